@@ -1,0 +1,47 @@
+/** The address of element `index` of an array of T. */
+@inline
+export function at<T>(array: usize, index: i32): usize {
+  return array + ((<usize>index) << alignof<T>());
+}
+
+
+@inline
+export function get<T>(array: usize, index: i32): T {
+  return load<T>(at<T>(array, index));
+}
+
+
+@inline
+export function set<T>(array: usize, index: i32, value: T): void {
+  store<T>(at<T>(array, index), value);
+}
+
+
+@inline
+export function increase<T extends number>(array: usize, index: i32, amount: T): void {
+  set<T>(array, index, <T>(get<T>(array, index) + amount));
+}
+
+/** A row's weight; the address 0 stands for all ones. */
+@inline
+export function weightOf(weights: usize, row: i32): f64 {
+  return weights ? get<f64>(weights, row) : 1;
+}
+
+/** `step` is a power of two. */
+@inline
+export function roundUp(value: i32, step: i32): i32 {
+  return (value + step - 1) & -step;
+}
+
+export function fillInt32(array: usize, count: i32, value: i32): void {
+  let i = 0;
+  for (; i + 4 <= count; i += 4) v128.store(at<i32>(array, i), i32x4.splat(value));
+  for (; i < count; i++) set<i32>(array, i, value);
+}
+
+
+@inline
+export function fillFloat32(array: usize, count: i32, value: f32): void {
+  fillInt32(array, count, reinterpret<i32>(value));
+}

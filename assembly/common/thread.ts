@@ -1,0 +1,13 @@
+/**
+ * What one thread brings to a parallel kernel `name(task, begin, end, thread)`.
+ * The counters hold whole numbers, so their sum over threads does not depend on who ran what.
+ */
+@unmanaged
+export class Thread {
+  /** As many bytes as the export `nameScratch(task)` asks for. Nothing survives the call. */
+  scratch: usize;
+  /** Row-to-centre distances, screened or exact. */
+  distances: f64;
+  /** Rows that a screen could not decide. */
+  settled: f64;
+}

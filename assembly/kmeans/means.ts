@@ -1,0 +1,77 @@
+// The update step for dense rows: sums follow the rows that moved, and centres follow their sums.
+
+import { get, set, weightOf } from '../common/arrays';
+import { Thread } from '../common/thread';
+import { squaredDistance } from '../dense/exact';
+import { Matrix, rowAt } from '../dense/matrix';
+import { addRow, sumBytes, writeMean } from './compensated';
+import { Membership } from './membership';
+
+
+@unmanaged
+export class Means {
+  rows: Matrix;
+  centres: Matrix;
+  membership: Membership;
+  /** A compensated sum per cluster. */
+  sums: usize;
+  /** A byte per cluster: whether its sum changed since its centre was last set. */
+  stale: usize;
+  /** Out, float64 per cluster: the squared movement of its centre; 0 only if no bit changed. */
+  shifts: usize;
+}
+
+/** Applies the listed moves to the sums of clusters `begin` up to `end`. */
+export function applyMoves(means: Means, begin: i32, end: i32, _thread: Thread): void {
+  const membership = means.membership;
+  const bytes = sumBytes(means.rows.cols);
+  for (let c = begin; c < end; c++) {
+    const first = get<i32>(membership.starts, c);
+    const last = get<i32>(membership.starts, c + 1);
+    if (first == last) continue;
+    const sum = means.sums + <usize>c * bytes;
+    set<u8>(means.stale, c, 1);
+    if (get<i32>(membership.members, c) == 0) {
+      memory.fill(sum, 0, bytes);
+      continue;
+    }
+    for (let i = first; i < last; i++) {
+      const move = get<i32>(membership.moves, i);
+      const row = move ^ (move >> 31);
+      const sign = <f64>((move >> 31) | 1);
+      addRow(sum, means.rows, row, sign * weightOf(membership.weights, row));
+    }
+  }
+}
+
+export function moveCentresScratch(means: Means): usize {
+  return (<usize>(means.rows.cols + 1)) << 3;
+}
+
+/** Moves centres to their means. The centre of an empty cluster stays where it is. */
+export function moveCentres(means: Means, begin: i32, end: i32, thread: Thread): void {
+  const cols = means.rows.cols;
+  const bytes = (<usize>cols) << 3;
+  const mean = thread.scratch;
+  for (let c = begin; c < end; c++) {
+    let shift: f64 = 0;
+    if (get<u8>(means.stale, c) && get<i32>(means.membership.members, c) > 0) {
+      const centre = rowAt(means.centres, c);
+      writeMean(means.sums + <usize>c * sumBytes(cols), cols, mean);
+      shift = squaredDistance<f64, f64>(mean, centre, cols);
+      // A square can underflow although the centre moved.
+      for (let j = 0; shift == 0 && j < cols; j++) {
+        if (get<f64>(mean, j) != get<f64>(centre, j)) shift = f64.MIN_VALUE;
+      }
+      memory.copy(centre, mean, bytes);
+    }
+    set<u8>(means.stale, c, 0);
+    set<f64>(means.shifts, c, shift);
+  }
+}
+
+export function sumValues(values: usize, count: i32): f64 {
+  let sum: f64 = 0;
+  for (let i = 0; i < count; i++) sum += get<f64>(values, i);
+  return sum;
+}

@@ -1,0 +1,42 @@
+// The kernels of dense k-means and of the distance functions.
+
+export { fillInt32 } from '../common/arrays';
+
+export { copyRow, narrowValues, widenBytes } from '../dense/matrix';
+export { measureCosts } from '../dense/exact';
+export { measurePairs, measurePairsScratch, packOthers } from '../dense/pairwise';
+export { SUMMARY_HEADER, summarizeRows } from '../dense/summary';
+
+export { PANEL_HEADER, PANEL_WIDTH, RECORD_HEADER } from '../screen/screen';
+export { BATCH_ROWS } from '../screen/batch';
+export {
+  INTEGER_NORM,
+  encodeRows,
+  encodeRowsScratch,
+  packPanels,
+  packPanelsScratch,
+} from '../screen/encode';
+export { assignRows, assignRowsScratch } from '../screen/nearest';
+export { findNeighbors, findNeighborsScratch } from '../screen/neighbors';
+
+export { sumBytes } from '../kmeans/compensated';
+export { countEmpty, countLabels, fillEmpty, listMoves } from '../kmeans/membership';
+export { applyMoves, moveCentres, moveCentresScratch, sumValues } from '../kmeans/means';
+export {
+  MOST_TRIALS,
+  acceptWinner,
+  bestCandidate,
+  drawIndex,
+  drawRow,
+  tryCandidates,
+  tryCandidatesScratch,
+} from '../kmeans/potential';
+
+export { measureDrift } from '../bounds/drift';
+export {
+  assignHamerly,
+  assignHamerlyScratch,
+  findHalfGaps,
+  findHalfGapsScratch,
+  findOtherDrift,
+} from '../bounds/hamerly';

@@ -1,0 +1,96 @@
+// A batch is a list of rows on their way through the tile, in a thread's scratch memory.
+// It is a row of arrays, each with a place for BATCH_ROWS entries:
+//
+//   | ROW | RECORD | NORM | FIRST | SECOND | NEAREST | UPPER | LOWER_FIRST | LOWER_SECOND | CUTOFF |
+//   | EXACT (f64) | SQUARES (8 each) | records of rows that have no stored one |
+
+import { at, get, set } from '../common/arrays';
+import { gather } from '../common/lanes';
+import { encodeBytes, encodeRow } from './encode';
+import { Panels, ScreenedRows, panelAt, recordBytes } from './screen';
+import { screenPanel } from './tile';
+
+export const BATCH_ROWS: i32 = 128;
+const ARRAY: usize = 4 * (<usize>BATCH_ROWS + 4);
+
+/** The row's index. The caller fills this, and `openBatch` the next two. */
+export const ROW: usize = 0;
+export const RECORD: usize = ARRAY;
+export const NORM: usize = 2 * ARRAY;
+/** The two least screened squares, and the member that has the least. */
+export const FIRST: usize = 3 * ARRAY;
+export const SECOND: usize = 4 * ARRAY;
+export const NEAREST: usize = 5 * ARRAY;
+/** Bounds on the distance to NEAREST, and a lower bound for every other member. */
+export const UPPER: usize = 6 * ARRAY;
+export const LOWER_FIRST: usize = 7 * ARRAY;
+export const LOWER_SECOND: usize = 8 * ARRAY;
+/** The largest screened square that is worth an exact distance, and the least exact square. */
+export const CUTOFF: usize = 9 * ARRAY;
+export const EXACT: usize = 10 * ARRAY;
+export const SQUARES: usize = 12 * ARRAY;
+const SPARE: usize = 20 * ARRAY;
+
+export function batchBytes(rows: ScreenedRows): usize {
+  if (rows.records) return SPARE;
+  const records = <usize>min(BATCH_ROWS, rows.matrix.rows) * recordBytes(rows.screen);
+  return (SPARE + encodeBytes(rows.matrix) + records + 31) & ~15;
+}
+
+/** Finds or makes the records of the `count` rows listed under ROW. */
+export function openBatch(batch: usize, rows: ScreenedRows, count: i32): void {
+  const bytes = recordBytes(rows.screen);
+  if (rows.records) {
+    const base = i32x4.splat(<i32>rows.records);
+    for (let i = 0; i < count; i += 4) {
+      const entry = at<i32>(batch, i);
+      const offsets = i32x4.mul(v128.load(entry, ROW), i32x4.splat(<i32>bytes));
+      v128.store(entry, i32x4.add(base, offsets), RECORD);
+    }
+  } else {
+    let record = batch + SPARE + encodeBytes(rows.matrix);
+    for (let i = 0; i < count; i++, record += bytes) {
+      encodeRow(rows, get<i32>(batch + ROW, i), record, batch + SPARE);
+      set<usize>(batch + RECORD, i, record);
+    }
+  }
+  // The last record stands in for the missing ones, so that a partial tile needs no second loop.
+  v128.store(
+    at<i32>(batch, count),
+    v128.load_splat<i32>(at<i32>(batch, count - 1), RECORD),
+    RECORD,
+  );
+  for (let i = 0; i < count; i += 4) {
+    const list = at<i32>(batch + RECORD, i);
+    const norms = gather(
+      load<usize>(list),
+      load<usize>(list, 4),
+      load<usize>(list, 8),
+      load<usize>(list, 12),
+    );
+    v128.store(at<f32>(batch, i), norms, NORM);
+  }
+}
+
+/** Opens a batch of consecutive rows. */
+export function openRange(batch: usize, rows: ScreenedRows, first: i32, count: i32): void {
+  for (let i = 0; i < count; i += 4) {
+    v128.store(at<i32>(batch, i), i32x4.add(i32x4.splat(first + i), i32x4(0, 1, 2, 3)), ROW);
+  }
+  openBatch(batch, rows, count);
+}
+
+/** Fills SQUARES from one panel. */
+@inline
+export function screenBatch(batch: usize, count: i32, panels: Panels, panel: i32): void {
+  screenPanel(panels.source.screen, batch + RECORD, count, panelAt(panels, panel), batch + SQUARES);
+}
+
+/** A bit for each of an entry's eight SQUARES that is within its CUTOFF. */
+@inline
+export function lanesWithinCutoff(batch: usize, entry: i32): i32 {
+  const limit = v128.load_splat<f32>(at<f32>(batch, entry), CUTOFF);
+  const squares = batch + ((<usize>entry) << 5);
+  const low = i32x4.bitmask(f32x4.le(v128.load(squares, SQUARES), limit));
+  return low | (i32x4.bitmask(f32x4.le(v128.load(squares, SQUARES + 16), limit)) << 4);
+}

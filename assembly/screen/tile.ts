@@ -1,0 +1,79 @@
+// The distance tile: four records against one panel of eight, in eight registers.
+// It uses |x - c|^2 = |x|^2 + |c|^2 - 2 x.c, and is generic over float32 and int16 words.
+
+import { PANEL_HEADER, RECORD_HEADER, Screen } from './screen';
+
+
+@inline
+function addProduct<T>(sum: v128, x: v128, centres: v128): v128 {
+  if (isFloat<T>()) return f32x4.add(sum, f32x4.mul(x, centres));
+  return i32x4.add(sum, i32x4.dot_i16x8_s(x, centres));
+}
+
+
+@inline
+function storeSquares<T>(out: usize, record: usize, panel: usize, low: v128, high: v128): void {
+  const norm = v128.load_splat<f32>(record);
+  const square = f32x4.mul(norm, norm);
+  if (isFloat<T>()) {
+    low = f32x4.mul(low, v128.load(panel, 32));
+    high = f32x4.mul(high, v128.load(panel, 48));
+  } else {
+    const step = v128.load_splat<f32>(record, 4);
+    low = f32x4.mul(f32x4.mul(f32x4.convert_i32x4_s(low), v128.load(panel, 32)), step);
+    high = f32x4.mul(f32x4.mul(f32x4.convert_i32x4_s(high), v128.load(panel, 48)), step);
+  }
+  v128.store(out, f32x4.add(f32x4.add(square, v128.load(panel)), low));
+  v128.store(out, f32x4.add(f32x4.add(square, v128.load(panel, 16)), high), 16);
+}
+
+function tiles<T>(list: usize, count: i32, panel: usize, words: i32, out: usize): void {
+  const bytes = (<usize>words) << 2;
+  for (; count > 0; count -= 4, list += 16, out += 128) {
+    const a = load<usize>(list);
+    const b = load<usize>(list, 4);
+    const c = load<usize>(list, 8);
+    const d = load<usize>(list, 12);
+    let aLow = i32x4.splat(0);
+    let aHigh = aLow, bLow = aLow, bHigh = aLow, cLow = aLow, cHigh = aLow, dLow = aLow, dHigh = aLow; // prettier-ignore
+    let column = panel;
+    let offset: usize = 0;
+    do {
+      const low = v128.load(column, PANEL_HEADER);
+      const high = v128.load(column, PANEL_HEADER + 16);
+      let x = v128.load_splat<i32>(a + offset, RECORD_HEADER);
+      aLow = addProduct<T>(aLow, x, low);
+      aHigh = addProduct<T>(aHigh, x, high);
+      x = v128.load_splat<i32>(b + offset, RECORD_HEADER);
+      bLow = addProduct<T>(bLow, x, low);
+      bHigh = addProduct<T>(bHigh, x, high);
+      x = v128.load_splat<i32>(c + offset, RECORD_HEADER);
+      cLow = addProduct<T>(cLow, x, low);
+      cHigh = addProduct<T>(cHigh, x, high);
+      x = v128.load_splat<i32>(d + offset, RECORD_HEADER);
+      dLow = addProduct<T>(dLow, x, low);
+      dHigh = addProduct<T>(dHigh, x, high);
+      column += 32;
+      offset += 4;
+    } while (offset < bytes);
+    storeSquares<T>(out, a, panel, aLow, aHigh);
+    storeSquares<T>(out + 32, b, panel, bLow, bHigh);
+    storeSquares<T>(out + 64, c, panel, cLow, cHigh);
+    storeSquares<T>(out + 96, d, panel, dLow, dHigh);
+  }
+}
+
+/**
+ * Writes eight screened squares for each record address in `list`.
+ * Both `list` and `out` must run on to a multiple of four records.
+ */
+export function screenPanel(
+  screen: Screen,
+  list: usize,
+  count: i32,
+  panel: usize,
+  out: usize,
+): void {
+  if (screen.integer) tiles<i16>(list, count, panel, screen.words, out);
+  else tiles<f32>(list, count, panel, screen.words, out);
+}

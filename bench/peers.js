@@ -1,0 +1,23 @@
+// Whole fits of the built package beside other libraries.
+//   npm run bench:peers -- [suite ...] [--data NAME] [--rounds N]
+
+import { parseArgs } from 'node:util';
+import { WORKLOADS } from './support/data.js';
+import { startNative } from './support/native.js';
+import { printMachine } from './support/report.js';
+import { importSuites } from './support/suites.js';
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { data: { type: 'string', multiple: true }, rounds: { type: 'string', default: '5' } },
+});
+const suites = await importSuites(new URL('peers/', import.meta.url), positionals);
+const workloads = WORKLOADS.filter(({ name }) => values.data?.includes(name) ?? true);
+
+printMachine();
+const native = await startNative();
+try {
+  for (const [, { run }] of suites) await run({ native, workloads, rounds: Number(values.rounds) });
+} finally {
+  native?.stop();
+}

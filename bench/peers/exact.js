@@ -1,0 +1,56 @@
+// Exact k-means beside native code: 25 iterations from the same centres, float32, tolerance 0.
+
+import { kmeans } from 'centroidal';
+import { loadWorkload, startingCentres } from '../support/data.js';
+import * as report from '../support/report.js';
+
+const ITERATIONS = 25;
+
+/** Float32 peers break near-ties their own way, and so drift a little from the exact result. */
+const AGREEMENT = 0.005;
+
+async function nativeContenders(native, matrix, init) {
+  if (!native) return {};
+  const k = init.length;
+  await native.send('data', matrix.data, [matrix.rows, matrix.cols]);
+  await native.send('init', Float32Array.from(init.flat()), [k, matrix.cols]);
+  const sklearn = (algorithm) => () =>
+    native.call('sklearn_kmeans', { k, given: true, max_iter: ITERATIONS, tol: 0, algorithm });
+  const faiss = () => native.call('faiss_kmeans', { k, iterations: ITERATIONS });
+  return {
+    'scikit-learn Lloyd': sklearn('lloyd'),
+    'scikit-learn Elkan': sklearn('elkan'),
+    ...(native.hasFaiss && { faiss }),
+  };
+}
+
+export async function run({ native, workloads, rounds }) {
+  const records = [];
+  for (const workload of workloads) {
+    const { label, matrix } = loadWorkload(workload);
+    const { k } = workload;
+    const init = startingCentres(matrix, k);
+    const ours = () =>
+      report.timed(() => kmeans(matrix, { k, init, maxIterations: ITERATIONS, tolerance: 0 }));
+    const contenders = { centroidal: ours, ...(await nativeContenders(native, matrix, init)) };
+    const { centroidal, ...peers } = await report.interleave(contenders, rounds);
+    const { inertia, stats } = centroidal.result;
+    const record = { data: label, k, algorithm: stats.algorithm, centroidal: centroidal.seconds };
+    for (const [name, peer] of Object.entries(peers)) {
+      record[name] = peer.seconds;
+      record.ratio = Math.min(record.ratio ?? Infinity, peer.seconds / centroidal.seconds);
+      report.checkAtMost(
+        `${label}: inertia off ${name}'s`,
+        Math.abs(peer.inertia / inertia - 1),
+        AGREEMENT,
+      );
+    }
+    const { ratio, ...times } = record;
+    records.push({ ...times, ratio });
+  }
+  report.printTable('Seconds for 25 iterations; the ratio is to the fastest native peer', records);
+  if (!native) return;
+  const ratios = records.map(({ ratio }) => ratio);
+  report.checkAtLeast('geometric mean of the ratios', report.geometricMean(ratios), 3);
+  report.checkAtLeast('lowest ratio', Math.min(...ratios), 1.5);
+}

@@ -1,0 +1,68 @@
+"""Answers one JSON request a line with a timed call of scikit-learn or faiss."""
+
+import json
+import sys
+import time
+import warnings
+
+import numpy as np
+import sklearn
+from sklearn.cluster import KMeans
+from threadpoolctl import threadpool_info
+
+try:
+    import faiss
+except ImportError:
+    faiss = None
+
+warnings.simplefilter("ignore")
+arrays = {}
+
+
+def timed(call):
+    start = time.perf_counter()
+    result = call()
+    seconds = time.perf_counter() - start
+    # OpenMP and OpenBLAS threads spin for a while, which would slow the next contender.
+    time.sleep(0.2)
+    return seconds, result
+
+
+def about():
+    blas = [p for p in threadpool_info() if p["user_api"] == "blas"]
+    parts = [f"scikit-learn {sklearn.__version__}"]
+    parts += [f"faiss {faiss.__version__}"] if faiss else []
+    parts += [f"{p['internal_api']} {p['version']} ({p.get('architecture')})" for p in blas]
+    return {"text": ", ".join(parts), "faiss": faiss is not None}
+
+
+def receive(name, file, dtype, shape):
+    arrays[name] = np.fromfile(file, dtype).reshape(shape)
+    return {}
+
+
+def sklearn_kmeans(k, given=False, float64=False, labels=False, **options):
+    data = arrays["data"].astype("float64") if float64 else arrays["data"]
+    init = arrays["init"].astype(data.dtype) if given else "k-means++"
+    model = KMeans(k, init=init, **{"n_init": 1, **options})
+    seconds, _ = timed(lambda: model.fit(data))
+    found = model.labels_.tolist() if labels else None
+    return {"seconds": seconds, "inertia": float(model.inertia_), "labels": found}
+
+
+def faiss_kmeans(k, iterations):
+    data = arrays["data"]
+    model = faiss.Kmeans(data.shape[1], k, niter=iterations, max_points_per_centroid=len(data),
+                         min_points_per_centroid=1)
+
+    def fit():
+        model.train(data, init_centroids=arrays["init"])
+        return model.index.search(data, 1)[0]
+
+    seconds, squares = timed(fit)
+    return {"seconds": seconds, "inertia": float(squares.sum(dtype="float64"))}
+
+
+for line in sys.stdin:
+    request = json.loads(line)
+    print(json.dumps(globals()[request["name"]](**request["parameters"])), flush=True)

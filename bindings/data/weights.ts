@@ -1,0 +1,47 @@
+import { CentroidalError, describe } from '../runtime/errors.js';
+import type { Scope } from '../runtime/scope.js';
+import type { Numbers } from './input.js';
+
+/** Products of weights and squared values have to stay well inside float64. */
+const LEAST_TOP_WEIGHT = 1e-100;
+const MOST_WEIGHT = 1e100;
+
+export interface Weights {
+  /** Float64 per row, or 0 when every row weighs 1. */
+  address: number;
+  total: number;
+  /** The first of the heaviest rows. */
+  heaviestRow: number;
+  /** The largest weight over the smallest positive one. */
+  spread: number;
+}
+
+export function copyWeights(scope: Scope, weights: Numbers | undefined, rows: number): Weights {
+  if (weights === undefined) return { address: 0, total: rows, heaviestRow: 0, spread: 1 };
+  if (weights.length !== rows) {
+    const message = `Option weights has ${weights.length} values, but the data has ${rows} rows.`;
+    throw new CentroidalError('INVALID_OPTION', message);
+  }
+  const address = scope.allocate(8 * rows);
+  const copy = scope.view(Float64Array, address, rows);
+  let [total, heaviestRow, least] = [0, 0, Infinity];
+  for (let row = 0; row < rows; row++) {
+    const given = weights[row];
+    const weight = typeof given === 'bigint' ? Number(given) : given;
+    if (typeof weight !== 'number' || !(weight >= 0 && weight <= MOST_WEIGHT)) {
+      throw new CentroidalError(
+        'INVALID_OPTION',
+        `Option weights has ${describe(given)} at row ${row}; expected a number from 0 to ${MOST_WEIGHT}.`,
+      );
+    }
+    copy[row] = weight;
+    total += weight;
+    if (weight > copy[heaviestRow]) heaviestRow = row;
+    if (weight > 0 && weight < least) least = weight;
+  }
+  if (copy[heaviestRow] < LEAST_TOP_WEIGHT) {
+    const message = `Option weights must have a positive value, of at least ${LEAST_TOP_WEIGHT}.`;
+    throw new CentroidalError('INVALID_OPTION', message);
+  }
+  return { address, total, heaviestRow, spread: copy[heaviestRow] / least };
+}

@@ -1,0 +1,12 @@
+export type { FitOptions } from './data/fit-options.js';
+export type { DenseData, FlatMatrix } from './data/input.js';
+export { type Neighbors, type NeighborsOptions, nearestNeighbors } from './distance/neighbors.js';
+export { pairwiseDistances } from './distance/pairwise.js';
+export { type KmeansResult, kmeans } from './kmeans/kmeans.js';
+export type { KmeansOptions } from './kmeans/options.js';
+export { loadModel } from './load.js';
+export type { CentroidModel, Stats } from './model/centroid-model.js';
+export { saveModel } from './model/save.js';
+export { CentroidalError, type ErrorCode } from './runtime/errors.js';
+export { type InitOptions, init } from './runtime/init.js';
+export type { Progress, RunOptions } from './runtime/scope.js';

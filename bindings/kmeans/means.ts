@@ -1,0 +1,107 @@
+// The centres of dense rows, and the sums that they come from.
+
+import type { Dataset } from '../data/dataset.js';
+import { type DenseMatrix, allocateMatrix } from '../data/dense.js';
+import {
+  applyMoves,
+  fillInt32,
+  measureCosts,
+  moveCentres,
+  sumBytes,
+  sumValues,
+} from '../generated/core.js';
+import { CostTask, Means } from '../generated/structs.js';
+import { type Work, chunkSize, job } from '../runtime/job.js';
+import type { Scope } from '../runtime/scope.js';
+import type { Struct } from '../runtime/struct.js';
+import { Clusters } from './clusters.js';
+
+/** Moves are applied in passes over this many values, since one cluster's share is a single chunk. */
+const PASS_VALUES = 2 ** 23;
+const MOST_PASS_ROWS = 2 ** 17;
+
+/** Past this ratio between terms, one that passed through a sum could leave a trace in it. */
+const MOST_RUNNING_SPREAD = 2 ** 50;
+
+export class DenseMeans {
+  readonly clusters: Clusters;
+  /** Float64. */
+  readonly centres: DenseMatrix;
+  readonly state: Struct<Means>;
+  private readonly passRows: number;
+  private readonly keepsSums: boolean;
+
+  constructor(
+    private readonly scope: Scope,
+    private readonly data: Dataset,
+    readonly k: number,
+  ) {
+    const { rows, cols, weights, summary } = data;
+    this.passRows = Math.min(rows, MOST_PASS_ROWS, Math.ceil(PASS_VALUES / cols));
+    this.keepsSums = (summary.largest / summary.smallest) * weights.spread < MOST_RUNNING_SPREAD;
+    this.clusters = new Clusters(scope, rows, k, weights.address, this.passRows);
+    this.centres = allocateMatrix(scope, k, cols);
+    this.state = scope.struct(Means, {
+      rows: data.matrix,
+      centres: this.centres,
+      membership: this.clusters.membership,
+      sums: scope.allocate(k * scope.call(sumBytes, cols)),
+      stale: scope.zeros(k),
+      shifts: scope.zeros(8 * k),
+    });
+  }
+
+  /** Brings the sums in line with the labels: from nothing if `fresh`, else by the rows that moved. */
+  *follow(fresh: boolean): Work {
+    const { scope, clusters, k } = this;
+    const { rows, cols } = this.data;
+    if (fresh || !this.keepsSums) {
+      clusters.empty();
+      scope.call(fillInt32, this.state.fields.sums, (k * scope.call(sumBytes, cols)) / 4, 0);
+    }
+    for (let begin = 0; begin < rows; begin += this.passRows) {
+      const moves = clusters.listMoves(begin, Math.min(begin + this.passRows, rows));
+      yield moves > 0 ? job(applyMoves, this.state, k, (moves / k) * (16 * cols + 100)) : undefined;
+    }
+  }
+
+  /** Gives each empty cluster the row farthest from its centre. The sums must follow the labels. */
+  *refillEmpty(): Work {
+    const release = this.scope.mark();
+    const squares = this.scope.allocate(8 * this.data.rows);
+    yield* this.measureCost(squares);
+    const restoreLabels = this.clusters.lendFarRows(squares);
+    release();
+    yield* this.follow(false);
+    restoreLabels();
+  }
+
+  /** Moves the centres to their means, and returns their summed squared movement. */
+  *move(): Work<number> {
+    yield job(moveCentres, this.state, this.k, 60 * this.data.cols + 100);
+    return this.scope.call(sumValues, this.state.fields.shifts, this.k);
+  }
+
+  /** The inertia, from differences. Each row's own square goes to `squares`, if that is given. */
+  *measureCost(squares = 0): Work<number> {
+    const { scope } = this;
+    const { matrix, rows, cols, weights } = this.data;
+    const release = scope.mark();
+    const cost = 6 * cols + 80;
+    const chunkRows = chunkSize(cost);
+    const chunks = Math.ceil(rows / chunkRows);
+    const task = scope.struct(CostTask, {
+      rows: matrix,
+      centres: this.centres,
+      labels: this.clusters.labels,
+      weights: weights.address,
+      chunkRows,
+      chunkCosts: scope.allocate(8 * chunks),
+      squares,
+    });
+    yield job(measureCosts, task, rows, cost, chunkRows);
+    const total = scope.call(sumValues, task.fields.chunkCosts, chunks);
+    release();
+    return total;
+  }
+}

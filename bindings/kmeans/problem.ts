@@ -1,0 +1,65 @@
+// One dense k-means problem: what its seeders and its assignment strategy share.
+
+import type { Dataset } from '../data/dataset.js';
+import {
+  makePanels,
+  makeScreen,
+  recordBytes,
+  screenRows,
+  storeRecords,
+} from '../distance/screen.js';
+import { measureDrift } from '../generated/core.js';
+import type { Panels, Screen, ScreenedRows } from '../generated/structs.js';
+import type { Work } from '../runtime/job.js';
+import type { Scope } from '../runtime/scope.js';
+import type { Struct } from '../runtime/struct.js';
+import { DenseMeans } from './means.js';
+
+/** Memory that stored records leave free for labels, bounds and the like: per row, and in all. */
+const RESERVE_PER_ROW = 64;
+const RESERVE_BYTES = 2 ** 26;
+
+export class DenseProblem {
+  readonly means: DenseMeans;
+  /** Int32 per row, for the strategy to fill. */
+  readonly labels: number;
+  readonly screen: Struct<Screen>;
+  /** Call `storeRows` before taking these through the tile many times. */
+  readonly rows: Struct<ScreenedRows>;
+  /** Float32 per centre, set by `measureDrift`. */
+  readonly drift: number;
+
+  /** `largestCentre` is the largest magnitude among starting centres that are not rows. */
+  constructor(
+    readonly scope: Scope,
+    readonly data: Dataset,
+    readonly k: number,
+    largestCentre = 0,
+  ) {
+    const { matrix, summary } = data;
+    this.means = new DenseMeans(scope, data, k);
+    this.labels = this.means.clusters.labels;
+    const largest = Math.max(summary.largest, largestCentre);
+    this.screen = makeScreen(scope, { around: matrix, mean: summary.mean, largest });
+    this.rows = screenRows(scope, this.screen, matrix);
+    this.drift = scope.allocate(4 * k);
+  }
+
+  /** Encodes the rows once, if there is room. Must not be called between a mark and its release. */
+  *storeRows(): Work {
+    const bytes = this.data.rows * (recordBytes(this.screen) + RESERVE_PER_ROW) + RESERVE_BYTES;
+    if (!this.rows.fields.records && bytes <= this.scope.room) {
+      yield* storeRecords(this.scope, this.rows);
+    }
+  }
+
+  /** Panels of the centres, to be packed after every update. */
+  makeCentrePanels(slots = this.k): Struct<Panels> {
+    return makePanels(this.scope, screenRows(this.scope, this.screen, this.means.centres), slots);
+  }
+
+  /** Sets `drift` to how far each centre moved in the last update, at most, in the screen's units. */
+  measureDrift(): void {
+    this.scope.call(measureDrift, this.screen, this.means.state.fields.shifts, this.k, this.drift);
+  }
+}

@@ -1,0 +1,20 @@
+// The exact algorithms, by name.
+
+import type { Work } from '../../runtime/job.js';
+import type { KmeansSettings } from '../options.js';
+import type { DenseProblem } from '../problem.js';
+import type { Strategy } from '../strategy.js';
+import { auto } from './auto.js';
+import { hamerly } from './hamerly.js';
+import { lloyd } from './lloyd.js';
+
+/** One whose memory grows faster than the data calls `scope.requireRoom` before anything else. */
+type StrategyMaker = (problem: DenseProblem, settings: KmeansSettings) => Work<Strategy>;
+
+export type KmeansAlgorithm = 'auto' | 'lloyd' | 'hamerly';
+
+export const STRATEGIES: Record<KmeansAlgorithm, StrategyMaker> = {
+  auto,
+  lloyd,
+  hamerly,
+};

@@ -1,0 +1,21 @@
+import { fullScan } from '../../distance/nearest.js';
+import { packing } from '../../distance/screen.js';
+import { NearestTask } from '../../generated/structs.js';
+import type { Work } from '../../runtime/job.js';
+import type { DenseProblem } from '../problem.js';
+import type { Strategy } from '../strategy.js';
+
+/** Every row against every centre, in every iteration. */
+export function* lloyd(problem: DenseProblem): Work<Strategy> {
+  yield* problem.storeRows();
+  const { scope, rows, labels } = problem;
+  const centres = problem.makeCentrePanels();
+  const task = scope.struct(NearestTask, { rows, centres, labels, upper: 0, lower: 0 });
+  return {
+    name: 'lloyd',
+    *assign() {
+      yield packing(centres);
+      yield fullScan(task);
+    },
+  };
+}

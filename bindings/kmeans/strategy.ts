@@ -1,0 +1,43 @@
+// An exact k-means algorithm is a way to assign rows, plugged into the one loop.
+
+import type { Work } from '../runtime/job.js';
+import type { LloydSteps } from './lloyd.js';
+import type { DenseProblem } from './problem.js';
+
+/** Made once for a problem, and used for all its restarts. */
+export interface Strategy {
+  /** The algorithm that is at work. */
+  readonly name: string;
+  /**
+   * Sets the problem's labels to the exact nearest centres, ties to the lowest index. Unless `fresh`,
+   * the centres have had one update since the last call, and the labels are as that call left them.
+   */
+  assign(fresh: boolean): Work;
+  /**
+   * Only for a strategy whose `assign` fills the means' sums, members and stale flags itself, in
+   * place of the labels. Sets the labels of the last assignment.
+   */
+  writeLabels?(): Work;
+  /** Work counted beyond `distances`, for `stats`. */
+  counts?(): Record<string, number>;
+}
+
+export function denseSteps({ means }: DenseProblem, strategy: Strategy): LloydSteps {
+  return {
+    *assign(fresh) {
+      yield* strategy.assign(fresh);
+      if (!strategy.writeLabels) yield* means.follow(fresh);
+    },
+    hasEmpty: () => means.clusters.hasEmpty(),
+    *update() {
+      if (means.clusters.hasEmpty()) {
+        if (strategy.writeLabels) {
+          yield* strategy.writeLabels();
+          yield* means.follow(true);
+        }
+        yield* means.refillEmpty();
+      }
+      return yield* means.move();
+    },
+  };
+}

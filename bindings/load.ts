@@ -1,0 +1,51 @@
+// Opens a saved model of any type. It knows every family, so it sits above them all.
+
+import { type CentroidModel, centroidModel } from './model/centroid-model.js';
+import { damaged, readMatrix, readSummary } from './model/fields.js';
+import type { SavedForm } from './model/model.js';
+import { FORMAT, FORMAT_VERSION } from './model/save.js';
+import { CentroidalError, describe } from './runtime/errors.js';
+
+function readCentroidModel(saved: SavedForm): CentroidModel {
+  const [centres, cols] = readMatrix(saved, 'centroids');
+  return centroidModel(saved.type, centres, cols, readSummary(saved, centres.length / cols));
+}
+
+const READERS: Record<string, (saved: SavedForm) => unknown> = {
+  kmeans: readCentroidModel,
+};
+
+function parse(text: unknown): SavedForm {
+  if (typeof text !== 'string') {
+    const message = `loadModel needs the text that saveModel returned; got ${describe(text)}.`;
+    throw new CentroidalError('INVALID_MODEL', message);
+  }
+  let saved;
+  try {
+    saved = JSON.parse(text.replace(/^\uFEFF/, ''));
+  } catch (error) {
+    throw damaged('it is cut short, or is not JSON', error);
+  }
+  if (saved?.format === FORMAT) return saved;
+  throw new CentroidalError('INVALID_MODEL', 'The text is JSON, but not a saved centroidal model.');
+}
+
+function tooNew(reason: string): CentroidalError {
+  return new CentroidalError(
+    'NEWER_MODEL',
+    `The saved model ${reason}. Upgrade centroidal to open it.`,
+  );
+}
+
+/** Opens the text that `saveModel` returned. Name the type if it is not a model of dense centres. */
+export function loadModel<Model = CentroidModel>(text: string): Model {
+  const saved = parse(text);
+  const { version, type } = saved;
+  if (!Number.isInteger(version) || Number(version) < 1) throw damaged('it has no valid version');
+  if (Number(version) > FORMAT_VERSION) {
+    throw tooNew(`has format version ${version}, newer than this release's ${FORMAT_VERSION}`);
+  }
+  if (typeof type !== 'string') throw damaged('it has no type');
+  if (!Object.hasOwn(READERS, type)) throw tooNew(`has the unknown type ${describe(type)}`);
+  return READERS[type](saved) as Model;
+}

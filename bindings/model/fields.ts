@@ -1,0 +1,59 @@
+// Reading the fields of a saved model, none of which can be trusted.
+
+import { isCount } from '../data/input.js';
+import { CentroidalError } from '../runtime/errors.js';
+import type { FitSummary } from './centroid-model.js';
+import type { SavedForm } from './model.js';
+
+export function damaged(reason: string, cause?: unknown): CentroidalError {
+  return new CentroidalError('INVALID_MODEL', `The saved model is damaged: ${reason}.`, { cause });
+}
+
+export function readField<Value>(
+  saved: SavedForm,
+  name: string,
+  expected: string,
+  accepts: (value: unknown) => boolean,
+): Value {
+  if (!accepts(saved[name])) throw damaged(`${name} must be ${expected}`);
+  return saved[name] as Value;
+}
+
+export function isListOf(
+  value: unknown,
+  length: number,
+  accepts: (item: unknown) => boolean,
+): boolean {
+  return Array.isArray(value) && value.length === length && value.every(accepts);
+}
+
+/** Rows of equal length, as row-major values. */
+export function readMatrix(saved: SavedForm, name: string): [values: Float64Array, cols: number] {
+  const rows = readField<number[][]>(
+    saved,
+    name,
+    'equally long rows of finite numbers',
+    (value) => {
+      const cols = Array.isArray(value) ? value[0]?.length : 0;
+      return cols > 0 && (value as unknown[]).every((row) => isListOf(row, cols, Number.isFinite));
+    },
+  );
+  const cols = rows[0].length;
+  const values = new Float64Array(rows.length * cols);
+  rows.forEach((row, i) => values.set(row, i * cols));
+  return [values, cols];
+}
+
+export function readSummary(saved: SavedForm, k: number): FitSummary {
+  return {
+    sizes: readField(saved, 'sizes', `${k} counts`, (value) => isListOf(value, k, isCount)),
+    inertia: readField(saved, 'inertia', 'a finite number', Number.isFinite),
+    iterations: readField(saved, 'iterations', 'a count', isCount),
+    converged: readField(
+      saved,
+      'converged',
+      'true or false',
+      (value) => typeof value === 'boolean',
+    ),
+  };
+}

@@ -1,0 +1,139 @@
+// Checking an options object against a table of rules.
+
+import { CentroidalError, describe } from './errors.js';
+import type { Progress } from './scope.js';
+
+/** Returns the value to use for an option, or throws. It is given `undefined` for a missing one. */
+export type Rule<Value> = (value: unknown, name: string) => Value;
+
+export type Checked<Rules> = {
+  [Name in keyof Rules]: Rules[Name] extends Rule<infer Value> ? Value : never;
+};
+
+/** What other libraries call our options, in lower case and without underscores. */
+const OTHER_NAMES: Record<string, string> = {
+  nclusters: 'k',
+  clusters: 'k',
+  numclusters: 'k',
+  nneighbors: 'k',
+  randomstate: 'seed',
+  sampleweight: 'weights',
+  ninit: 'restarts',
+  njobs: 'threads',
+  iterations: 'maxIterations',
+};
+
+export function invalidOption(name: string, expected: string, value: unknown): CentroidalError {
+  const received = value === undefined ? 'it is missing' : `got ${describe(value)}`;
+  return new CentroidalError('INVALID_OPTION', `Option ${name} must be ${expected}; ${received}.`);
+}
+
+export function rule<Value>(expected: string, accepts: (value: unknown) => boolean): Rule<Value> {
+  return (value, name) => {
+    if (!accepts(value)) throw invalidOption(name, expected, value);
+    return value as Value;
+  };
+}
+
+export function withDefault<Value>(check: Rule<Value>, fallback: Value): Rule<Value> {
+  return (value, name) => (value === undefined ? fallback : check(value, name));
+}
+
+export function optional<Value>(check: Rule<Value>): Rule<Value | undefined> {
+  return withDefault<Value | undefined>(check, undefined);
+}
+
+function describeRange(least: number, most: number): string {
+  if (most < Infinity) return ` from ${least} to ${most}`;
+  return least > -Infinity ? ` of at least ${least}` : '';
+}
+
+export function wholeNumber(least: number, most = Infinity): Rule<number> {
+  return rule(
+    `a whole number${describeRange(least, most)}`,
+    (value) => Number.isSafeInteger(value) && Number(value) >= least && Number(value) <= most,
+  );
+}
+
+export function realNumber(least: number, most = Infinity): Rule<number> {
+  return rule(
+    `a finite number${describeRange(least, most)}`,
+    (value) => Number.isFinite(value) && Number(value) >= least && Number(value) <= most,
+  );
+}
+
+export function flag(): Rule<boolean> {
+  return rule('true or false', (value) => typeof value === 'boolean');
+}
+
+export function oneOf<Name extends string>(names: readonly Name[]): Rule<Name> {
+  const list = names.map((name) => `'${name}'`).join(', ');
+  return rule(`one of ${list}`, (value) => names.includes(value as Name));
+}
+
+/** For an option that holds data, which is checked as it is copied. */
+export function anyObject<Value>(expected: string): Rule<Value> {
+  return rule(expected, (value) => typeof value === 'object' && value !== null);
+}
+
+/** The options of every call that runs kernels. */
+export function runRules() {
+  return {
+    threads: optional(wholeNumber(1)),
+    onProgress: optional(
+      rule<(progress: Progress) => void>('a function', (value) => typeof value === 'function'),
+    ),
+    signal: optional(
+      rule<AbortSignal>(
+        'an AbortSignal',
+        (value) => typeof (value as AbortSignal | null)?.aborted === 'boolean',
+      ),
+    ),
+  };
+}
+
+function editDistance(a: string, b: string): number {
+  const row = Array.from({ length: b.length + 1 }, (_, j) => j);
+  for (let i = 0; i < a.length; i++) {
+    let diagonal = row[0]++;
+    for (let j = 0; j < b.length; j++) {
+      const replaced = diagonal + Number(a[i] !== b[j]);
+      diagonal = row[j + 1];
+      row[j + 1] = Math.min(replaced, diagonal + 1, row[j] + 1);
+    }
+  }
+  return row[b.length];
+}
+
+export function nearestName(wrong: string, names: readonly string[]): string {
+  const plain = wrong.slice(0, 100).toLowerCase().replaceAll('_', '');
+  if (names.includes(OTHER_NAMES[plain])) return OTHER_NAMES[plain];
+  const scores = names.map((name) => {
+    const real = name.toLowerCase();
+    const isShortened = real.startsWith(plain) || (real.length > 1 && plain.startsWith(real));
+    return editDistance(plain, real) / (isShortened ? 10 : 1);
+  });
+  return names[scores.indexOf(Math.min(...scores))];
+}
+
+export function checkOptions<Rules extends Record<string, Rule<unknown>>>(
+  method: string,
+  options: unknown = {},
+  rules: Rules,
+): Checked<Rules> {
+  if (typeof options !== 'object' || options === null || Array.isArray(options)) {
+    const example = 'k' in rules ? ' such as { k: 3 }' : '';
+    const message = `The options of ${method} must be an object${example}; got ${describe(options)}.`;
+    throw new CentroidalError('INVALID_OPTION', message);
+  }
+  const given = options as Record<string, unknown>;
+  for (const name of Object.keys(given)) {
+    if (Object.hasOwn(rules, name) || given[name] === undefined) continue;
+    const nearest = nearestName(name, Object.keys(rules));
+    const message = `${method} has no option ${describe(name)}. Did you mean "${nearest}"?`;
+    throw new CentroidalError('UNKNOWN_OPTION', message);
+  }
+  const checked: Record<string, unknown> = {};
+  for (const name in rules) checked[name] = rules[name](given[name], name);
+  return checked as Checked<Rules>;
+}

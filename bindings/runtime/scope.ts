@@ -1,0 +1,245 @@
+// All that one call has: memory that is released when it ends, kernels, threads and progress.
+
+import { Thread } from '../generated/structs.js';
+import { type Engine, currentEngine } from './engine.js';
+import { CentroidalError, describeBytes } from './errors.js';
+import { type Block, alignUp } from './heap.js';
+import type { Job } from './job.js';
+import type { Kernel } from './kernel.js';
+import { countCores } from './platform.js';
+import { MOST_THREADS, THREAD_BYTES } from './protocol.js';
+import { type Layout, Struct } from './struct.js';
+
+/** Small blocks are cut from slabs of this size, which spares the heap most requests. */
+const SLAB_BYTES = 32768;
+
+/** A call stays on one thread until its jobs have cost this much, so small inputs start no worker. */
+const SOLO_COST = 2 ** 23;
+
+export interface Progress {
+  /** What is under way, such as 'seeding' or 'iterating'; 'done' comes last. */
+  phase: string;
+  iteration: number;
+  /** An estimate of the share of the whole call that is done. It never falls. */
+  fraction: number;
+}
+
+export interface RunOptions {
+  /** The most threads to use. Default: all cores. 1 turns workers off. */
+  threads?: number;
+  onProgress?: (progress: Progress) => void;
+  /** Aborting it makes the call throw or reject with its reason. */
+  signal?: AbortSignal;
+}
+
+export type Counter = Exclude<keyof Thread, 'scratch'>;
+
+export interface ArrayType<T> {
+  new (buffer: ArrayBufferLike, byteOffset: number, length: number): T;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+export class Scope {
+  /** The most threads that took part in one job. */
+  threadsUsed = 1;
+  private readonly engine: Engine = currentEngine();
+  private readonly blocks: Block[] = [];
+  private slab = { next: 0, end: 0 };
+  private readonly threads: number;
+  private threadsAddress = 0;
+  private scratch: Block | undefined;
+  private scratchBytes = 0;
+  private cost = 0;
+  private fraction = 0;
+
+  constructor(private readonly options: RunOptions) {
+    this.threads = this.engine.shared ? Math.min(options.threads ?? countCores(), MOST_THREADS) : 1;
+    this.engine.enter();
+  }
+
+  /** The bytes that could still be allocated. */
+  get room(): number {
+    return this.engine.heap.capacity - this.engine.heap.usedBytes;
+  }
+
+  /** Refuses, before any work, a job that cannot fit. `advice` says what to use instead. */
+  requireRoom(bytes: number, what: string, advice: string): void {
+    if (bytes > this.room) throw this.outOfMemory(bytes, what, advice);
+  }
+
+  /** Returns the address of `bytes` bytes with arbitrary contents, aligned to 64. */
+  allocate(bytes: number): number {
+    if (bytes > SLAB_BYTES / 4) return this.keep(bytes);
+    const size = alignUp(Math.max(bytes, 1));
+    if (this.slab.next + size > this.slab.end) {
+      const next = this.keep(SLAB_BYTES);
+      this.slab = { next, end: next + SLAB_BYTES };
+    }
+    return (this.slab.next += size) - size;
+  }
+
+  zeros(bytes: number): number {
+    const address = this.allocate(bytes);
+    this.clear(address, bytes);
+    return address;
+  }
+
+  clear(address: number, bytes: number): void {
+    // A fill of shared memory goes element by element, so the widest type is the quickest.
+    const words = Math.floor(bytes / 8);
+    this.view(Float64Array, address, words).fill(0);
+    for (let i = 8 * words; i < bytes; i++) this.engine.heap.view.setUint8(address + i, 0);
+  }
+
+  /** Copies values into new memory. */
+  store<T extends { set(values: ArrayLike<number>): void }>(
+    type: ArrayType<T>,
+    values: ArrayLike<number>,
+  ): number {
+    const address = this.allocate(values.length * type.BYTES_PER_ELEMENT);
+    this.view(type, address, values.length).set(values);
+    return address;
+  }
+
+  /** A window on Wasm memory, good until the next allocation or yield. */
+  view<T>(type: ArrayType<T>, address: number, length: number): T {
+    return new type(this.engine.heap.buffer, address, length);
+  }
+
+  /** Copies values out of Wasm memory. */
+  load<T extends { slice(): unknown }>(type: ArrayType<T>, address: number, length: number): T {
+    return this.view(type, address, length).slice() as T;
+  }
+
+  struct<Fields>(layout: Layout<Fields>, fields: Fields): Struct<Fields> {
+    return new Struct(this.engine.heap, layout, this.allocate(layout.bytes), fields);
+  }
+
+  /** Returns a function that releases everything allocated from now until it is called. */
+  mark(): () => void {
+    const count = this.blocks.length;
+    const slab = { ...this.slab };
+    return () => {
+      for (const block of this.blocks.splice(count)) this.engine.heap.release(block);
+      this.slab = { ...slab };
+    };
+  }
+
+  /** Runs a short kernel on this thread. Anything long is a job. */
+  call<Parameters extends unknown[], Result>(
+    kernel: Kernel<Parameters, Result>,
+    ...parameters: Parameters
+  ): Result {
+    const values: unknown[] = parameters;
+    for (let i = 0; i < values.length; i++) {
+      if (typeof values[i] === 'object') values[i] = (values[i] as Struct<unknown>).address;
+    }
+    return this.engine.link(kernel).run(...values) as Result;
+  }
+
+  /** The total of one of the kernels' work counters so far. */
+  counted(counter: Counter): number {
+    let total = 0;
+    const first = this.threadsAddress + Thread.fields[counter][0];
+    for (let thread = 0; this.threadsAddress && thread < this.threads; thread++) {
+      total += this.engine.heap.view.getFloat64(first + thread * THREAD_BYTES, true);
+    }
+    return total;
+  }
+
+  report(phase: string, iteration: number, fraction: number): void {
+    const { onProgress } = this.options;
+    if (!onProgress) return;
+    this.fraction = Math.min(Math.max(this.fraction, fraction), 1);
+    onProgress({ phase, iteration, fraction: this.fraction });
+    this.throwIfAborted();
+  }
+
+  throwIfAborted(): void {
+    const { signal } = this.options;
+    if (signal?.aborted) throw signal.reason;
+  }
+
+  /** Runs a job's chunks from `from` on, at least one, until `deadline`. Returns the next chunk. */
+  run(job: Job, from: number, deadline: number): number {
+    const { engine } = this;
+    const linked = engine.link(job.kernel);
+    const { items, chunkItems, chunks } = job;
+    const task = job.task.address;
+    if (from === 0) this.prepare(job);
+    const threads = this.cost > SOLO_COST ? Math.min(this.threads, chunks) : 1;
+    const { threadsAddress } = this;
+    if (threads > 1) {
+      const pages = engine.heap.buffer.byteLength / 65536;
+      const { run, module, exportIndex } = linked;
+      const dispatch = { run, module, exportIndex, task, threadsAddress, items, chunkItems, pages };
+      engine.pool.enlist(threads);
+      const next = engine.pool.run(dispatch, threads, from, chunks, deadline);
+      this.threadsUsed = Math.max(this.threadsUsed, engine.pool.countWorking(threads));
+      return next;
+    }
+    let chunk = from;
+    while (chunk < chunks) {
+      const begin = chunk++ * chunkItems;
+      linked.run(task, begin, Math.min(begin + chunkItems, items), threadsAddress);
+      if (deadline < Infinity && performance.now() >= deadline) break;
+    }
+    return chunk;
+  }
+
+  close(): void {
+    const { heap } = this.engine;
+    for (const block of this.blocks.splice(0).reverse()) heap.release(block);
+    if (this.scratch) heap.release(this.scratch);
+    if (this.threadsAddress) {
+      heap.release({ address: this.threadsAddress, bytes: this.threads * THREAD_BYTES });
+    }
+    this.engine.leave();
+  }
+
+  /** Gives every thread its counters and the scratch memory that the job's kernel asks for. */
+  private prepare({ kernel, task, cost }: Job): void {
+    const { heap } = this.engine;
+    this.cost += cost;
+    if (!this.threadsAddress) {
+      this.threadsAddress = this.take(this.threads * THREAD_BYTES).address;
+      this.clear(this.threadsAddress, this.threads * THREAD_BYTES);
+    }
+    const bytes = kernel.scratch ? alignUp(this.call(kernel.scratch, task) >>> 0) : 0;
+    if (bytes <= this.scratchBytes) return;
+    if (this.scratch) heap.release(this.scratch);
+    this.scratch = undefined;
+    this.scratch = this.take(bytes * this.threads);
+    this.scratchBytes = bytes;
+    const first = this.threadsAddress + Thread.fields.scratch[0];
+    for (let thread = 0; thread < this.threads; thread++) {
+      heap.view.setUint32(
+        first + thread * THREAD_BYTES,
+        this.scratch.address + thread * bytes,
+        true,
+      );
+    }
+  }
+
+  private keep(bytes: number): number {
+    const block = this.take(bytes);
+    this.blocks.push(block);
+    return block.address;
+  }
+
+  private take(bytes: number): Block {
+    const block = this.engine.heap.allocate(bytes);
+    if (block) return block;
+    throw this.outOfMemory(bytes, 'This call', 'Use fewer rows, columns or clusters.');
+  }
+
+  private outOfMemory(bytes: number, what: string, advice: string): CentroidalError {
+    const { usedBytes, capacity } = this.engine.heap;
+    const limit =
+      bytes > this.room
+        ? `WebAssembly memory holds ${describeBytes(capacity)} here, of which ${usedBytes} are in use`
+        : 'the engine would not provide them';
+    const message = `${what} needs ${describeBytes(bytes)}, but ${limit}. ${advice}`;
+    return new CentroidalError('OUT_OF_MEMORY', message);
+  }
+}

@@ -1,0 +1,49 @@
+import type { Heap } from './heap.js';
+
+type FieldType = 'usize' | 'i32' | 'u32' | 'f32' | 'f64' | 'bool' | 'struct';
+
+/** Where the compiler put the fields of an `@unmanaged` class. */
+export interface Layout<Fields> {
+  readonly bytes: number;
+  readonly fields: Record<keyof Fields, readonly [offset: number, type: FieldType]>;
+}
+
+/** An instance of an `@unmanaged` class in Wasm memory. */
+export class Struct<Fields> {
+  constructor(
+    private readonly heap: Heap,
+    private readonly layout: Layout<Fields>,
+    readonly address: number,
+    /** The values as TypeScript last set them. Use `read` for one that a kernel writes. */
+    readonly fields: Readonly<Fields>,
+  ) {
+    for (const name in fields) this.write(name, fields[name]);
+  }
+
+  set<Name extends keyof Fields>(name: Name, value: Fields[Name]): void {
+    (this.fields as Fields)[name] = value;
+    this.write(name, value);
+  }
+
+  read(name: keyof Fields): number {
+    const [offset, type] = this.layout.fields[name];
+    const { view } = this.heap;
+    const address = this.address + offset;
+    if (type === 'f64') return view.getFloat64(address, true);
+    if (type === 'f32') return view.getFloat32(address, true);
+    if (type === 'bool') return view.getUint8(address);
+    return type === 'i32' ? view.getInt32(address, true) : view.getUint32(address, true);
+  }
+
+  private write(name: keyof Fields, value: unknown): void {
+    const place = this.layout.fields[name];
+    const { view } = this.heap;
+    const address = this.address + place[0];
+    const type = place[1];
+    if (type === 'struct') view.setUint32(address, (value as Struct<unknown>).address, true);
+    else if (type === 'f64') view.setFloat64(address, value as number, true);
+    else if (type === 'f32') view.setFloat32(address, value as number, true);
+    else if (type === 'bool') view.setUint8(address, value ? 1 : 0);
+    else view.setUint32(address, value as number, true);
+  }
+}

@@ -1,0 +1,129 @@
+// Builds bindings/generated/ and dist/.
+//   --kernels  stop after bindings/generated/, which is all that the source and most tests need
+//   --names    keep Wasm function names, for a profiler
+
+import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import v8 from 'node:v8';
+import { build } from 'rolldown';
+import { constantSource, moduleSource, structsSource } from './generate-bindings.js';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+const GENERATED = 'bindings/generated';
+const CACHE = '.cache/kernels';
+const BUILD_ENTRY = '.cache/build.ts';
+const LIBRARY_ENTRIES = { index: 'bindings/index.ts' };
+const COMMAND_ENTRY = { cli: 'bindings/cli/main.ts' };
+const names = process.argv.includes('--names');
+
+function write(file, contents) {
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  fs.writeFileSync(file, contents);
+}
+
+/** The files that `entries` import, directly or not. */
+function sourcesOf(entries) {
+  const files = new Set(entries);
+  for (const file of files) {
+    for (const [, target] of fs.readFileSync(file, 'utf8').matchAll(/from '(\.[^']+)'/g)) {
+      files.add(path.posix.join(path.posix.dirname(file), `${target}.ts`));
+    }
+  }
+  return [...files];
+}
+
+function hashSources(entries, salt = '') {
+  const hash = createHash('sha256').update(salt);
+  const settings = ['asconfig.json', 'package.json', 'scripts/compile-kernels.js'];
+  for (const file of [...settings, ...sourcesOf(entries)]) hash.update(fs.readFileSync(file));
+  return hash.digest();
+}
+
+/** The compiler takes seconds, so its output is kept until one of its inputs changes. */
+async function compile(name, entries) {
+  const key = hashSources(entries, `${names} ${process.version}`);
+  const file = `${CACHE}/${name}`;
+  const kept = fs.existsSync(file) && fs.readFileSync(file);
+  if (kept && key.equals(kept.subarray(0, key.length))) {
+    return v8.deserialize(kept.subarray(key.length));
+  }
+  const { compileKernels, withSharedMemory } = await import('./compile-kernels.js');
+  const compiled = await compileKernels(entries, { names });
+  compiled.sharedBinary = withSharedMemory(compiled.binary);
+  write(file, Buffer.concat([key, v8.serialize(compiled)]));
+  return compiled;
+}
+
+async function bundleWorker() {
+  const { output } = await build({
+    input: 'bindings/runtime/worker.ts',
+    write: false,
+    output: { format: 'iife', minify: true },
+  });
+  return output[0].code;
+}
+
+async function generate(entries, worker) {
+  const files = {
+    worker: constantSource('WORKER_SOURCE', worker),
+    build: constantSource('BUILD', buildNumber),
+  };
+  const structs = new Map();
+  for (const entry of entries) {
+    const name = path.basename(entry, '.ts');
+    const compiled = await compile(name, [entry]);
+    files[name] = moduleSource(compiled);
+    for (const [struct, layout] of compiled.structs) {
+      if ((structs.get(struct) ?? layout).path !== layout.path) {
+        throw new Error(`Two structs are named ${struct}`);
+      }
+      structs.set(struct, layout);
+    }
+  }
+  files.structs = structsSource(structs);
+  fs.rmSync(GENERATED, { recursive: true, force: true });
+  for (const [name, source] of Object.entries(files)) write(`${GENERATED}/${name}.ts`, source);
+}
+
+async function bundle(format, input) {
+  await build({
+    input,
+    platform: 'neutral',
+    external: (id) => !id.startsWith('.') && !path.isAbsolute(id) && !id.startsWith('bindings/'),
+    output: { format, dir: `dist/${format}`, chunkFileNames: 'chunk-[hash].js' },
+  });
+}
+
+async function distribute(entries, worker) {
+  fs.rmSync('dist', { recursive: true, force: true });
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  execFileSync(process.execPath, [tsc, '-p', 'tsconfig.types.json'], { stdio: 'inherit' });
+  fs.cpSync('dist/esm', 'dist/cjs', { recursive: true });
+  write('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
+  await bundle('esm', { ...LIBRARY_ENTRIES, ...COMMAND_ENTRY });
+  await bundle('cjs', LIBRARY_ENTRIES);
+  fs.chmodSync('dist/esm/cli.js', 0o755);
+
+  write(BUILD_ENTRY, `export const BUILD: i32 = ${buildNumber};\n`);
+  const whole = await compile('.whole', [...entries, BUILD_ENTRY]);
+  const seen = new Set();
+  for (const { name } of whole.functions) {
+    if (seen.has(name)) throw new Error(`Two kernel modules export ${name}`);
+    seen.add(name);
+  }
+  write('dist/centroidal.wasm', whole.binary);
+  write('dist/centroidal-threads.wasm', whole.sharedBinary);
+  write('dist/worker.js', worker);
+}
+
+const entries = fs.readdirSync('assembly/modules').map((file) => `assembly/modules/${file}`);
+// Lets init() refuse a .wasm file whose structs are those of another release.
+const buildNumber = hashSources(entries).readInt32LE();
+const worker = await bundleWorker();
+await generate(entries, worker);
+if (!process.argv.includes('--kernels')) await distribute(entries, worker);

@@ -1,0 +1,45 @@
+// Seeded data for tests and benchmarks.
+
+/** Uniform draws in [0, 1) from a Weyl sequence and a bit mixer, apart from the library's own. */
+export function uniformSource(seed) {
+  let state = seed | 0;
+  return () => {
+    state = (state + 0x9e3779b9) | 0;
+    let bits = Math.imul(state ^ (state >>> 16), 0x21f0aaad);
+    bits = Math.imul(bits ^ (bits >>> 15), 0x735a2d97);
+    return ((bits ^ (bits >>> 15)) >>> 0) / 2 ** 32;
+  };
+}
+
+export function normalSource(seed) {
+  const uniform = uniformSource(seed);
+  return () => Math.sqrt(-2 * Math.log(1 - uniform())) * Math.cos(2 * Math.PI * uniform());
+}
+
+export function makeRows(rows, cols, value) {
+  return Array.from({ length: rows }, (_, i) =>
+    Array.from({ length: cols }, (_, j) => value(i, j)),
+  );
+}
+
+export function randomRows(rows, cols, seed = 1) {
+  return makeRows(rows, cols, normalSource(seed));
+}
+
+/** Gaussian clusters of deviation `spread` about centres that are uniform in [-1, 1]. */
+export function blobs({ rows, cols, clusters = 10, spread = 0.3, seed = 1, Type = Float32Array }) {
+  const uniform = uniformSource(seed);
+  const normal = normalSource(seed + 7919);
+  const centres = Float64Array.from({ length: clusters * cols }, () => 2 * uniform() - 1);
+  const data = new Type(rows * cols);
+  for (let i = 0; i < rows; i++) {
+    const centre = Math.floor(uniform() * clusters) * cols;
+    for (let j = 0; j < cols; j++) data[i * cols + j] = centres[centre + j] + spread * normal();
+  }
+  return { data, rows, cols };
+}
+
+/** The first `count` rows of a flat matrix, as arrays. */
+export function rowsOf({ data, rows, cols }, count = rows) {
+  return makeRows(count, cols, (i, j) => data[i * cols + j]);
+}

@@ -1,0 +1,17 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    setupFiles: ['test/support/setup.js'],
+    projects: [
+      { extends: true, test: { name: 'quick', include: ['test/**/*.test.js'] } },
+      // Gigabytes of memory, or a machine with nothing else to do.
+      {
+        extends: true,
+        test: { name: 'heavy', include: ['test/**/*.heavy.js'], fileParallelism: false },
+      },
+    ],
+  },
+});
