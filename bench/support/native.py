@@ -28,6 +28,11 @@ def timed(call):
     return seconds, result
 
 
+def inertia(centres, labels):
+    """In float64: a float32 sum over many rows can be a percent off."""
+    return float(np.square(arrays["data"] - centres[labels]).sum(dtype="float64"))
+
+
 def about():
     blas = [p for p in threadpool_info() if p["user_api"] == "blas"]
     parts = [f"scikit-learn {sklearn.__version__}"]
@@ -47,7 +52,7 @@ def sklearn_kmeans(k, given=False, float64=False, labels=False, **options):
     model = KMeans(k, init=init, **{"n_init": 1, **options})
     seconds, _ = timed(lambda: model.fit(data))
     found = model.labels_.tolist() if labels else None
-    return {"seconds": seconds, "inertia": float(model.inertia_), "labels": found}
+    return {"seconds": seconds, "inertia": inertia(model.cluster_centers_, model.labels_), "labels": found}
 
 
 def faiss_kmeans(k, iterations):

@@ -26,18 +26,20 @@ function explain(error: unknown): unknown {
   return new CentroidalError('KERNEL_FAILED', message, { cause: error });
 }
 
+/** Runs work to its end in a scope that stays open. */
+export function drain<Result>(scope: Scope, work: Work<Result>): Result {
+  for (;;) {
+    scope.throwIfAborted();
+    const { done, value } = work.next();
+    if (done) return value;
+    for (let chunk = 0; value && chunk < value.chunks;) chunk = scope.run(value, chunk, Infinity);
+  }
+}
+
 export function drive<Result>(plan: Plan<Result>): Result {
   const scope = new Scope(plan.options);
   try {
-    const work = plan.work(scope);
-    for (;;) {
-      scope.throwIfAborted();
-      const { done, value } = work.next();
-      if (done) return value;
-      for (let chunk = 0; value && chunk < value.chunks;) {
-        chunk = scope.run(value, chunk, Infinity);
-      }
-    }
+    return drain(scope, plan.work(scope));
   } catch (error) {
     throw explain(error);
   } finally {

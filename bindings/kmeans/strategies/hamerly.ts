@@ -3,20 +3,30 @@ import { packing, tileChunk, tileCost } from '../../distance/screen.js';
 import { assignHamerly, findHalfGaps, findOtherDrift } from '../../generated/core.js';
 import { Hamerly, NearestTask } from '../../generated/structs.js';
 import { type Work, job } from '../../runtime/job.js';
+import type { Struct } from '../../runtime/struct.js';
 import type { DenseProblem } from '../problem.js';
 import type { Strategy } from '../strategy.js';
 
-/** Two bounds a row skip those whose label cannot have changed; the rest go through the tile. */
-export function* hamerly(problem: DenseProblem): Work<Strategy> {
-  yield* problem.storeRows();
+export function hamerlyState(problem: DenseProblem): Struct<Hamerly> {
   const { scope, data, rows, labels, drift, k } = problem;
   const centres = problem.makeCentrePanels();
   const upper = scope.allocate(4 * (data.rows + 4));
   const lower = scope.allocate(4 * (data.rows + 4));
-  const nearest = scope.struct(NearestTask, { rows, centres, labels, upper, lower });
-  const otherDrift = scope.allocate(4 * k);
-  const halfGaps = scope.allocate(4 * k);
-  const state = scope.struct(Hamerly, { nearest, drift, otherDrift, halfGaps });
+  return scope.struct(Hamerly, {
+    nearest: scope.struct(NearestTask, { rows, centres, labels, upper, lower }),
+    drift,
+    otherDrift: scope.allocate(4 * k),
+    halfGaps: scope.allocate(4 * k),
+  });
+}
+
+/** Two bounds a row skip those whose label cannot have changed; the rest go through the tile. */
+export function* hamerly(problem: DenseProblem): Work<Strategy> {
+  yield* problem.storeRows();
+  const { scope, data, rows, k } = problem;
+  const state = hamerlyState(problem);
+  const { nearest } = state.fields;
+  const { centres } = nearest.fields;
   const gapCost = tileCost(centres.fields.source, centres.fields.count);
   const rowCost = tileCost(rows, centres.fields.count) / 2;
   return {

@@ -1,0 +1,16 @@
+import { loadDataset } from '../../bindings/data/dataset.ts';
+import { valuesOf } from '../../bindings/data/dense.ts';
+import { describeDense } from '../../bindings/data/input.ts';
+import { DenseProblem } from '../../bindings/kmeans/problem.ts';
+
+/** A k-means problem whose centres start on the first k rows. */
+export function* startProblem(scope, matrix, k) {
+  const data = yield* loadDataset(scope, describeDense(matrix, 'data'));
+  const problem = new DenseProblem(scope, data, k);
+  valuesOf(scope, problem.means.centres).set(matrix.data.subarray(0, k * matrix.cols));
+  return problem;
+}
+
+export function sameValues(a, b, tolerance = 0) {
+  return a.length === b.length && a.every((x, i) => Math.abs(x - b[i]) <= tolerance * Math.abs(x));
+}
