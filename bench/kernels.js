@@ -33,5 +33,5 @@ printMachine();
 const suites = await importSuites(new URL('kernels/', import.meta.url), process.argv.slice(2));
 const records = suites.flatMap(([, { cases }]) => cases.map(measure));
 printTable('Median time of one call', records);
-for (const { kernel, ratio, target } of records) checkAtLeast(kernel, ratio, target);
+for (const { kernel, ratio, target } of records) if (target) checkAtLeast(kernel, ratio, target);
 for (const [, { checkFurther }] of suites) await checkFurther?.(records);

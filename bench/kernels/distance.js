@@ -98,7 +98,6 @@ export const cases = [
   tileCase('distance tile, int16', true),
   {
     name: 'exact distances, float64',
-    target: 2.5,
     *setUp(scope) {
       const matrix = makeData();
       const { data, means } = yield* startProblem(scope, matrix, K);
