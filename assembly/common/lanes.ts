@@ -19,6 +19,13 @@ export function sumI32(v: v128): i32 {
   return i32x4.extract_lane(pairs, 0) + i32x4.extract_lane(pairs, 1);
 }
 
+
+@inline
+export function minF32(v: v128): f32 {
+  const pairs = f32x4.pmin(v, highHalves(v, v));
+  return f32x4.extract_lane(f32x4.pmin(pairs, v128.shuffle<f32>(pairs, pairs, 1, 1, 1, 1)), 0);
+}
+
 /** a0 b0 a1 b1 */
 @inline
 export function zipLow(a: v128, b: v128): v128 {

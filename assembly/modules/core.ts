@@ -40,3 +40,4 @@ export {
   findHalfGapsScratch,
   findOtherDrift,
 } from '../bounds/hamerly';
+export { measureHalfDistances, measureHalfDistancesScratch } from '../bounds/half-distances';

@@ -7,7 +7,7 @@
 import { at, get, set } from '../common/arrays';
 import { gather } from '../common/lanes';
 import { encodeBytes, encodeRow } from './encode';
-import { Panels, ScreenedRows, panelAt, recordBytes } from './screen';
+import { Panels, ScreenedRows, lowerBounds, panelAt, recordBytes } from './screen';
 import { screenPanel } from './tile';
 
 export const BATCH_ROWS: i32 = 128;
@@ -84,6 +84,25 @@ export function openRange(batch: usize, rows: ScreenedRows, first: i32, count: i
 @inline
 export function screenBatch(batch: usize, count: i32, panels: Panels, panel: i32): void {
   screenPanel(panels.source.screen, batch + RECORD, count, panelAt(panels, panel), batch + SQUARES);
+}
+
+/** The address of the eight values that `boundBatch` leaves for an entry. */
+@inline
+export function boundsAt(batch: usize, entry: i32): usize {
+  return batch + SQUARES + ((<usize>entry) << 5);
+}
+
+/** Fills SQUARES with lower bounds on the distances to one panel's members. */
+export function boundBatch(batch: usize, count: i32, panels: Panels, panel: i32): void {
+  const screen = panels.source.screen;
+  screenBatch(batch, count, panels, panel);
+  for (let i = 0; i < count; i++) {
+    const norm = v128.load_splat<f32>(at<f32>(batch, i), NORM);
+    const bounds = boundsAt(batch, i);
+    const low = lowerBounds(screen, norm, v128.load(bounds));
+    v128.store(bounds, lowerBounds(screen, norm, v128.load(bounds, 16)), 16);
+    v128.store(bounds, low);
+  }
 }
 
 /** A bit for each of an entry's eight SQUARES that is within its CUTOFF. */

@@ -8,7 +8,7 @@ import {
   screenRows,
   storeRecords,
 } from '../distance/screen.js';
-import { measureDrift } from '../generated/core.js';
+import { PANEL_WIDTH, measureDrift } from '../generated/core.js';
 import type { Panels, Screen, ScreenedRows } from '../generated/structs.js';
 import type { Work } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
@@ -26,7 +26,7 @@ export class DenseProblem {
   readonly screen: Struct<Screen>;
   /** Call `storeRows` before taking these through the tile many times. */
   readonly rows: Struct<ScreenedRows>;
-  /** Float32 per centre, set by `measureDrift`. */
+  /** Float32 per centre, set by `measureDrift`, then a panel of zeros. */
   readonly drift: number;
 
   /** `largestCentre` is the largest magnitude among starting centres that are not rows. */
@@ -42,7 +42,7 @@ export class DenseProblem {
     const largest = Math.max(summary.largest, largestCentre);
     this.screen = makeScreen(scope, { around: matrix, mean: summary.mean, largest });
     this.rows = screenRows(scope, this.screen, matrix);
-    this.drift = scope.allocate(4 * k);
+    this.drift = scope.zeros(4 * (k + PANEL_WIDTH));
   }
 
   /** Encodes the rows once, if there is room. Must not be called between a mark and its release. */

@@ -1,0 +1,26 @@
+// The k x k table of half the distances between centres.
+
+import { tileChunk, tileCost } from '../../distance/screen.js';
+import { PANEL_WIDTH, measureHalfDistances } from '../../generated/core.js';
+import { HalfDistances, type Panels } from '../../generated/structs.js';
+import { type Job, job } from '../../runtime/job.js';
+import type { Scope } from '../../runtime/scope.js';
+import type { Struct } from '../../runtime/struct.js';
+
+/** The entries in a line of a table that has one for each of k centres. */
+export function centreStride(k: number): number {
+  return Math.ceil(k / PANEL_WIDTH) * PANEL_WIDTH;
+}
+
+export function makeHalfDistances(scope: Scope, centres: Struct<Panels>): Struct<HalfDistances> {
+  const k = centres.fields.source.fields.matrix.fields.rows;
+  const table = scope.allocate(4 * k * centreStride(k));
+  return scope.struct(HalfDistances, { centres, table, halfGaps: scope.allocate(4 * k) });
+}
+
+/** Fills the table. The centres' panels must be packed. */
+export function halving(task: Struct<HalfDistances>): Job {
+  const { source, count } = task.fields.centres.fields;
+  const cost = tileCost(source, count);
+  return job(measureHalfDistances, task, source.fields.matrix.fields.rows, cost, tileChunk(cost));
+}
