@@ -75,3 +75,12 @@ export function gatherIndexed(table: usize, indices: usize): v128 {
     table + (load<usize>(indices, 12) << 2),
   );
 }
+
+/** The reverse of `gatherIndexed`. */
+@inline
+export function scatterIndexed(table: usize, indices: usize, values: v128): void {
+  v128.store_lane<i32>(table + (load<usize>(indices) << 2), values, 0);
+  v128.store_lane<i32>(table + (load<usize>(indices, 4) << 2), values, 1);
+  v128.store_lane<i32>(table + (load<usize>(indices, 8) << 2), values, 2);
+  v128.store_lane<i32>(table + (load<usize>(indices, 12) << 2), values, 3);
+}

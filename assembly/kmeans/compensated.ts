@@ -76,6 +76,27 @@ export function addRow(sum: usize, matrix: Matrix, row: i32, weight: f64): void 
   else addValues<f32>(sum, rowAt(matrix, row), matrix.cols, weight);
 }
 
+
+@inline
+function addPlainly(cell: usize, a: v128, signA: v128, b: v128, signB: v128): void {
+  const both = f64x2.add(f64x2.mul(a, signA), f64x2.mul(b, signB));
+  v128.store(cell, f64x2.add(v128.load(cell), both));
+}
+
+/** Adds two float32 rows times -1, 0 or 1, where it is known that no sum can round. */
+export function addExactRows(sum: usize, cols: i32, a: usize, x: f64, b: usize, y: f64): void {
+  const signA = f64x2.splat(x);
+  const signB = f64x2.splat(y);
+  for (; cols >= 2; cols -= 2, sum += 32, a += 8, b += 8) {
+    addPlainly(sum, loadPair<f32>(a), signA, loadPair<f32>(b), signB);
+  }
+  if (cols) {
+    addPlainly(sum, loadLast<f32>(a), signA, loadLast<f32>(b), signB);
+    sum += 32;
+  }
+  store<f64>(sum, load<f64>(sum) + (x + y));
+}
+
 /** (high + low) / (weight + weightLow), with one step of refinement so that it is rounded once. */
 @inline
 export function divide(high: v128, low: v128, weight: v128, weightLow: v128): v128 {

@@ -4,8 +4,8 @@ import { get, set, weightOf } from '../common/arrays';
 import { Thread } from '../common/thread';
 import { squaredDistance } from '../dense/exact';
 import { Matrix, rowAt } from '../dense/matrix';
-import { addRow, sumBytes, writeMean } from './compensated';
-import { Membership } from './membership';
+import { addExactRows, addRow, sumBytes, writeMean } from './compensated';
+import { Membership, rowOfMove, signOfMove } from './membership';
 
 
 @unmanaged
@@ -15,6 +15,8 @@ export class Means {
   membership: Membership;
   /** A compensated sum per cluster. */
   sums: usize;
+  /** Whether the rows are unweighted float32, in so narrow a range that their sums never round. */
+  exactSums: bool;
   /** A byte per cluster: whether its sum changed since its centre was last set. */
   stale: usize;
   /** Out, float64 per cluster: the squared movement of its centre; 0 only if no bit changed. */
@@ -24,7 +26,8 @@ export class Means {
 /** Applies the listed moves to the sums of clusters `begin` up to `end`. */
 export function applyMoves(means: Means, begin: i32, end: i32, _thread: Thread): void {
   const membership = means.membership;
-  const bytes = sumBytes(means.rows.cols);
+  const rows = means.rows;
+  const bytes = sumBytes(rows.cols);
   for (let c = begin; c < end; c++) {
     const first = get<i32>(membership.starts, c);
     const last = get<i32>(membership.starts, c + 1);
@@ -37,9 +40,15 @@ export function applyMoves(means: Means, begin: i32, end: i32, _thread: Thread):
     }
     for (let i = first; i < last; i++) {
       const move = get<i32>(membership.moves, i);
-      const row = move ^ (move >> 31);
-      const sign = <f64>((move >> 31) | 1);
-      addRow(sum, means.rows, row, sign * weightOf(membership.weights, row));
+      const row = rowOfMove(move);
+      if (!means.exactSums) {
+        addRow(sum, rows, row, signOfMove(move) * weightOf(membership.weights, row));
+        continue;
+      }
+      const next = ++i < last ? get<i32>(membership.moves, i) : move;
+      const other = rowAt(rows, rowOfMove(next));
+      const otherSign = i < last ? signOfMove(next) : 0;
+      addExactRows(sum, rows.cols, rowAt(rows, row), signOfMove(move), other, otherSign);
     }
   }
 }

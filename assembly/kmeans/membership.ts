@@ -20,6 +20,18 @@ export class Membership {
   moves: usize;
 }
 
+
+@inline
+export function rowOfMove(move: i32): i32 {
+  return move ^ (move >> 31);
+}
+
+
+@inline
+export function signOfMove(move: i32): f64 {
+  return <f64>((move >> 31) | 1);
+}
+
 /** Lists by cluster, in row order, the moves among rows `begin` up to `end`. Returns their number. */
 export function listMoves(state: Membership, begin: i32, end: i32): i32 {
   const labels = state.labels;

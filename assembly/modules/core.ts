@@ -5,6 +5,7 @@ export { fillInt32 } from '../common/arrays';
 export { copyRow, narrowValues, widenBytes } from '../dense/matrix';
 export { measureCosts } from '../dense/exact';
 export { measurePairs, measurePairsScratch, packOthers } from '../dense/pairwise';
+export { projectOnSpread } from '../dense/spread';
 export { SUMMARY_HEADER, summarizeRows } from '../dense/summary';
 
 export { PANEL_HEADER, PANEL_WIDTH, RECORD_HEADER } from '../screen/screen';
@@ -41,3 +42,10 @@ export {
   findOtherDrift,
 } from '../bounds/hamerly';
 export { measureHalfDistances, measureHalfDistancesScratch } from '../bounds/half-distances';
+export {
+  MOST_BLOCK_ROWS,
+  assignTileBounds,
+  assignTileBoundsScratch,
+  findGroupDrift,
+  numberGroups,
+} from '../bounds/tile-bounds';

@@ -5,7 +5,7 @@
 //   | EXACT (f64) | SQUARES (8 each) | records of rows that have no stored one |
 
 import { at, get, set } from '../common/arrays';
-import { gather } from '../common/lanes';
+import { gather, highHalves, lowHalves, zipHigh, zipLow } from '../common/lanes';
 import { encodeBytes, encodeRow } from './encode';
 import { Panels, ScreenedRows, lowerBounds, panelAt, recordBytes } from './screen';
 import { screenPanel } from './tile';
@@ -54,7 +54,8 @@ export function openBatch(batch: usize, rows: ScreenedRows, count: i32): void {
       set<usize>(batch + RECORD, i, record);
     }
   }
-  // The last record stands in for the missing ones, so that a partial tile needs no second loop.
+  // The last row stands in for the missing ones, so that a partial tile needs no second loop.
+  v128.store(at<i32>(batch, count), v128.load_splat<i32>(at<i32>(batch, count - 1), ROW), ROW);
   v128.store(
     at<i32>(batch, count),
     v128.load_splat<i32>(at<i32>(batch, count - 1), RECORD),
@@ -112,4 +113,23 @@ export function lanesWithinCutoff(batch: usize, entry: i32): i32 {
   const squares = batch + ((<usize>entry) << 5);
   const low = i32x4.bitmask(f32x4.le(v128.load(squares, SQUARES), limit));
   return low | (i32x4.bitmask(f32x4.le(v128.load(squares, SQUARES + 16), limit)) << 4);
+}
+
+
+@inline
+function leastOfHalves(squares: usize): v128 {
+  return f32x4.pmin(v128.load(squares, SQUARES), v128.load(squares, SQUARES + 16));
+}
+
+/** The least of the eight SQUARES, for each of four entries from `entry` on. */
+@inline
+export function leastSquares(batch: usize, entry: i32): v128 {
+  const squares = batch + ((<usize>entry) << 5);
+  const a = leastOfHalves(squares);
+  const b = leastOfHalves(squares + 32);
+  const c = leastOfHalves(squares + 64);
+  const d = leastOfHalves(squares + 96);
+  const ab = f32x4.pmin(zipLow(a, b), zipHigh(a, b));
+  const cd = f32x4.pmin(zipLow(c, d), zipHigh(c, d));
+  return f32x4.pmin(lowHalves(ab, cd), highHalves(ab, cd));
 }

@@ -1,7 +1,7 @@
 // The nearest member of a set of panels: screened first, and settled exactly where that is close.
 
 import { at, get, set } from '../common/arrays';
-import { highHalves, lowHalves, zipHigh, zipLow } from '../common/lanes';
+import { gatherIndexed, highHalves, lowHalves, zipHigh, zipLow } from '../common/lanes';
 import { Thread } from '../common/thread';
 import { exactSquare } from '../dense/exact';
 import {
@@ -91,19 +91,17 @@ function keepLeastTwo(batch: usize, count: i32, firstSlot: i32): void {
   }
 }
 
-/** Screens an open batch against panels `from` up to `to`. Fills NEAREST and the three bounds. */
-export function screenNearest(batch: usize, count: i32, panels: Panels, from: i32, to: i32): void {
-  const screen = panels.source.screen;
+function forgetLeastTwo(batch: usize, count: i32): void {
   for (let i = 0; i < count; i += 4) {
     const entry = at<f32>(batch, i);
     v128.store(entry, f32x4.splat(FAR), FIRST);
     v128.store(entry, f32x4.splat(FAR), SECOND);
     v128.store(entry, i32x4.splat(0), NEAREST);
   }
-  for (let panel = from; panel < to; panel++) {
-    screenBatch(batch, count, panels, panel);
-    keepLeastTwo(batch, count, panel * PANEL_WIDTH);
-  }
+}
+
+function boundLeastTwo(batch: usize, count: i32, panels: Panels): void {
+  const screen = panels.source.screen;
   for (let i = 0; i < count; i += 4) {
     const entry = at<f32>(batch, i);
     const norms = v128.load(entry, NORM);
@@ -111,11 +109,25 @@ export function screenNearest(batch: usize, count: i32, panels: Panels, from: i3
     v128.store(entry, upperBounds(screen, norms, first), UPPER);
     v128.store(entry, lowerBounds(screen, norms, first), LOWER_FIRST);
     v128.store(entry, lowerBounds(screen, norms, v128.load(entry, SECOND)), LOWER_SECOND);
+    v128.store(entry, gatherIndexed(panels.members, entry + NEAREST), NEAREST);
   }
-  const members = panels.members;
-  for (let i = 0; i < count; i++) {
-    set<i32>(batch + NEAREST, i, get<i32>(members, get<i32>(batch + NEAREST, i)));
+}
+
+/** Screens an open batch against panels `from` up to `to`. Fills NEAREST and the three bounds. */
+export function screenNearest(batch: usize, count: i32, panels: Panels, from: i32, to: i32): void {
+  forgetLeastTwo(batch, count);
+  for (let panel = from; panel < to; panel++) {
+    screenBatch(batch, count, panels, panel);
+    keepLeastTwo(batch, count, panel * PANEL_WIDTH);
   }
+  boundLeastTwo(batch, count, panels);
+}
+
+/** As `screenNearest`, for one panel whose SQUARES are already there. */
+export function rankSquares(batch: usize, count: i32, panels: Panels, panel: i32): void {
+  forgetLeastTwo(batch, count);
+  keepLeastTwo(batch, count, panel * PANEL_WIDTH);
+  boundLeastTwo(batch, count, panels);
 }
 
 /** Readies an entry for `settlePanel`, given that its nearest member is within `upper`. */

@@ -23,6 +23,9 @@ const MOST_PASS_ROWS = 2 ** 17;
 /** Past this ratio between terms, one that passed through a sum could leave a trace in it. */
 const MOST_RUNNING_SPREAD = 2 ** 50;
 
+/** Float32 values are multiples of 2^-24 of the smallest, and float64 counts exactly to 2^53. */
+const EXACT_SPREAD = 2 ** 29;
+
 export class DenseMeans {
   readonly clusters: Clusters;
   /** Float64. */
@@ -38,7 +41,8 @@ export class DenseMeans {
   ) {
     const { rows, cols, weights, summary } = data;
     this.passRows = Math.min(rows, MOST_PASS_ROWS, Math.ceil(PASS_VALUES / cols));
-    this.keepsSums = (summary.largest / summary.smallest) * weights.spread < MOST_RUNNING_SPREAD;
+    const spread = summary.largest / summary.smallest;
+    this.keepsSums = spread * weights.spread < MOST_RUNNING_SPREAD;
     this.clusters = new Clusters(scope, rows, k, weights.address, this.passRows);
     this.centres = allocateMatrix(scope, k, cols);
     this.state = scope.struct(Means, {
@@ -46,6 +50,7 @@ export class DenseMeans {
       centres: this.centres,
       membership: this.clusters.membership,
       sums: scope.allocate(k * scope.call(sumBytes, cols)),
+      exactSums: !data.matrix.fields.wide && !weights.address && spread * rows < EXACT_SPREAD,
       stale: scope.zeros(k),
       shifts: scope.zeros(8 * k),
     });

@@ -7,14 +7,16 @@ import type { Strategy } from '../strategy.js';
 import { auto } from './auto.js';
 import { hamerly } from './hamerly.js';
 import { lloyd } from './lloyd.js';
+import { tileBounds } from './tile-bounds.js';
 
 /** One whose memory grows faster than the data calls `scope.requireRoom` before anything else. */
 type StrategyMaker = (problem: DenseProblem, settings: KmeansSettings) => Work<Strategy>;
 
-export type KmeansAlgorithm = 'auto' | 'lloyd' | 'hamerly';
+export type KmeansAlgorithm = 'auto' | 'lloyd' | 'hamerly' | 'tile-bounds';
 
 export const STRATEGIES: Record<KmeansAlgorithm, StrategyMaker> = {
   auto,
   lloyd,
   hamerly,
+  'tile-bounds': tileBounds,
 };

@@ -1,0 +1,88 @@
+import { groupNearby } from '../../distance/grouping.js';
+import { packing, recordBytes, tileCost } from '../../distance/screen.js';
+import {
+  MOST_BLOCK_ROWS,
+  PANEL_WIDTH,
+  assignTileBounds,
+  findGroupDrift,
+  numberGroups,
+} from '../../generated/core.js';
+import { TileBounds } from '../../generated/structs.js';
+import { type Work, chunkSize, job } from '../../runtime/job.js';
+import type { Struct } from '../../runtime/struct.js';
+import type { DenseProblem } from '../problem.js';
+import type { Strategy } from '../strategy.js';
+
+/** A block's records and bounds are read again for each group, so they should stay in cache. */
+const BLOCK_BYTES = 2 ** 19;
+/** Even with nothing pruned, a block takes a few milliseconds at most. */
+const MOST_BLOCK_COST = 2 ** 27;
+const LEAST_BLOCK_ROWS = 32;
+
+/** Bounds may take this much, and whatever the records leave of the data's size in float32. */
+const BOUND_BYTES = 160 * 2 ** 20;
+
+function planGroups({ scope, data, screen, k }: DenseProblem) {
+  const panels = Math.ceil(k / PANEL_WIDTH);
+  // 48 bytes a row go to labels, upper bounds and seeding.
+  const spare = data.rows * (4 * data.cols - recordBytes(screen) - 48);
+  const budget = Math.min(BOUND_BYTES + spare, scope.room / 2);
+  const groupPanels = Math.ceil(panels / Math.max(1, Math.floor(budget / (4 * data.rows))));
+  return { groupPanels, groups: Math.ceil(panels / groupPanels) };
+}
+
+function planBlockRows({ data, screen, rows, k }: DenseProblem, groups: number): number {
+  const fitting = Math.min(
+    BLOCK_BYTES / (recordBytes(screen) + 4 * groups),
+    MOST_BLOCK_COST / tileCost(rows, k / PANEL_WIDTH),
+    MOST_BLOCK_ROWS,
+    data.rows / 8,
+  );
+  return LEAST_BLOCK_ROWS * Math.ceil(fitting / LEAST_BLOCK_ROWS);
+}
+
+export function tileBoundsState(problem: DenseProblem): Struct<TileBounds> {
+  const { scope, data, rows, labels, drift, k } = problem;
+  const centres = problem.makeCentrePanels();
+  const { groups, groupPanels } = planGroups(problem);
+  const blockRows = planBlockRows(problem, groups);
+  const paddedRows = blockRows * Math.ceil(data.rows / blockRows);
+  return scope.struct(TileBounds, {
+    rows,
+    centres,
+    groups,
+    groupPanels,
+    blockRows,
+    fresh: true,
+    groupOf: scope.allocate(4 * k),
+    drift,
+    groupDrift: scope.allocate(4 * groups),
+    labels,
+    upper: scope.allocate(4 * paddedRows),
+    lower: scope.allocate(4 * paddedRows * groups),
+  });
+}
+
+/** A bound for each row and panel of nearby centres; rows in doubt go through the tile together. */
+export function* tileBounds(problem: DenseProblem): Work<Strategy> {
+  yield* problem.storeRows();
+  const { scope, data, rows, k } = problem;
+  const state = tileBoundsState(problem);
+  const { centres, groupPanels, blockRows } = state.fields;
+  const fullCost = tileCost(rows, centres.fields.count);
+  return {
+    name: 'tile-bounds',
+    *assign(fresh) {
+      state.set('fresh', fresh);
+      if (fresh) {
+        yield* groupNearby(scope, centres, PANEL_WIDTH * groupPanels);
+        scope.call(numberGroups, state);
+      } else {
+        problem.measureDrift();
+        scope.call(findGroupDrift, state, k);
+      }
+      yield packing(centres);
+      yield job(assignTileBounds, state, data.rows, fullCost, chunkSize(fullCost, blockRows));
+    },
+  };
+}
