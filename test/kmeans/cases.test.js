@@ -74,7 +74,7 @@ describe.each(Object.keys(STRATEGIES))('%s', (algorithm) => {
 
   test('one seed gives the same bits on any number of threads, plain or async', async () => {
     const data = randomRows(2000, 50);
-    const options = { k: 40, seed: 7, algorithm };
+    const options = { k: 100, seed: 7, algorithm };
     const bits = (model) => ({ ...model, stats: { ...model.stats, threads: 0 } });
     const expected = bits(kmeans(data, { ...options, threads: 1 }));
     for (const threads of [1, 2, 3]) {
