@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { kmeans } from '../index.js';
-import { formatClusters, printable } from './print.js';
+import { describeReading, formatClusters } from './print.js';
 import { readTable } from './read-file.js';
 
 interface ClusterFlags {
@@ -23,9 +23,7 @@ async function cluster(file: string, { json, ...options }: ClusterFlags): Promis
   const table = await readTable(file);
   const result = kmeans(table, options);
   if (!json) return console.log(formatClusters(table, result));
-  if (table.leftOut.length > 0) {
-    console.error(`Left out, as text: ${printable(table.leftOut.join(', '))}`);
-  }
+  for (const note of describeReading(table)) console.error(note);
   const { inertia, iterations, converged, sizes, centroids } = result;
   const { columns } = table;
   const labels = Array.from(result.labels);

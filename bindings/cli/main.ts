@@ -17,6 +17,13 @@ function reportFailure(error: unknown): number {
   return error.code.endsWith('_OPTION') ? BAD_USAGE : BAD_DATA;
 }
 
+// A reader such as `head` may leave before the output ends.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code === 'EPIPE') return;
+  console.error(`error: Cannot write the output: ${error.message}.`);
+  process.exitCode = BAD_DATA;
+});
+
 const program = new Command('centroidal')
   .description('Exact, fast clustering.')
   .version(createRequire(import.meta.url)('../../package.json').version)

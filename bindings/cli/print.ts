@@ -27,6 +27,14 @@ function alignRight(cells: string[][]): string[] {
   return cells.map((line) => line.map((cell, j) => cell.padStart(widths[j])).join('  '));
 }
 
+/** What the reader decided, which a user must be able to see. */
+export function describeReading({ leftOut, hasHeader }: Table): string[] {
+  return [
+    ...(leftOut.length > 0 ? [`Left out: ${listNames(leftOut)}`] : []),
+    ...(hasHeader === false ? ['No header found: the first line was read as data.'] : []),
+  ];
+}
+
 export function formatClusters(table: Table, result: KmeansResult): string {
   const { sizes, centroids, inertia, iterations, converged } = result;
   const header = ['cluster', 'size', ...table.columns.slice(0, MOST_COLUMNS).map(printable)];
@@ -39,7 +47,7 @@ export function formatClusters(table: Table, result: KmeansResult): string {
   return [
     `${table.rows} rows in ${sizes.length} clusters; inertia ${shorten(inertia, 5)}; ${ending}`,
     `Columns used: ${listNames(table.columns)}`,
-    ...(table.leftOut.length > 0 ? [`Left out, as text: ${listNames(table.leftOut)}`] : []),
+    ...describeReading(table),
     '',
     ...alignRight([header, ...body]),
     ...(isCut ? ['', 'The table is cut short; --json prints everything.'] : []),

@@ -5,8 +5,10 @@ import { CentroidalError } from '../runtime/errors.js';
 export interface Table extends FlatMatrix<NumberArray> {
   /** A name for each column that was kept. */
   columns: string[];
-  /** The names of those that were not, because they hold text. */
+  /** The names of those that were not, because they hold text or row numbers. */
   leftOut: string[];
+  /** For text files: whether the first line gave the names. */
+  hasHeader?: boolean;
 }
 
 export function invalidFile(message: string, cause?: unknown): CentroidalError {

@@ -1,0 +1,48 @@
+import { expect, test } from 'vitest';
+import { readNpy } from '../../bindings/io/npy.ts';
+import { npyFile } from '../support/npy.js';
+import { expectError } from '../support/run.js';
+
+const valuesIn = (...file) => Array.from(readNpy(npyFile(...file)).data);
+
+test.each([
+  ['<f8', Float64Array.of(0.1, -2)],
+  ['<f4', Float32Array.of(0.1, -2)],
+  ['<i8', BigInt64Array.of(2n ** 40n, -2n)],
+  ['<u8', BigUint64Array.of(2n ** 63n, 2n)],
+  ['<i4', Int32Array.of(1, -2)],
+  ['<u4', Uint32Array.of(2 ** 31, 2)],
+  ['<i2', Int16Array.of(1, -2)],
+  ['<u2', Uint16Array.of(65535, 2)],
+  ['|i1', Int8Array.of(1, -2)],
+  ['|u1', Uint8Array.of(255, 2)],
+  ['|b1', Uint8Array.of(1, 0)],
+])('reads %s', (type, values) => {
+  expect(valuesIn(type, [1, 2], values)).toEqual(Array.from(values, Number));
+});
+
+test('reads half precision, big-endian, column order and later versions', () => {
+  const halves = Uint16Array.of(0x3c00, 0xc100, 1, 0x7c00, 0x7e00);
+  expect(valuesIn('<f2', [5], halves)).toEqual([1, -2.5, 2 ** -24, Infinity, NaN]);
+  expect(valuesIn('>i2', [2], Uint8Array.of(1, 2, 255, 254))).toEqual([258, -2]);
+  const byColumn = Int8Array.of(1, 4, 2, 5, 3, 6);
+  expect(valuesIn('|i1', [2, 3], byColumn, { byColumn: true })).toEqual([1, 2, 3, 4, 5, 6]);
+  expect(valuesIn('|i1', [1], Int8Array.of(7), { version: 3 })).toEqual([7]);
+});
+
+test.each([
+  ['<c16', [1], /plain numbers; its type is c16/],
+  ['|O', [1], /plain numbers/],
+  ['|u1', [2, 2, 2], /1 or 2 dimensions; it has 3/],
+  ['|u1', [0, 2], /empty/],
+  ['<f8', [1e12, 2], /cut short/],
+])('refuses %s of shape %j', (type, shape, message) => {
+  expectError(() => valuesIn(type, shape, new Uint8Array(16)), 'INVALID_FILE', message);
+});
+
+test('refuses a file cut short anywhere', () => {
+  const bytes = npyFile('<f4', [2, 2], new Float32Array(4));
+  for (let length = 0; length < bytes.length; length++) {
+    expectError(() => readNpy(bytes.subarray(0, length)), 'INVALID_FILE', /\.npy/);
+  }
+});
