@@ -30,7 +30,9 @@ export class Heap {
   /** Starts above 0, which kernels take to mean "absent". */
   private top = ALIGNMENT;
 
+  /** @internal The published types must not need the DOM's `WebAssembly`. */
   constructor(
+    /** @internal */
     readonly memory: WebAssembly.Memory,
     private readonly maximumPages: number,
   ) {

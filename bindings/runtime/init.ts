@@ -16,7 +16,7 @@ export interface InitOptions {
    */
   module?: object;
   /** Where the page serves `centroidal/worker.js`, if its policy forbids workers from blobs. */
-  workerUrl?: string | URL;
+  workerUrl?: string | { readonly href: string };
   /** Starts workers for this many threads now, so that the very first fit has them. */
   threads?: number;
 }

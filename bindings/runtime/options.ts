@@ -1,7 +1,7 @@
 // Checking an options object against a table of rules.
 
 import { CentroidalError, describe } from './errors.js';
-import type { Progress } from './scope.js';
+import type { Progress, Signal } from './scope.js';
 
 /** Returns the value to use for an option, or throws. It is given `undefined` for a missing one. */
 export type Rule<Value> = (value: unknown, name: string) => Value;
@@ -84,9 +84,9 @@ export function runRules() {
       rule<(progress: Progress) => void>('a function', (value) => typeof value === 'function'),
     ),
     signal: optional(
-      rule<AbortSignal>(
+      rule<Signal>(
         'an AbortSignal',
-        (value) => typeof (value as AbortSignal | null)?.aborted === 'boolean',
+        (value) => typeof (value as Signal | null)?.aborted === 'boolean',
       ),
     ),
   };

@@ -24,12 +24,18 @@ export interface Progress {
   fraction: number;
 }
 
+/** What is read of an `AbortSignal`, so that the types need neither the DOM's nor Node's. */
+export interface Signal {
+  readonly aborted: boolean;
+  readonly reason?: unknown;
+}
+
 export interface RunOptions {
   /** The most threads to use. Default: all cores. 1 turns workers off. */
   threads?: number;
   onProgress?: (progress: Progress) => void;
-  /** Aborting it makes the call throw or reject with its reason. */
-  signal?: AbortSignal;
+  /** An `AbortSignal`. Aborting it makes the call throw or reject with its reason. */
+  signal?: Signal;
 }
 
 export type Counter = Exclude<keyof Thread, 'scratch'>;
