@@ -30,7 +30,10 @@ export default defineConfig(
   { ignores: ['dist', '.cache', 'bindings/generated'] },
   js.configs.recommended,
   { files: ['**/*.js', '**/*.cjs'], languageOptions: { globals: globals.node } },
-  { files: ['test/browser/**'], languageOptions: { globals: globals.browser } },
+  {
+    files: ['test/browser/**', 'bench/peers/responsive.js'],
+    languageOptions: { globals: globals.browser },
+  },
   {
     files: ['**/*.ts'],
     extends: [typescript.configs.strict],

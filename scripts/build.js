@@ -102,7 +102,8 @@ async function bundle(format, input) {
 async function distribute(entries, worker) {
   fs.rmSync('dist', { recursive: true, force: true });
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-  execFileSync(process.execPath, [tsc, '-p', 'tsconfig.types.json'], { stdio: 'inherit' });
+  // Standard output belongs to `npm pack`, which runs this build and prints the tarball's name.
+  execFileSync(process.execPath, [tsc, '-p', 'tsconfig.types.json'], { stdio: ['ignore', 2, 2] });
   fs.cpSync('dist/esm', 'dist/cjs', { recursive: true });
   write('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
   await bundle('esm', { ...LIBRARY_ENTRIES, ...COMMAND_ENTRY });

@@ -110,3 +110,21 @@ test('a trap on any thread becomes an error, and the next fit works', async () =
     kmeans(MEDIUM, { k: 20, threads: 1 }).labels,
   );
 });
+
+test.each(['seeding', 'iterating'])('a timer aborts an async fit while %s', async (phase) => {
+  const controller = new AbortController();
+  const onProgress = (progress) => {
+    if (progress.phase === phase) setTimeout(() => controller.abort('stop'));
+  };
+  const endless = { k: 200, restarts: 1e6, signal: controller.signal, onProgress };
+  await expect(kmeans.async(MEDIUM, endless)).rejects.toBe('stop');
+  expect(await kmeans.async(MEDIUM, { k: 5 })).toEqual(kmeans(MEDIUM, { k: 5 }));
+});
+
+test('data past 4 GiB is refused with its size, before any of it is copied', () => {
+  const { heap } = currentEngine();
+  const bytes = heap.buffer.byteLength;
+  const rows = new Array(140_000).fill(new Float32Array(7680));
+  expectError(() => kmeans(rows, { k: 2 }), 'OUT_OF_MEMORY', /4300800000 bytes.*sample/);
+  expect(heap.buffer.byteLength).toBe(bytes);
+});
