@@ -1,0 +1,3 @@
+// The kernels of the shared numerics.
+
+export { exponentiateValues } from '../linalg/exp';
