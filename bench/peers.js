@@ -1,5 +1,5 @@
 // Whole fits of the built package beside other libraries.
-//   npm run bench:peers -- [suite ...] [--data NAME] [--rounds N]
+//   npm run bench:peers -- [suite ...] [--data NAME] [--rounds N] [--chart FILE.svg]
 
 import { parseArgs } from 'node:util';
 import { WORKLOADS } from './support/data.js';
@@ -9,7 +9,11 @@ import { importSuites } from './support/suites.js';
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { data: { type: 'string', multiple: true }, rounds: { type: 'string', default: '5' } },
+  options: {
+    data: { type: 'string', multiple: true },
+    rounds: { type: 'string', default: '5' },
+    chart: { type: 'string' },
+  },
 });
 const suites = await importSuites(new URL('peers/', import.meta.url), positionals);
 const workloads = WORKLOADS.filter(({ name }) => values.data?.includes(name) ?? true);
@@ -17,7 +21,8 @@ const workloads = WORKLOADS.filter(({ name }) => values.data?.includes(name) ?? 
 printMachine();
 const native = await startNative();
 try {
-  for (const [, { run }] of suites) await run({ native, workloads, rounds: Number(values.rounds) });
+  for (const [, { run }] of suites)
+    await run({ native, workloads, rounds: Number(values.rounds), chart: values.chart });
 } finally {
   native?.stop();
 }

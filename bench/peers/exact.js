@@ -1,6 +1,8 @@
 // Exact k-means beside native code: 25 iterations from the same centres, float32, tolerance 0.
 
+import fs from 'node:fs';
 import { kmeans } from 'centroidal';
+import { barChart } from '../support/chart.js';
 import { loadWorkload, startingCentres } from '../support/data.js';
 import * as report from '../support/report.js';
 
@@ -24,7 +26,22 @@ async function nativeContenders(native, matrix, init) {
   };
 }
 
-export async function run({ native, workloads, rounds }) {
+function drawChart(file, workloads, records) {
+  const names = ['centroidal', 'scikit-learn Lloyd', 'scikit-learn Elkan', 'faiss'];
+  const series = names.filter((name) => name in records[0]);
+  const groups = records.map((record, i) => ({
+    name: record.data,
+    note: `${workloads[i].rows} x ${workloads[i].cols}, k = ${record.k}`,
+    seconds: series.map((name) => record[name]),
+    remark: `${record.ratio.toFixed(1)} times as fast as the next`,
+  }));
+  fs.writeFileSync(
+    file,
+    barChart('Exact k-means, 25 iterations: shorter is better', series, groups),
+  );
+}
+
+export async function run({ native, workloads, rounds, chart }) {
   const records = [];
   for (const workload of workloads) {
     const { label, matrix } = loadWorkload(workload);
@@ -50,6 +67,7 @@ export async function run({ native, workloads, rounds }) {
   }
   report.printTable('Seconds for 25 iterations; the ratio is to the fastest native peer', records);
   if (!native) return;
+  if (chart) drawChart(chart, workloads, records);
   const ratios = records.map(({ ratio }) => ratio);
   report.checkAtLeast('geometric mean of the ratios', report.geometricMean(ratios), 3);
   report.checkAtLeast('lowest ratio', Math.min(...ratios), 1.5);
