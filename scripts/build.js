@@ -17,7 +17,7 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const GENERATED = 'bindings/generated';
 const CACHE = '.cache/kernels';
 const BUILD_ENTRY = '.cache/build.ts';
-const LIBRARY_ENTRIES = { index: 'bindings/index.ts' };
+const LIBRARY_ENTRIES = { index: 'bindings/index.ts', 'io/index': 'bindings/io/index.ts' };
 const COMMAND_ENTRY = { cli: 'bindings/cli/main.ts' };
 const names = process.argv.includes('--names');
 

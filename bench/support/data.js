@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { gunzipSync } from 'node:zlib';
 import { PNG } from 'pngjs';
 import { readNpy } from '../../bindings/io/npy.ts';
+import { readSvmlight } from '../../bindings/io/svmlight.ts';
 import { blobs, uniformSource } from '../../test/support/generate.js';
 
 export const DATA_FOLDER =
@@ -41,6 +42,11 @@ export function readData(name) {
   }
   const { data, rows, cols } = readNpy(readDataFile(`${name}.npy.gz`));
   return { data, rows, cols };
+}
+
+/** The term counts of '20newsgroups' or 'k1a', as CSR with each row's class in `labels`. */
+export function readCounts(name) {
+  return readSvmlight(readDataFile(`${name}.svm.gz`), { firstId: 1 });
 }
 
 export function firstRows({ data, cols }, rows) {

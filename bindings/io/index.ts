@@ -1,0 +1,2 @@
+export type { FileContents } from './contents.js';
+export { type SvmlightData, type SvmlightOptions, readSvmlight } from './svmlight.js';
