@@ -10,4 +10,9 @@ export class Thread {
   distances: f64;
   /** Rows that a screen could not decide. */
   settled: f64;
+  /** Distances between block vectors. */
+  blockBounds: f64;
+  /** Row-centre pairs passed over because the centre stood still, and ruled out by norms or blocks. */
+  stillPairs: f64;
+  prunedPairs: f64;
 }

@@ -33,6 +33,17 @@ export {
   tryCandidatesScratch,
 } from '../kmeans/potential';
 
+export { arrangeCentres } from '../bounds/block-vector';
+export { encodeBlocks, encodeBlocksScratch } from '../bounds/blocks';
+export {
+  assignBlockVector,
+  assignBlockVectorScratch,
+  assignElkan,
+  assignElkanScratch,
+  assignYinyang,
+  assignYinyangScratch,
+} from '../bounds/dense';
+export { findYinyangDrift } from '../bounds/yinyang';
 export { measureDrift } from '../bounds/drift';
 export {
   assignHamerly,

@@ -135,6 +135,12 @@ export function raise(upper: v128, drift: v128): v128 {
   return f32x4.mul(f32x4.add(upper, drift), f32x4.splat(1 + 2.4e-7));
 }
 
+
+@inline
+export function raiseOne(upper: f32, drift: f32): f32 {
+  return (upper + drift) * <f32>(1 + 2.4e-7);
+}
+
 /** Lower bounds after their centres moved by `drift`, rounded towards zero. */
 @inline
 export function reduce(lower: v128, drift: v128): v128 {

@@ -111,13 +111,16 @@ function encodingCost(rows: Struct<ScreenedRows>): number {
   return 8 * rows.fields.matrix.fields.cols + 150;
 }
 
+/** Gives the rows a place for their records, unless they have one. */
+export function reserveRecords(scope: Scope, rows: Struct<ScreenedRows>): void {
+  const { matrix, screen, records } = rows.fields;
+  if (!records) rows.set('records', scope.allocate(matrix.fields.rows * recordBytes(screen)));
+}
+
 /** Encodes the rows once, for those that are needed many times. */
 export function* storeRecords(scope: Scope, rows: Struct<ScreenedRows>): Work {
-  const count = rows.fields.matrix.fields.rows;
-  if (!rows.fields.records) {
-    rows.set('records', scope.allocate(count * recordBytes(rows.fields.screen)));
-  }
-  yield job(encodeRows, rows, count, encodingCost(rows));
+  reserveRecords(scope, rows);
+  yield job(encodeRows, rows, rows.fields.matrix.fields.rows, encodingCost(rows));
 }
 
 /** Panels for `slots` rows of `source`. Slot i holds row i until `members` is changed. */

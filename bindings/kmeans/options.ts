@@ -1,6 +1,14 @@
 import { type FitOptions, fitRules } from '../data/fit-options.js';
 import type { DenseData } from '../data/input.js';
-import { type Checked, type Rule, oneOf, wholeNumber, withDefault } from '../runtime/options.js';
+import {
+  type Checked,
+  type Rule,
+  oneOf,
+  optional,
+  rule,
+  wholeNumber,
+  withDefault,
+} from '../runtime/options.js';
 import { type KmeansInit, SEEDERS } from './seeding/index.js';
 import { type KmeansAlgorithm, STRATEGIES } from './strategies/index.js';
 
@@ -13,6 +21,14 @@ export interface KmeansOptions extends FitOptions {
   init?: KmeansInit | DenseData;
   /** Fits from this many seedings and keeps the lowest inertia. Default 1. */
   restarts?: number;
+  /** For 'yinyang' and 'fast-yinyang': groups of centres, at most k. Default k / 10, or what fits. */
+  groups?: number;
+  /** For 'fast-yinyang': the assignments that use block vectors, up to Infinity. Default 15. */
+  blockIterations?: number;
+  /** For 'block-vector' and 'fast-yinyang': the most blocks for each column. Default 0.3. */
+  blockRatio?: number;
+  /** The columns in a block, in place of `blockRatio`. */
+  blockLength?: number;
 }
 
 /** A seeder's name, or centres, which are checked as they are copied. */
@@ -28,6 +44,22 @@ export function kmeansRules() {
     algorithm: withDefault(oneOf(Object.keys(STRATEGIES) as KmeansAlgorithm[]), 'auto'),
     init: withDefault(initRule(Object.keys(SEEDERS) as KmeansInit[]), 'k-means++'),
     restarts: withDefault(wholeNumber(1), 1),
+    groups: optional(wholeNumber(1)),
+    blockIterations: withDefault(
+      rule<number>(
+        'a whole number of at least 0, or Infinity',
+        (value) => value === Infinity || (Number.isInteger(value) && Number(value) >= 0),
+      ),
+      15,
+    ),
+    blockRatio: withDefault(
+      rule<number>(
+        'a number above 0 and at most 1',
+        (value) => typeof value === 'number' && value > 0 && value <= 1,
+      ),
+      0.3,
+    ),
+    blockLength: optional(wholeNumber(1)),
     ...fitRules(),
   };
 }

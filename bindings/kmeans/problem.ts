@@ -28,6 +28,8 @@ export class DenseProblem {
   readonly rows: Struct<ScreenedRows>;
   /** Float32 per centre, set by `measureDrift`, then a panel of zeros. */
   readonly drift: number;
+  /** The largest magnitude in any row or centre. */
+  readonly largest: number;
 
   /** `largestCentre` is the largest magnitude among starting centres that are not rows. */
   constructor(
@@ -40,6 +42,7 @@ export class DenseProblem {
     this.means = new DenseMeans(scope, data, k);
     this.labels = this.means.clusters.labels;
     const largest = Math.max(summary.largest, largestCentre);
+    this.largest = largest;
     this.screen = makeScreen(scope, { around: matrix, mean: summary.mean, largest });
     this.rows = screenRows(scope, this.screen, matrix);
     this.drift = scope.zeros(4 * (k + PANEL_WIDTH));

@@ -5,18 +5,33 @@ import type { KmeansSettings } from '../options.js';
 import type { DenseProblem } from '../problem.js';
 import type { Strategy } from '../strategy.js';
 import { auto } from './auto.js';
+import { blockVector } from './block-vector.js';
+import { elkan } from './elkan.js';
 import { hamerly } from './hamerly.js';
 import { lloyd } from './lloyd.js';
 import { tileBounds } from './tile-bounds.js';
+import { fastYinyang, yinyang } from './yinyang.js';
 
 /** One whose memory grows faster than the data calls `scope.requireRoom` before anything else. */
 type StrategyMaker = (problem: DenseProblem, settings: KmeansSettings) => Work<Strategy>;
 
-export type KmeansAlgorithm = 'auto' | 'lloyd' | 'hamerly' | 'tile-bounds';
+export type KmeansAlgorithm =
+  | 'auto'
+  | 'lloyd'
+  | 'hamerly'
+  | 'tile-bounds'
+  | 'elkan'
+  | 'yinyang'
+  | 'fast-yinyang'
+  | 'block-vector';
 
 export const STRATEGIES: Record<KmeansAlgorithm, StrategyMaker> = {
   auto,
   lloyd,
   hamerly,
   'tile-bounds': tileBounds,
+  elkan,
+  yinyang,
+  'fast-yinyang': fastYinyang,
+  'block-vector': blockVector,
 };

@@ -1,0 +1,79 @@
+// A row's block vector holds the lengths of its runs of columns. Two rows are at least as far apart
+// as their block vectors. Lengths lose signs, so the rows are scaled but never centred.
+
+import { at, set } from '../common/arrays';
+import { sumF64 } from '../common/lanes';
+import { Thread } from '../common/thread';
+import { Matrix, loadLast, loadPair, rowAt } from '../dense/matrix';
+import { encodeBytes, encodeRow, spareBytes } from '../screen/encode';
+import { ScreenedRows, recordAt, recordBytes } from '../screen/screen';
+
+
+@unmanaged
+export class BlockTask {
+  source: Matrix;
+  blockLength: i32;
+  scale: f64;
+  /** Out: records alone, under a screen with origin 0 and scale 1. Its matrix has no values. */
+  blocks: ScreenedRows;
+  /** Out, float32 per row: its scaled length. */
+  norms: usize;
+}
+
+/** Writes a row's squared block lengths as float64, and returns their sum. */
+@inline
+function squareBlocks<T>(task: BlockTask, row: usize, target: usize): f64 {
+  const cols = task.source.cols;
+  const length = task.blockLength;
+  const scale = f64x2.splat(task.scale);
+  let total: f64 = 0;
+  for (let j = 0; j < cols; target += 8) {
+    const end = min(j + length, cols);
+    let squares = f64x2.splat(0);
+    for (; j < end; j += 2) {
+      const pair = j + 1 < end ? loadPair<T>(at<T>(row, j)) : loadLast<T>(at<T>(row, j));
+      const scaled = f64x2.mul(pair, scale);
+      squares = f64x2.add(squares, f64x2.mul(scaled, scaled));
+    }
+    j = end;
+    const square = sumF64(squares);
+    store<f64>(target, square);
+    total += square;
+  }
+  return total;
+}
+
+/** Scratch memory starts with the structs of a matrix of one block vector. */
+const STRUCT_BYTES: usize = 64;
+
+export function encodeBlocksScratch(task: BlockTask): usize {
+  return 2 * STRUCT_BYTES + 2 * encodeBytes(task.blocks.matrix) + spareBytes(task.blocks);
+}
+
+export function encodeBlocks(task: BlockTask, begin: i32, end: i32, thread: Thread): void {
+  const blocks = task.blocks;
+  const source = task.source;
+  const cols = blocks.matrix.cols;
+  const single = changetype<ScreenedRows>(thread.scratch);
+  const matrix = changetype<Matrix>(thread.scratch + STRUCT_BYTES);
+  const values = thread.scratch + 2 * STRUCT_BYTES;
+  const work = values + 2 * encodeBytes(blocks.matrix);
+  const record = work + encodeBytes(blocks.matrix);
+  single.screen = blocks.screen;
+  single.matrix = matrix;
+  matrix.data = values;
+  matrix.cols = cols;
+  matrix.wide = true;
+  for (let row = begin; row < end; row++) {
+    const address = rowAt(source, row);
+    const square = source.wide
+      ? squareBlocks<f64>(task, address, values)
+      : squareBlocks<f32>(task, address, values);
+    set<f32>(task.norms, row, <f32>sqrt(square));
+    for (let j = 0; j < cols; j += 2) {
+      v128.store(at<f64>(values, j), f64x2.sqrt(v128.load(at<f64>(values, j))));
+    }
+    encodeRow(single, 0, record, work);
+    memory.copy(recordAt(blocks, row), record, recordBytes(blocks.screen));
+  }
+}

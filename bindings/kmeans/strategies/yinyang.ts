@@ -1,0 +1,102 @@
+import { packing, storeRecords, tileChunk, tileCost } from '../../distance/screen.js';
+import { assignYinyang, findYinyangDrift } from '../../generated/core.js';
+import { DenseBounder, DenseYinyang, Yinyang } from '../../generated/structs.js';
+import { type Work, job } from '../../runtime/job.js';
+import type { Struct } from '../../runtime/struct.js';
+import type { DenseProblem } from '../problem.js';
+import type { Strategy } from '../strategy.js';
+import { type BlockOptions, blocking, makeBlocks } from './blocks.js';
+import { makeDenseSpace } from './dense-space.js';
+import { countGroups, groupCentres, mostSlots, placeGroups } from './groups.js';
+
+interface YinyangOptions extends BlockOptions {
+  groups: number | undefined;
+  blockIterations: number;
+}
+
+type YinyangStrategy = Strategy & { state: Struct<Yinyang> };
+
+/** Allocates all but `members`, which belongs to the panels. */
+function yinyangState(problem: DenseProblem, groups: number): Struct<Yinyang> {
+  const { scope, data, labels, drift, k } = problem;
+  const stride = 4 * Math.ceil(groups / 4);
+  scope.requireRoom(
+    4 * data.rows * (stride + 1),
+    `the table of Yinyang bounds (${data.rows} rows, ${groups} groups)`,
+    "Use fewer groups, or algorithm 'hamerly' or 'auto'.",
+  );
+  return scope.struct(Yinyang, {
+    k,
+    groups,
+    stride,
+    fresh: true,
+    blocks: false,
+    labels,
+    upper: scope.allocate(4 * data.rows),
+    lower: scope.allocate(4 * data.rows * stride),
+    firstSlots: scope.allocate(4 * groups),
+    sizes: scope.allocate(4 * groups),
+    members: 0,
+    groupOf: scope.allocate(4 * k),
+    drift,
+    groupDrift: scope.zeros(4 * stride),
+    lags: scope.zeros(4 * mostSlots(k, groups)),
+  });
+}
+
+/** Yinyang, with block vectors in front of the distances of its first assignments. */
+export function* fastYinyang(
+  problem: DenseProblem,
+  options: YinyangOptions,
+): Work<YinyangStrategy> {
+  const { scope, data, rows, k } = problem;
+  const groups = countGroups(scope, data.rows, k, options.groups);
+  const slots = mostSlots(k, groups);
+  const state = yinyangState(problem, groups);
+  const blocks = options.blockIterations > 0 && (yield* makeBlocks(problem, options, slots));
+  const bounder = blocks
+    ? blocks.bounder
+    : scope.struct(DenseBounder, { rows, centres: problem.makeCentrePanels(slots) });
+  const panels = bounder.fields.centres;
+  state.set('members', panels.fields.members);
+  const space = yield* makeDenseSpace(problem);
+  const task = scope.struct(DenseYinyang, { state, space, bounder });
+  let [assignments, groupingDistances] = [0, 0];
+
+  function* regroup(): Work {
+    const before = scope.counted('distances');
+    panels.set('count', placeGroups(scope, state, yield* groupCentres(problem, groups)));
+    groupingDistances += scope.counted('distances') - before;
+    assignments = 0;
+  }
+
+  return {
+    name: 'fast-yinyang',
+    state,
+    *assign(fresh) {
+      if (fresh) yield* regroup();
+      else {
+        problem.measureDrift();
+        scope.call(findYinyangDrift, state);
+      }
+      const usesBlocks = assignments++ < options.blockIterations;
+      state.set('fresh', fresh);
+      state.set('blocks', usesBlocks);
+      yield* storeRecords(scope, space.fields.centres);
+      if (blocks && usesBlocks) yield blocking(blocks.centres);
+      if (fresh || usesBlocks) yield packing(panels);
+      const cost = tileCost(rows, panels.fields.count) / (fresh ? 1 : 2);
+      yield job(assignYinyang, task, data.rows, cost, tileChunk(cost));
+    },
+    counts: () => ({
+      distances: scope.counted('distances') - groupingDistances,
+      groups,
+      ...(blocks && { blockLength: blocks.length, blockBounds: scope.counted('blockBounds') }),
+    }),
+  };
+}
+
+/** A lower bound for every row and group of centres. */
+export function* yinyang(problem: DenseProblem, options: YinyangOptions): Work<YinyangStrategy> {
+  return { ...(yield* fastYinyang(problem, { ...options, blockIterations: 0 })), name: 'yinyang' };
+}
