@@ -1,5 +1,6 @@
 export type { FitOptions } from './data/fit-options.js';
 export type { DenseData, FlatMatrix } from './data/input.js';
+export type { CsrMatrix, SparseData } from './data/sparse-input.js';
 export { type Neighbors, type NeighborsOptions, nearestNeighbors } from './distance/neighbors.js';
 export { pairwiseDistances } from './distance/pairwise.js';
 export { type KmeansResult, kmeans } from './kmeans/kmeans.js';

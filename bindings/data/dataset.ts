@@ -18,6 +18,16 @@ export interface Dataset {
   summary: Summary;
 }
 
+export function requireScale(name: string, largest: number): void {
+  if (largest > 0 && largest < LEAST_SCALE) {
+    throw new CentroidalError(
+      'OUT_OF_RANGE',
+      `The largest value in ${name} is ${largest}: too small, as squared distances would ` +
+        'underflow float64. Scale the data up.',
+    );
+  }
+}
+
 /** Copies the caller's rows and weights before its first yield. */
 export function* loadDataset(
   scope: Scope,
@@ -28,12 +38,6 @@ export function* loadDataset(
   const weights = copyWeights(scope, givenWeights, rows);
   const matrix = copyDense(scope, source);
   const summary = yield* summarize(scope, matrix, name, weights);
-  if (summary.largest > 0 && summary.largest < LEAST_SCALE) {
-    throw new CentroidalError(
-      'OUT_OF_RANGE',
-      `The largest value in ${name} is ${summary.largest}: too small, as squared distances would ` +
-        'underflow float64. Scale the data up.',
-    );
-  }
+  requireScale(name, summary.largest);
   return { matrix, rows, cols, weights, summary };
 }

@@ -22,17 +22,21 @@ export interface Summary {
   variance: number;
 }
 
+export function tooLarge(name: string, row: number, column: number, value: number): Error {
+  return new CentroidalError(
+    'OUT_OF_RANGE',
+    `${name} has ${value} at row ${row}, column ${column}: ` +
+      'too large, as squared distances would overflow float64. Scale the data down.',
+  );
+}
+
 function explainBadValues(scope: Scope, matrix: DenseMatrix, name: string, largest: number): Error {
   const { cols } = matrix.fields;
   const values = valuesOf(scope, matrix);
   let index = values.findIndex((value) => !Number.isFinite(value));
   if (index >= 0) return invalidValue(name, Math.floor(index / cols), index % cols, values[index]);
   index = values.findIndex((value) => Math.abs(value) === largest);
-  return new CentroidalError(
-    'OUT_OF_RANGE',
-    `${name} has ${values[index]} at row ${Math.floor(index / cols)}, column ${index % cols}: ` +
-      'too large, as squared distances would overflow float64. Scale the data down.',
-  );
+  return tooLarge(name, Math.floor(index / cols), index % cols, values[index]);
 }
 
 export function* summarize(
