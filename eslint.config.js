@@ -6,7 +6,7 @@ import typescript from 'typescript-eslint';
 /** Lowest first. A layer imports only from itself and from those before it. */
 const LAYERS = [['runtime'], ['data'], ['numerics'], ['distance'], ['model'], ['kmeans']];
 /** These may use every layer, but not each other. */
-const FAMILIES = [];
+const FAMILIES = ['text'];
 const EDGE = ['io', 'cli'];
 
 function forbid(folder, others) {

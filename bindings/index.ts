@@ -11,3 +11,6 @@ export { saveModel } from './model/save.js';
 export { CentroidalError, type ErrorCode } from './runtime/errors.js';
 export { type InitOptions, init } from './runtime/init.js';
 export type { Progress, RunOptions } from './runtime/scope.js';
+export { type TermWeights, type TfidfOptions, tfidf } from './text/tfidf.js';
+export { type TopTermsOptions, topTerms } from './text/top-terms.js';
+export { type TermCounts, type VectorizeOptions, vectorize } from './text/vectorize.js';

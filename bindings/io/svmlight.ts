@@ -1,5 +1,6 @@
 // The svmlight (LIBSVM) format: `label qid:query id:value id:value ... # comment` on each line.
 
+import type { CsrMatrix } from '../data/sparse-input.js';
 import { checkOptions, optional, wholeNumber } from '../runtime/options.js';
 import { type FileContents, utf8Of } from './contents.js';
 import { Scanner } from './scanner.js';
@@ -16,12 +17,7 @@ export interface SvmlightOptions {
 }
 
 /** A CSR matrix, with its entries in the order of the file. */
-export interface SvmlightData {
-  data: Float64Array;
-  indices: Int32Array;
-  indptr: Int32Array;
-  rows: number;
-  cols: number;
+export interface SvmlightData extends CsrMatrix {
   /** Each row's class or target; NaN for a line that has none. */
   labels: Float64Array;
   /** Each row's `qid`; NaN for a line that has none. Absent if no line has one. */

@@ -1,0 +1,3 @@
+// The kernels of tfidf.
+
+export { countDocuments, hasNegative, weighTerms } from '../text/tfidf';
