@@ -55,7 +55,7 @@ function addWeighted(cell: usize, values: v128, weights: v128, unit: bool): void
   v128.store(cell, f64x2.add(v128.load(cell, 16), productError(values, weights, product)), 16);
 }
 
-function addValues<T>(sum: usize, row: usize, cols: i32, weight: f64): void {
+export function addValues<T>(sum: usize, row: usize, cols: i32, weight: f64): void {
   const weights = f64x2.splat(weight);
   const unit = abs(weight) == 1;
   let j = 0;
@@ -95,6 +95,14 @@ export function addExactRows(sum: usize, cols: i32, a: usize, x: f64, b: usize, 
     sum += 32;
   }
   store<f64>(sum, load<f64>(sum) + (x + y));
+}
+
+/** Adds one sum to another. */
+export function addSum(sum: usize, other: usize, cols: i32): void {
+  for (const end = sum + sumBytes(cols); sum < end; sum += 32, other += 32) {
+    addToCell(sum, v128.load(other));
+    v128.store(sum, f64x2.add(v128.load(sum, 16), v128.load(other, 16)), 16);
+  }
 }
 
 /** (high + low) / (weight + weightLow), with one step of refinement so that it is rounded once. */

@@ -60,3 +60,23 @@ export {
   findGroupDrift,
   numberGroups,
 } from '../bounds/tile-bounds';
+
+export { NODE_HEADER } from '../tree/tree';
+export {
+  MEASURE_STEP,
+  MEDIAN_STEP,
+  PARTITION_STEP,
+  openChildren,
+  openNode,
+  padRows,
+  splitNodes,
+  splitNodesScratch,
+  sumNodes,
+} from '../tree/build';
+export {
+  SHARE_HEADER,
+  TALLY_HEADER,
+  addTallies,
+  filterPoints,
+  filterPointsScratch,
+} from '../tree/filter';

@@ -32,7 +32,8 @@ export class DenseMeans {
   readonly centres: DenseMatrix;
   readonly state: Struct<Means>;
   private readonly passRows: number;
-  private readonly keepsSums: boolean;
+  /** Whether the terms of a sum are alike enough in size for their order not to show. */
+  readonly keepsSums: boolean;
 
   constructor(
     private readonly scope: Scope,
@@ -56,13 +57,25 @@ export class DenseMeans {
     });
   }
 
+  /** Leaves every cluster without members, for a strategy that fills the sums itself. */
+  clearSums(): void {
+    const { scope, k } = this;
+    scope.call(fillInt32, this.clusters.membership.fields.members, k, 0);
+    scope.call(
+      fillInt32,
+      this.state.fields.sums,
+      (k * scope.call(sumBytes, this.data.cols)) / 4,
+      0,
+    );
+  }
+
   /** Brings the sums in line with the labels: from nothing if `fresh`, else by the rows that moved. */
   *follow(fresh: boolean): Work {
-    const { scope, clusters, k } = this;
+    const { clusters, k } = this;
     const { rows, cols } = this.data;
     if (fresh || !this.keepsSums) {
       clusters.empty();
-      scope.call(fillInt32, this.state.fields.sums, (k * scope.call(sumBytes, cols)) / 4, 0);
+      this.clearSums();
     }
     for (let begin = 0; begin < rows; begin += this.passRows) {
       const moves = clusters.listMoves(begin, Math.min(begin + this.passRows, rows));

@@ -29,6 +29,8 @@ export interface KmeansOptions extends FitOptions {
   blockRatio?: number;
   /** The columns in a block, in place of `blockRatio`. */
   blockLength?: number;
+  /** The most rows in a leaf of the kd-tree, unless they are all the same. Default 64. */
+  leafSize?: number;
 }
 
 /** A seeder's name, or centres, which are checked as they are copied. */
@@ -60,6 +62,7 @@ export function kmeansRules() {
       0.3,
     ),
     blockLength: optional(wholeNumber(1)),
+    leafSize: optional(wholeNumber(1)),
     ...fitRules(),
   };
 }

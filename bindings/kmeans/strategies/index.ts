@@ -8,6 +8,7 @@ import { auto } from './auto.js';
 import { blockVector } from './block-vector.js';
 import { elkan } from './elkan.js';
 import { hamerly } from './hamerly.js';
+import { kdTree } from './kd-tree.js';
 import { lloyd } from './lloyd.js';
 import { tileBounds } from './tile-bounds.js';
 import { fastYinyang, yinyang } from './yinyang.js';
@@ -23,7 +24,8 @@ export type KmeansAlgorithm =
   | 'elkan'
   | 'yinyang'
   | 'fast-yinyang'
-  | 'block-vector';
+  | 'block-vector'
+  | 'kd-tree';
 
 export const STRATEGIES: Record<KmeansAlgorithm, StrategyMaker> = {
   auto,
@@ -34,4 +36,5 @@ export const STRATEGIES: Record<KmeansAlgorithm, StrategyMaker> = {
   yinyang,
   'fast-yinyang': fastYinyang,
   'block-vector': blockVector,
+  'kd-tree': kdTree,
 };

@@ -1,0 +1,84 @@
+import {
+  SHARE_HEADER,
+  TALLY_HEADER,
+  addTallies,
+  filterPoints,
+  sumBytes,
+} from '../../generated/core.js';
+import { Filter } from '../../generated/structs.js';
+import { type Work, chunkSize, job } from '../../runtime/job.js';
+import { buildTree, makePadTask, padding, treeBytes } from '../../tree/kd-tree.js';
+import type { DenseProblem } from '../problem.js';
+import type { Strategy } from '../strategy.js';
+
+const LEAF_SIZE = 64;
+const MOST_CHUNK_POINTS = 8192;
+
+/** Every chunk takes all k centres down from the root, so it needs points enough to pay for that. */
+function planChunks(cols: number, k: number): { pointCost: number; chunkPoints: number } {
+  // On data without clusters, the candidates of a point nearly double with each column.
+  const pointCost = Math.min(k, 2 ** (cols - 1)) * (4 * cols + 4);
+  const usual = chunkSize(pointCost);
+  return {
+    pointCost,
+    chunkPoints: Math.max(Math.min(usual, MOST_CHUNK_POINTS), Math.min(8 * usual, 64)),
+  };
+}
+
+/** The filtering algorithm: a node that only one centre can reach adds its stored sum at once. */
+export function* kdTree(
+  { scope, data, means, k }: DenseProblem,
+  { leafSize = LEAF_SIZE }: { leafSize?: number },
+): Work<Strategy> {
+  const { rows, cols } = data;
+  const { pointCost, chunkPoints } = planChunks(cols, k);
+  const chunks = Math.ceil(rows / chunkPoints);
+  const shareBytes = SHARE_HEADER + scope.call(sumBytes, cols);
+  const tallyBytes = TALLY_HEADER + Math.min(k, chunkPoints) * shareBytes;
+  scope.requireRoom(
+    treeBytes(scope, data, leafSize) + chunks * tallyBytes + k * (8 * cols + 12),
+    `A kd-tree on ${rows} x ${cols} values with leafSize ${leafSize}`,
+    "Use a larger leafSize, or algorithm 'hamerly'.",
+  );
+  const { state, levels } = yield* buildTree(scope, data, leafSize);
+  const centres = makePadTask(scope, means.centres);
+  const filter = scope.struct(Filter, {
+    tree: state,
+    root: levels[0].nodes,
+    means: means.state,
+    centres,
+    labelling: false,
+    chunkPoints,
+    tallyBytes,
+    tallies: scope.allocate(chunks * tallyBytes),
+    visits: 0,
+    candidates: 0,
+  });
+  const talliesAtOnce = chunkSize(tallyBytes / 8);
+
+  function* walk(labelling: boolean): Work {
+    filter.set('labelling', labelling);
+    yield job(filterPoints, filter, rows, pointCost, chunkPoints);
+  }
+
+  // Over a vast range of values the order of a sum can show, so the rows are then summed by label.
+  const addsNodes = means.keepsSums;
+  return {
+    name: 'kd-tree',
+    *assign() {
+      yield padding(centres);
+      yield* walk(!addsNodes);
+      if (addsNodes) means.clearSums();
+      for (let chunk = 0; chunk < chunks; chunk += talliesAtOnce) {
+        scope.call(addTallies, filter, chunk, Math.min(chunk + talliesAtOnce, chunks));
+        yield;
+      }
+    },
+    writeLabels: addsNodes ? () => walk(true) : undefined,
+    counts: () => ({
+      nodes: levels.reduce((sum, { count }) => sum + count, 0),
+      visits: filter.read('visits'),
+      candidates: filter.read('candidates'),
+    }),
+  };
+}
