@@ -80,3 +80,4 @@ export {
   filterPoints,
   filterPointsScratch,
 } from '../tree/filter';
+export { findDistinct, spreadLabels } from '../tree/distinct';

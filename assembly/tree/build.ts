@@ -1,6 +1,6 @@
 // Growing a kd-tree a level at a time, and summing its nodes from the leaves up.
 
-import { at, fillInt32, get, set, weightOf } from '../common/arrays';
+import { at, fillInt32, get, increase, set } from '../common/arrays';
 import { Thread } from '../common/thread';
 import { Matrix, loadLast, loadPair, rowAt } from '../dense/matrix';
 import { addSum, addToCell, addValues, sumBytes, writeMean } from '../kmeans/compensated';
@@ -166,15 +166,17 @@ export function openNode(address: usize, begin: i32, end: i32): void {
 /** Adds a point to a sum, and tells whether it weighs anything. */
 @inline
 export function addPoint(sum: usize, tree: KdTree, index: i32, point: usize, bytes: usize): bool {
-  if (tree.weights) {
-    const weight = weightOf(tree.weights, get<i32>(tree.order, index));
+  const weight = tree.weights ? get<f64>(tree.weights, get<i32>(tree.order, index)) : 1;
+  if (!tree.counted) {
     addValues<f64>(sum, point, tree.points.cols, weight);
     return weight > 0;
   }
-  addToCell(sum, v128.load(point));
-  for (let j: usize = 16; j < bytes; j += 16) addToCell(sum + 2 * j, v128.load(point + j));
-  // A count is exact.
-  store<f64>(sum + 2 * bytes, load<f64>(sum + 2 * bytes) + 1);
+  const weights = f64x2.splat(weight);
+  addToCell(sum, f64x2.mul(v128.load(point), weights));
+  for (let j: usize = 16; j < bytes; j += 16) {
+    addToCell(sum + 2 * j, f64x2.mul(v128.load(point + j), weights));
+  }
+  increase<f64>(sum + 2 * bytes, 0, weight);
   return true;
 }
 

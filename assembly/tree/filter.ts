@@ -25,8 +25,8 @@ export class Filter {
   means: Means;
   /** Its target holds the centres of this assignment, and its indices list them all. */
   centres: PadTask;
-  /** If set, a walk labels the rows. If not, it leaves shares. */
-  labelling: bool;
+  /** Out, int32 per row of the tree. If this is 0, a walk leaves shares instead. */
+  labels: usize;
   chunkPoints: i32;
   tallyBytes: usize;
   tallies: usize;
@@ -152,8 +152,8 @@ function visit(
     thread.distances += pairs;
   }
   const shares = thread.scratch;
-  if (filter.labelling) {
-    const target = filter.means.membership.labels;
+  const target = filter.labels;
+  if (target) {
     for (let i = begin; i < end; i++, labels += isWhole ? 0 : 4) {
       set<i32>(target, get<i32>(tree.order, i), load<i32>(labels));
     }

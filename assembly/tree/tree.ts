@@ -16,6 +16,8 @@ export class KdTree {
   order: usize;
   /** By row, not by point. */
   weights: usize;
+  /** Whether the weights are all 1, or counts of float32 rows, so that no product is rounded. */
+  counted: bool;
   leafSize: i32;
   nodeBytes: usize;
 }

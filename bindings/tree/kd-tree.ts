@@ -22,6 +22,14 @@ import type { Struct } from '../runtime/struct.js';
 /** A split that costs more than this, about 2 ms, is taken a step at a time. */
 const LONG_SPLIT = 2 ** 24;
 
+export interface TreeRows {
+  matrix: DenseMatrix;
+  /** Float64 per row, or 0 when every row weighs 1. */
+  weights: number;
+  /** Whether the weights are counts of float32 rows. */
+  counted?: boolean;
+}
+
 export interface BuiltTree {
   state: Struct<KdTree>;
   /** From the root down: the address of each level's nodes, left to right, and their number. */
@@ -53,15 +61,20 @@ export function padding(task: Struct<PadTask>): Job {
 }
 
 /** A leaf has at most `leafSize` rows, unless they are all the same. Equal values stay together. */
-export function* buildTree(scope: Scope, data: Dataset, leafSize: number): Work<BuiltTree> {
-  const { rows, cols } = data;
-  const copy = makePadTask(scope, data.matrix);
+export function* buildTree(
+  scope: Scope,
+  { matrix, weights, counted = !weights }: TreeRows,
+  leafSize: number,
+): Work<BuiltTree> {
+  const { rows, cols } = matrix.fields;
+  const copy = makePadTask(scope, matrix);
   yield padding(copy);
   const bytes = nodeBytes(scope, cols);
   const state = scope.struct(KdTree, {
     points: copy.fields.target,
     order: copy.fields.indices,
-    weights: data.weights.address,
+    weights,
+    counted,
     leafSize: Math.min(leafSize, rows),
     nodeBytes: bytes,
   });

@@ -7,11 +7,13 @@ import {
 } from '../../generated/core.js';
 import { Filter } from '../../generated/structs.js';
 import { type Work, chunkSize, job } from '../../runtime/job.js';
+import { mergeRows } from '../../tree/distinct.js';
 import { buildTree, makePadTask, padding, treeBytes } from '../../tree/kd-tree.js';
 import type { DenseProblem } from '../problem.js';
 import type { Strategy } from '../strategy.js';
 
 const LEAF_SIZE = 64;
+const LEAST_CHUNK_POINTS = 256;
 const MOST_CHUNK_POINTS = 8192;
 
 /** Every chunk takes all k centres down from the root, so it needs points enough to pay for that. */
@@ -19,35 +21,42 @@ function planChunks(cols: number, k: number): { pointCost: number; chunkPoints: 
   // On data without clusters, the candidates of a point nearly double with each column.
   const pointCost = Math.min(k, 2 ** (cols - 1)) * (4 * cols + 4);
   const usual = chunkSize(pointCost);
-  return {
-    pointCost,
-    chunkPoints: Math.max(Math.min(usual, MOST_CHUNK_POINTS), Math.min(8 * usual, 64)),
-  };
+  const least = Math.min(8 * usual, LEAST_CHUNK_POINTS);
+  return { pointCost, chunkPoints: Math.max(Math.min(usual, MOST_CHUNK_POINTS), least) };
 }
 
 /** The filtering algorithm: a node that only one centre can reach adds its stored sum at once. */
 export function* kdTree(
-  { scope, data, means, k }: DenseProblem,
+  { scope, data, means, labels, k }: DenseProblem,
   { leafSize = LEAF_SIZE }: { leafSize?: number },
 ): Work<Strategy> {
   const { rows, cols } = data;
   const { pointCost, chunkPoints } = planChunks(cols, k);
-  const chunks = Math.ceil(rows / chunkPoints);
   const shareBytes = SHARE_HEADER + scope.call(sumBytes, cols);
   const tallyBytes = TALLY_HEADER + Math.min(k, chunkPoints) * shareBytes;
+  const bytes =
+    treeBytes(scope, data, leafSize) +
+    Math.ceil(rows / chunkPoints) * tallyBytes +
+    k * (8 * cols + 12);
   scope.requireRoom(
-    treeBytes(scope, data, leafSize) + chunks * tallyBytes + k * (8 * cols + 12),
+    bytes,
     `A kd-tree on ${rows} x ${cols} values with leafSize ${leafSize}`,
     "Use a larger leafSize, or algorithm 'hamerly'.",
   );
-  const { state, levels } = yield* buildTree(scope, data, leafSize);
+  // Over a vast range of values the order of a sum can show, so the rows are then summed by label.
+  const addsNodes = means.keepsSums;
+  const merged = yield* mergeRows(scope, data, labels, bytes);
+  const source = merged ?? { matrix: data.matrix, weights: data.weights.address };
+  const { state, levels } = yield* buildTree(scope, source, leafSize);
+  const points = source.matrix.fields.rows;
+  const chunks = Math.ceil(points / chunkPoints);
   const centres = makePadTask(scope, means.centres);
   const filter = scope.struct(Filter, {
     tree: state,
     root: levels[0].nodes,
     means: means.state,
     centres,
-    labelling: false,
+    labels: 0,
     chunkPoints,
     tallyBytes,
     tallies: scope.allocate(chunks * tallyBytes),
@@ -57,12 +66,11 @@ export function* kdTree(
   const talliesAtOnce = chunkSize(tallyBytes / 8);
 
   function* walk(labelling: boolean): Work {
-    filter.set('labelling', labelling);
-    yield job(filterPoints, filter, rows, pointCost, chunkPoints);
+    filter.set('labels', labelling ? (merged?.labels ?? labels) : 0);
+    yield job(filterPoints, filter, points, pointCost, chunkPoints);
+    if (labelling) yield merged?.spreading;
   }
 
-  // Over a vast range of values the order of a sum can show, so the rows are then summed by label.
-  const addsNodes = means.keepsSums;
   return {
     name: 'kd-tree',
     *assign() {
@@ -76,6 +84,7 @@ export function* kdTree(
     },
     writeLabels: addsNodes ? () => walk(true) : undefined,
     counts: () => ({
+      points,
       nodes: levels.reduce((sum, { count }) => sum + count, 0),
       visits: filter.read('visits'),
       candidates: filter.read('candidates'),

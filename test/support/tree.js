@@ -1,0 +1,36 @@
+import { loadDataset } from '../../bindings/data/dataset.ts';
+import { describeDense } from '../../bindings/data/input.ts';
+import { NODE_HEADER } from '../../bindings/generated/core.ts';
+import { drive } from '../../bindings/runtime/driver.ts';
+import { buildTree } from '../../bindings/tree/kd-tree.ts';
+
+/** Builds the library's tree, and reads it out as nested `{ rows, low, high, mean, children }`. */
+export function readTree(input, leafSize, givenWeights) {
+  function* work(scope) {
+    const data = yield* loadDataset(scope, describeDense(input, 'data'), givenWeights);
+    const source = { matrix: data.matrix, weights: data.weights.address };
+    const { state, levels } = yield* buildTree(scope, source, leafSize);
+    const { points, order, nodeBytes } = state.fields;
+    const read = (address) => {
+      const [begin, end, middle, , , , first] = scope.view(Uint32Array, address, 7);
+      const [low, high, mean] = [0, 1, 2].map((place) => {
+        const start = address + NODE_HEADER + 8 * place * points.fields.cols;
+        return Array.from(scope.view(Float64Array, start, data.cols));
+      });
+      const rows = Array.from(scope.load(Int32Array, order + 4 * begin, end - begin).sort());
+      return {
+        rows,
+        low,
+        high,
+        mean,
+        children: middle ? [first, first + nodeBytes].map(read) : [],
+      };
+    };
+    return read(levels[0].nodes);
+  }
+  return drive({ options: {}, work });
+}
+
+export function leavesOf(node) {
+  return node.children.length > 0 ? node.children.flatMap(leavesOf) : [node];
+}
