@@ -102,6 +102,34 @@ function addPoints(
   }
 }
 
+/** `addPoints` for at most four columns, where it is known that no sum can round. */
+@inline
+function addExactPoints(
+  filter: Filter,
+  tally: Tally,
+  shares: usize,
+  begin: i32,
+  end: i32,
+  labels: usize,
+  bytes: usize,
+): void {
+  const weights = filter.tree.weights;
+  const order = filter.tree.order;
+  let point = rowAt(filter.tree.points, begin);
+  for (let i = begin; i < end; i++, point += bytes, labels += 4) {
+    const share = shareOf(filter, tally, shares, load<i32>(labels));
+    const sum = sumIn(share);
+    const weight = weights ? get<f64>(weights, get<i32>(order, i)) : 1;
+    const factor = f64x2.splat(weight);
+    v128.store(sum, f64x2.add(v128.load(sum), f64x2.mul(v128.load(point), factor)));
+    if (bytes > 16) {
+      v128.store(sum, f64x2.add(v128.load(sum, 32), f64x2.mul(v128.load(point, 16), factor)), 32);
+    }
+    increase<f64>(sum + 2 * bytes, 0, weight);
+    share.members++;
+  }
+}
+
 /**
  * Recurses into the smaller child and loops on the larger, so that at most log2(n) + 1 lists are
  * alive however ties bend the tree. Memory from `kept` on is free.
@@ -158,7 +186,9 @@ function visit(
       set<i32>(target, get<i32>(tree.order, i), load<i32>(labels));
     }
   } else if (!isWhole) {
-    if (bytes == 16) addPoints(filter, tally, shares, begin, end, labels, 16);
+    if (filter.means.exactSums && bytes <= 32)
+      addExactPoints(filter, tally, shares, begin, end, labels, bytes);
+    else if (bytes == 16) addPoints(filter, tally, shares, begin, end, labels, 16);
     else addPoints(filter, tally, shares, begin, end, labels, bytes);
   } else if (isOurs) {
     const share = shareOf(filter, tally, shares, load<i32>(labels));

@@ -13,7 +13,7 @@ import type { DenseProblem } from '../problem.js';
 import type { Strategy } from '../strategy.js';
 
 const LEAF_SIZE = 64;
-const LEAST_CHUNK_POINTS = 256;
+const LEAST_CHUNK_POINTS = 128;
 const MOST_CHUNK_POINTS = 8192;
 
 /** Every chunk takes all k centres down from the root, so it needs points enough to pay for that. */
