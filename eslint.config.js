@@ -4,7 +4,15 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 /** Lowest first. A layer imports only from itself and from those before it. */
-const LAYERS = [['runtime'], ['data'], ['numerics'], ['distance'], ['tree'], ['model'], ['kmeans']];
+const LAYERS = [
+  ['runtime'],
+  ['data'],
+  ['numerics'],
+  ['distance'],
+  ['tree', 'transform'],
+  ['model'],
+  ['kmeans'],
+];
 /** These may use every layer, but not each other. */
 const FAMILIES = ['text'];
 const EDGE = ['io', 'cli'];

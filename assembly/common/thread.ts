@@ -15,4 +15,6 @@ export class Thread {
   /** Row-centre pairs passed over because the centre stood still, and ruled out by norms or blocks. */
   stillPairs: f64;
   prunedPairs: f64;
+  /** Values of a row or its spectrum that were compared with a centre's. */
+  coefficients: f64;
 }

@@ -81,3 +81,6 @@ export {
   filterPointsScratch,
 } from '../tree/filter';
 export { findDistinct, spreadLabels } from '../tree/distinct';
+export { LEVEL_STEP, transformRows, transformRowsScratch } from '../transform/spectra';
+export { LEVEL_BLOCK, assignStepwise, assignStepwiseScratch } from '../bounds/stepwise';
+export { assignMarigold, assignMarigoldScratch, assignTriangle } from '../bounds/triangle';

@@ -16,7 +16,7 @@ import type { Scope } from '../runtime/scope.js';
 import type { Struct } from '../runtime/struct.js';
 
 /** Float32's unit of rounding. */
-const ROUNDING = 2 ** -24;
+export const ROUNDING = 2 ** -24;
 
 /** Narrower rows spend their time outside the dot product; wider ones round too coarsely. */
 const LEAST_INTEGER_COLS = 8;
@@ -57,6 +57,11 @@ function findOrigin(scope: Scope, { around, mean }: ScreenPlan): Float64Array {
   });
 }
 
+/** Covers rows encoded as zero, and squares that underflow in the exact distance itself. */
+export function underflowFloor(cols: number, scale: number): number {
+  return Math.max(2 ** -47, Math.sqrt(cols) * 2 ** -536 * scale);
+}
+
 function errorTerms(cols: number, integer: boolean, scale: number) {
   // How far rounding moves a row, and how far the tile's arithmetic errs, relative to the norms.
   const encoding = integer
@@ -69,8 +74,7 @@ function errorTerms(cols: number, integer: boolean, scale: number) {
     squareError: 3.03 * arithmetic,
     relativeError: (1 + 2 * arithmetic) * (1 + encoding) - 1 + 64 * ROUNDING,
     normError: 2.02 * encoding,
-    // Rows encoded as zero, and squares that underflow in the exact distance itself.
-    floor: Math.max(2 ** -47, Math.sqrt(cols) * 2 ** -536 * scale),
+    floor: underflowFloor(cols, scale),
   };
 }
 

@@ -8,6 +8,7 @@ import { CentroidalError } from '../runtime/errors.js';
 import type { Work } from '../runtime/job.js';
 import { checkOptions } from '../runtime/options.js';
 import type { Scope } from '../runtime/scope.js';
+import { requireShape } from '../transform/shape.js';
 import { type KmeansOptions, type KmeansSettings, kmeansRules } from './options.js';
 import { DenseProblem } from './problem.js';
 import { type Attempt, bestOfRestarts } from './restarts.js';
@@ -76,5 +77,6 @@ export const kmeans: Method<[data: DenseData, options: KmeansOptions], KmeansRes
     const settings = checkOptions('kmeans', options, kmeansRules());
     const source = describeDense(data, 'data');
     requireRows(settings.k, source.rows);
+    requireShape(settings.shape, source.cols);
     return { options: settings, work: (scope) => fitDense(scope, source, settings) };
   });

@@ -9,6 +9,7 @@ import {
   wholeNumber,
   withDefault,
 } from '../runtime/options.js';
+import { type Shape, shapeRule } from '../transform/shape.js';
 import { type KmeansInit, SEEDERS } from './seeding/index.js';
 import { type KmeansAlgorithm, STRATEGIES } from './strategies/index.js';
 
@@ -31,6 +32,8 @@ export interface KmeansOptions extends FitOptions {
   blockLength?: number;
   /** The most rows in a leaf of the kd-tree, unless they are all the same. Default 64. */
   leafSize?: number;
+  /** The image in each row, for 'stepwise' and 'marigold'. Default: a 1-D signal. */
+  shape?: Shape;
 }
 
 /** A seeder's name, or centres, which are checked as they are copied. */
@@ -63,6 +66,7 @@ export function kmeansRules() {
     ),
     blockLength: optional(wholeNumber(1)),
     leafSize: optional(wholeNumber(1)),
+    shape: optional(shapeRule()),
     ...fitRules(),
   };
 }

@@ -43,3 +43,23 @@ export function blobs({ rows, cols, clusters = 10, spread = 0.3, seed = 1, Type 
 export function rowsOf({ data, rows, cols }, count = rows) {
   return makeRows(count, cols, (i, j) => data[i * cols + j]);
 }
+
+/** Images that are sums of a few soft spots, about `clusters` typical layouts, plus `offset`. */
+export function smoothImages(
+  rows,
+  [height, width, channels = 1],
+  { clusters = 8, offset = 0 } = {},
+) {
+  const spots = rowsOf(blobs({ rows, cols: 9, clusters, spread: 0.2 }));
+  return makeRows(rows, height * width * channels, (i, j) => {
+    const pixel = Math.floor(j / channels);
+    const y = (2 * Math.floor(pixel / width) + 1) / height - 1;
+    const x = (2 * (pixel % width) + 1) / width - 1;
+    let value = offset;
+    for (let s = 0; s < 9; s += 3) {
+      const square = (x - spots[i][s]) ** 2 + (y - spots[i][s + 1]) ** 2;
+      value += (spots[i][s + 2] + (j % channels)) * Math.exp(-6 * square);
+    }
+    return value;
+  });
+}

@@ -6,10 +6,13 @@ import type { DenseProblem } from '../problem.js';
 import type { Strategy } from '../strategy.js';
 import { auto } from './auto.js';
 import { blockVector } from './block-vector.js';
+import { elkanHamerly } from './elkan-hamerly.js';
 import { elkan } from './elkan.js';
 import { hamerly } from './hamerly.js';
 import { kdTree } from './kd-tree.js';
 import { lloyd } from './lloyd.js';
+import { marigold } from './marigold.js';
+import { stepwise } from './stepwise.js';
 import { tileBounds } from './tile-bounds.js';
 import { fastYinyang, yinyang } from './yinyang.js';
 
@@ -25,7 +28,10 @@ export type KmeansAlgorithm =
   | 'yinyang'
   | 'fast-yinyang'
   | 'block-vector'
-  | 'kd-tree';
+  | 'kd-tree'
+  | 'elkan-hamerly'
+  | 'stepwise'
+  | 'marigold';
 
 export const STRATEGIES: Record<KmeansAlgorithm, StrategyMaker> = {
   auto,
@@ -37,4 +43,7 @@ export const STRATEGIES: Record<KmeansAlgorithm, StrategyMaker> = {
   'fast-yinyang': fastYinyang,
   'block-vector': blockVector,
   'kd-tree': kdTree,
+  'elkan-hamerly': elkanHamerly,
+  stepwise,
+  marigold,
 };
