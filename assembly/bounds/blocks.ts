@@ -2,9 +2,9 @@
 // as their block vectors. Lengths lose signs, so the rows are scaled but never centred.
 
 import { at, set } from '../common/arrays';
-import { sumF64 } from '../common/lanes';
+import { highHalves, lowHalves, sumF64 } from '../common/lanes';
 import { Thread } from '../common/thread';
-import { Matrix, loadLast, loadPair, rowAt } from '../dense/matrix';
+import { Matrix, loadLast, loadPair, narrowPairs, rowAt } from '../dense/matrix';
 import { encodeBytes, encodeRow, spareBytes } from '../screen/encode';
 import { ScreenedRows, recordAt, recordBytes } from '../screen/screen';
 
@@ -20,14 +20,32 @@ export class BlockTask {
   norms: usize;
 }
 
+
+@inline
+function squareFour<T>(address: usize, scale: v128): v128 {
+  const low = f64x2.mul(loadPair<T>(address), scale);
+  const high = f64x2.mul(loadPair<T>(address, 2), scale);
+  return f64x2.add(f64x2.mul(low, low), f64x2.mul(high, high));
+}
+
 /** Writes a row's squared block lengths as float64, and returns their sum. */
 @inline
 function squareBlocks<T>(task: BlockTask, row: usize, target: usize): f64 {
   const cols = task.source.cols;
   const length = task.blockLength;
   const scale = f64x2.splat(task.scale);
-  let total: f64 = 0;
-  for (let j = 0; j < cols; target += 8) {
+  let totals = f64x2.splat(0);
+  let j = 0;
+  // The default length goes two blocks at a time.
+  for (; length == 4 && j + 8 <= cols; j += 8, target += 16) {
+    const a = squareFour<T>(at<T>(row, j), scale);
+    const b = squareFour<T>(at<T>(row, j + 4), scale);
+    const squares = f64x2.add(lowHalves(a, b), highHalves(a, b));
+    v128.store(target, squares);
+    totals = f64x2.add(totals, squares);
+  }
+  let total = sumF64(totals);
+  for (; j < cols; target += 8) {
     const end = min(j + length, cols);
     let squares = f64x2.splat(0);
     for (; j < end; j += 2) {
@@ -63,15 +81,17 @@ export function encodeBlocks(task: BlockTask, begin: i32, end: i32, thread: Thre
   single.matrix = matrix;
   matrix.data = values;
   matrix.cols = cols;
-  matrix.wide = true;
+  matrix.wide = false;
   for (let row = begin; row < end; row++) {
     const address = rowAt(source, row);
     const square = source.wide
       ? squareBlocks<f64>(task, address, values)
       : squareBlocks<f32>(task, address, values);
     set<f32>(task.norms, row, <f32>sqrt(square));
-    for (let j = 0; j < cols; j += 2) {
-      v128.store(at<f64>(values, j), f64x2.sqrt(v128.load(at<f64>(values, j))));
+    // Each length errs by 1.5 roundings. A screen allows 2 for centring, which at origin 0 is exact.
+    for (let j = 0; j < cols; j += 4) {
+      const squares = narrowPairs(v128.load(at<f64>(values, j)), v128.load(at<f64>(values, j), 16));
+      v128.store(at<f32>(values, j), f32x4.sqrt(squares));
     }
     encodeRow(single, 0, record, work);
     memory.copy(recordAt(blocks, row), record, recordBytes(blocks.screen));

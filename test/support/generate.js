@@ -39,6 +39,14 @@ export function blobs({ rows, cols, clusters = 10, spread = 0.3, seed = 1, Type 
   return { data, rows, cols };
 }
 
+/** Like pixels: not negative, and alike within each run of four columns. */
+export function smoothBlobs({ rows, cols, clusters }) {
+  const coarse = blobs({ rows, cols: cols / 4, clusters }).data;
+  const uniform = uniformSource(cols);
+  const value = (_, i) => Math.abs(coarse[i >> 2]) * (0.8 + 0.4 * uniform());
+  return { data: Float32Array.from({ length: rows * cols }, value), rows, cols };
+}
+
 /** The first `count` rows of a flat matrix, as arrays. */
 export function rowsOf({ data, rows, cols }, count = rows) {
   return makeRows(count, cols, (i, j) => data[i * cols + j]);

@@ -47,7 +47,7 @@ export function* makeBlocks(
   const { scale, floor } = problem.screen.fields;
   const length = chooseLength(data.cols, options);
   const cols = Math.ceil(data.cols / length);
-  const shape = (rows: number) => scope.struct(Matrix, { data: 0, rows, cols, wide: true });
+  const shape = (rows: number) => scope.struct(Matrix, { data: 0, rows, cols, wide: false });
   // The kernel scales the blocks, and this largest value leaves them so. Errors are relative to
   // the uncentred lengths, as are those of the blocks themselves.
   const screen = makeScreen(scope, {
