@@ -11,6 +11,7 @@ import { fileURLToPath } from 'node:url';
 import v8 from 'node:v8';
 import { build } from 'rolldown';
 import { constantSource, moduleSource, structsSource } from './generate-bindings.js';
+import { isRelaxed, listModules } from './modules.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -111,7 +112,10 @@ async function distribute(entries, worker) {
   fs.chmodSync('dist/esm/cli.js', 0o755);
 
   write(BUILD_ENTRY, `export const BUILD: i32 = ${buildNumber};\n`);
-  const whole = await compile('.whole', [...entries, BUILD_ENTRY]);
+  const whole = await compile('.whole', [
+    ...entries.filter((entry) => !isRelaxed(entry)),
+    BUILD_ENTRY,
+  ]);
   const seen = new Set();
   for (const { name } of whole.functions) {
     if (seen.has(name)) throw new Error(`Two kernel modules export ${name}`);
@@ -122,7 +126,7 @@ async function distribute(entries, worker) {
   write('dist/worker.js', worker);
 }
 
-const entries = fs.readdirSync('assembly/modules').map((file) => `assembly/modules/${file}`);
+const entries = listModules();
 // Lets init() refuse a .wasm file whose structs are those of another release.
 const buildNumber = hashSources(entries).readInt32LE();
 const worker = await bundleWorker();

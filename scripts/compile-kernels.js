@@ -2,6 +2,7 @@
 
 import asc from 'assemblyscript/asc';
 import { CommonFlags, ElementKind } from 'assemblyscript';
+import { isRelaxed } from './modules.js';
 
 const IMPORT_SECTION = 2;
 const DATA_SECTION = 11;
@@ -84,6 +85,10 @@ export function withSharedMemory(binary) {
   return binary.with(findSharedFlag(binary), SHARED_WITH_MAXIMUM);
 }
 
+export function flagsFor(entries) {
+  return entries.some(isRelaxed) ? ['--enable', 'relaxed-simd'] : [];
+}
+
 /** Compiles the entry files into one binary. `names` keeps function names, for a profiler. */
 export async function compileKernels(entries, { names = false } = {}) {
   const structs = new Map();
@@ -93,7 +98,7 @@ export async function compileKernels(entries, { names = false } = {}) {
       functions = entries.flatMap((entry) => describeFunctions(this.program, entry, structs));
     }
   }
-  const flags = ['--outFile', 'kernels.wasm', ...(names ? ['--debug'] : [])];
+  const flags = ['--outFile', 'kernels.wasm', ...flagsFor(entries), ...(names ? ['--debug'] : [])];
   const { error } = await asc.main([...entries, ...flags], {
     stderr: process.stderr,
     transforms: [Describe],
@@ -105,6 +110,7 @@ export async function compileKernels(entries, { names = false } = {}) {
     functions,
     structs,
     sharedFlag: findSharedFlag(binary),
-    constants: readConstants(binary),
+    // This Node may be unable to load it.
+    constants: entries.some(isRelaxed) ? [] : readConstants(binary),
   };
 }

@@ -24,6 +24,7 @@ import {
   openRange,
   screenBatch,
 } from '../screen/batch';
+import { ByteScreen, boundByBytes } from '../screen/bytes';
 import { rankSquares, screenNearest, settlePanel, startSettling } from '../screen/nearest';
 import { PANEL_WIDTH, Panels, ScreenedRows, lowerBounds, raise, reduce } from '../screen/screen';
 
@@ -48,6 +49,8 @@ export class TileBounds {
   labels: usize;
   upper: usize;
   lower: usize;
+  /** The address of a ByteScreen. Only the build with relaxed SIMD reads it. */
+  bytes: usize;
 }
 
 // A thread's scratch memory: arrays with a place for each row of a block, then a batch.
@@ -66,6 +69,17 @@ const BATCH: usize = LANE_LISTS + 256;
 
 export function assignTileBoundsScratch(state: TileBounds): usize {
   return BATCH + batchBytes(state.rows) + ((<usize>state.groups + 2) << 2);
+}
+
+function groupSize(state: TileBounds, group: i32): f64 {
+  const size = PANEL_WIDTH * state.groupPanels;
+  return min(size, state.centres.source.matrix.rows - group * size);
+}
+
+
+@inline
+function endPanel(state: TileBounds, group: i32): i32 {
+  return min((group + 1) * state.groupPanels, state.centres.count);
 }
 
 /** Numbers the groups from the panels' members. */
@@ -141,17 +155,13 @@ function loosen(state: TileBounds, work: usize, lower: usize, first: i32, count:
   }
 }
 
-/**
- * Most rows find nothing near in a panel that is not their own, and need only its least square.
- * Stores that bound for the whole batch, and keeps just the rows that it does not rule out.
- */
+/** Stores LOWER_FIRST as each row's bound, and keeps in the batch those that it does not rule out. */
 function keepContenders(state: TileBounds, batch: usize, count: i32, bounds: usize): i32 {
-  const screen = state.rows.screen;
   const uppers = state.upper;
   let kept = 0;
   for (let i = 0; i < count; i += 4) {
     const rows = at<i32>(batch + ROW, i);
-    const lower = lowerBounds(screen, v128.load(at<f32>(batch, i), NORM), leastSquares(batch, i));
+    const lower = v128.load(at<f32>(batch, i), LOWER_FIRST);
     scatterIndexed(bounds, rows, lower);
     let lanes = i32x4.bitmask(f32x4.le(lower, gatherIndexed(uppers, rows)));
     for (; lanes; lanes &= lanes - 1) {
@@ -170,12 +180,53 @@ function keepContenders(state: TileBounds, batch: usize, count: i32, bounds: usi
 }
 
 /**
+ * Screens the rows under ROW against a group that is not their own. Most find nothing near, and need
+ * only a bound. Returns how many are left in the batch, with all that `screenNearest` gives.
+ */
+function screenOtherGroup(
+  state: TileBounds,
+  batch: usize,
+  count: i32,
+  group: i32,
+  bounds: usize,
+  thread: Thread,
+): i32 {
+  const centres = state.centres;
+  const from = group * state.groupPanels;
+  const to = endPanel(state, group);
+  if (ASC_FEATURE_RELAXED_SIMD) {
+    boundByBytes(changetype<ByteScreen>(state.bytes), batch, count, from, to);
+    count = keepContenders(state, batch, count, bounds);
+    if (!count) return 0;
+    thread.rescreened += count * groupSize(state, group);
+  }
+  openBatch(batch, state.rows, count);
+  if (ASC_FEATURE_RELAXED_SIMD || to > from + 1) {
+    screenNearest(batch, count, centres, from, to);
+    return count;
+  }
+  screenBatch(batch, count, centres, from);
+  const screen = state.rows.screen;
+  for (let i = 0; i < count; i += 4) {
+    const entry = at<f32>(batch, i);
+    v128.store(
+      entry,
+      lowerBounds(screen, v128.load(entry, NORM), leastSquares(batch, i)),
+      LOWER_FIRST,
+    );
+  }
+  count = keepContenders(state, batch, count, bounds);
+  rankSquares(batch, count, centres, from);
+  return count;
+}
+
+/**
  * Screens the listed rows against a group, and updates their labels and bounds. If it is their `own`
  * group, what they knew before is replaced. `perRow` is the scratch memory, less `first` places.
  */
 function screenGroup(
   state: TileBounds,
-  batch: usize,
+  thread: Thread,
   perRow: usize,
   lower: usize,
   group: i32,
@@ -183,24 +234,20 @@ function screenGroup(
   listed: i32,
   own: bool,
 ): void {
-  const centres = state.centres;
-  const from = group * state.groupPanels;
-  const to = min(from + state.groupPanels, centres.count);
+  const batch = thread.scratch + BATCH;
   const bounds = boundAt(state, lower, group, 0);
   const uppers = state.upper;
   const labels = state.labels;
+  thread.distances += listed * groupSize(state, group);
   for (let start = 0; start < listed; start += BATCH_ROWS) {
     let count = min(BATCH_ROWS, listed - start);
     for (let i = 0; i < count; i += 4) {
       v128.store(at<i32>(batch, i), v128.load(at<i32>(list, start + i)), ROW);
     }
-    openBatch(batch, state.rows, count);
-    if (own || to > from + 1) screenNearest(batch, count, centres, from, to);
-    else {
-      screenBatch(batch, count, centres, from);
-      count = keepContenders(state, batch, count, bounds);
-      rankSquares(batch, count, centres, from);
-    }
+    if (own) {
+      openBatch(batch, state.rows, count);
+      screenNearest(batch, count, state.centres, group * state.groupPanels, endPanel(state, group));
+    } else count = screenOtherGroup(state, batch, count, group, bounds, thread);
     for (let entry = batch; entry < at<i32>(batch, count); entry += 4) {
       const row = load<i32>(entry, ROW);
       const mine = at<f32>(perRow, row);
@@ -226,11 +273,6 @@ function screenGroup(
       store<f32>(mine, load<f32>(entry, LOWER_SECOND), OWN_WITHOUT);
     }
   }
-}
-
-function groupSize(state: TileBounds, group: i32): f64 {
-  const size = PANEL_WIDTH * state.groupPanels;
-  return min(size, state.centres.source.matrix.rows - group * size);
 }
 
 /** Sorts the doubted rows by their label's group into LISTED. Group g's rows end at `ends[g]`. */
@@ -260,8 +302,7 @@ function settleRow(state: TileBounds, batch: usize, lower: usize, row: i32): voi
   startSettling(batch, 0, state.rows, upper);
   for (let group = 0; group < state.groups; group++) {
     if (load<f32>(boundAt(state, lower, group, row)) > upper) continue;
-    const end = min((group + 1) * state.groupPanels, state.centres.count);
-    for (let panel = group * state.groupPanels; panel < end; panel++) {
+    for (let panel = group * state.groupPanels; panel < endPanel(state, group); panel++) {
       settlePanel(batch, 1, state.rows, state.centres, panel, state.labels);
     }
   }
@@ -288,16 +329,13 @@ function assignBlock(state: TileBounds, first: i32, count: i32, thread: Thread):
   for (let group = 0, start = 0; start < doubted; group++) {
     const listed = get<i32>(ends, group) - start;
     if (!listed) continue;
-    screenGroup(state, batch, perRow, lower, group, at<i32>(work + LISTED, start), listed, true);
-    thread.distances += listed * groupSize(state, group);
+    screenGroup(state, thread, perRow, lower, group, at<i32>(work + LISTED, start), listed, true);
     start += listed;
   }
   for (let group = 0; group < state.groups; group++) {
     const bounds = boundAt(state, lower, group, first);
     const listed = listOpen(work, bounds, upper, first, count, work + LISTED);
-    if (!listed) continue;
-    screenGroup(state, batch, perRow, lower, group, work + LISTED, listed, false);
-    thread.distances += listed * groupSize(state, group);
+    screenGroup(state, thread, perRow, lower, group, work + LISTED, listed, false);
   }
 
   for (let i = 0; i < doubted; i++) {

@@ -84,3 +84,14 @@ export function scatterIndexed(table: usize, indices: usize, values: v128): void
   v128.store_lane<i32>(table + (load<usize>(indices, 8) << 2), values, 2);
   v128.store_lane<i32>(table + (load<usize>(indices, 12) << 2), values, 3);
 }
+
+/** The 32-bit values `offset` bytes past the four addresses stored at `list`. */
+@inline
+export function gatherAt(list: usize, offset: usize): v128 {
+  return gather(
+    load<usize>(list) + offset,
+    load<usize>(list, 4) + offset,
+    load<usize>(list, 8) + offset,
+    load<usize>(list, 12) + offset,
+  );
+}

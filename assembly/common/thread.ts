@@ -17,4 +17,6 @@ export class Thread {
   prunedPairs: f64;
   /** Values of a row or its spectrum that were compared with a centre's. */
   coefficients: f64;
+  /** Distances that the screen of bytes passed on to the finer one. */
+  rescreened: f64;
 }

@@ -5,7 +5,7 @@
 //   | EXACT (f64) | SQUARES (8 each) | records of rows that have no stored one |
 
 import { at, get, set } from '../common/arrays';
-import { gather, highHalves, lowHalves, zipHigh, zipLow } from '../common/lanes';
+import { gatherAt, highHalves, lowHalves, zipHigh, zipLow } from '../common/lanes';
 import { encodeBytes, encodeRow } from './encode';
 import { Panels, ScreenedRows, lowerBounds, panelAt, recordBytes } from './screen';
 import { screenPanel } from './tile';
@@ -37,39 +37,38 @@ export function batchBytes(rows: ScreenedRows): usize {
   return (SPARE + encodeBytes(rows.matrix) + records + 31) & ~15;
 }
 
+/** The last entry stands in for the missing ones, so that a partial tile needs no second loop. */
+@inline
+function padEntries(array: usize, count: i32): void {
+  v128.store(at<i32>(array, count), v128.load_splat<i32>(at<i32>(array, count - 1)));
+}
+
+/** Fills RECORD, for the rows listed under ROW, from stored records of `bytes` each. */
+@inline
+export function listRecords(batch: usize, count: i32, records: usize, bytes: usize): void {
+  padEntries(batch + ROW, count);
+  for (let i = 0; i < count; i += 4) {
+    const entry = at<i32>(batch, i);
+    const offsets = i32x4.mul(v128.load(entry, ROW), i32x4.splat(<i32>bytes));
+    v128.store(entry, i32x4.add(i32x4.splat(<i32>records), offsets), RECORD);
+  }
+}
+
 /** Finds or makes the records of the `count` rows listed under ROW. */
 export function openBatch(batch: usize, rows: ScreenedRows, count: i32): void {
   const bytes = recordBytes(rows.screen);
-  if (rows.records) {
-    const base = i32x4.splat(<i32>rows.records);
-    for (let i = 0; i < count; i += 4) {
-      const entry = at<i32>(batch, i);
-      const offsets = i32x4.mul(v128.load(entry, ROW), i32x4.splat(<i32>bytes));
-      v128.store(entry, i32x4.add(base, offsets), RECORD);
-    }
-  } else {
+  if (rows.records) listRecords(batch, count, rows.records, bytes);
+  else {
     let record = batch + SPARE + encodeBytes(rows.matrix);
     for (let i = 0; i < count; i++, record += bytes) {
       encodeRow(rows, get<i32>(batch + ROW, i), record, batch + SPARE);
       set<usize>(batch + RECORD, i, record);
     }
+    padEntries(batch + ROW, count);
   }
-  // The last row stands in for the missing ones, so that a partial tile needs no second loop.
-  v128.store(at<i32>(batch, count), v128.load_splat<i32>(at<i32>(batch, count - 1), ROW), ROW);
-  v128.store(
-    at<i32>(batch, count),
-    v128.load_splat<i32>(at<i32>(batch, count - 1), RECORD),
-    RECORD,
-  );
+  padEntries(batch + RECORD, count);
   for (let i = 0; i < count; i += 4) {
-    const list = at<i32>(batch + RECORD, i);
-    const norms = gather(
-      load<usize>(list),
-      load<usize>(list, 4),
-      load<usize>(list, 8),
-      load<usize>(list, 12),
-    );
-    v128.store(at<f32>(batch, i), norms, NORM);
+    v128.store(at<f32>(batch, i), gatherAt(at<i32>(batch + RECORD, i), 0), NORM);
   }
 }
 

@@ -34,7 +34,7 @@ function centreFour<T>(source: usize, origin: usize, j: i32, scale: v128): v128 
 
 /** Writes the centred, scaled row as float32, padded with zeros. Returns its squared norm. */
 @inline
-function centreRow(screen: Screen, matrix: Matrix, row: i32, target: usize): f32 {
+export function centreRow(screen: Screen, matrix: Matrix, row: i32, target: usize): f32 {
   const source = rowAt(matrix, row);
   const cols = matrix.cols;
   const wide = matrix.wide;
@@ -60,7 +60,7 @@ function centreRow(screen: Screen, matrix: Matrix, row: i32, target: usize): f32
 
 /** Adding 1.5 * 2^23 rounds to the nearest whole number and leaves it in the low bits. */
 @inline
-function roundToIntegers(values: v128): v128 {
+export function roundToIntegers(values: v128): v128 {
   const shift = f32x4.splat(12582912);
   return i32x4.sub(f32x4.add(values, shift), shift);
 }

@@ -1,5 +1,5 @@
 // The distance tile: four records against one panel of eight, in eight registers.
-// It uses |x - c|^2 = |x|^2 + |c|^2 - 2 x.c, and is generic over float32 and int16 words.
+// It uses |x - c|^2 = |x|^2 + |c|^2 - 2 x.c, and is generic over words of float32, int16 and bytes.
 
 import { PANEL_HEADER, RECORD_HEADER, Screen } from './screen';
 
@@ -7,6 +7,7 @@ import { PANEL_HEADER, RECORD_HEADER, Screen } from './screen';
 @inline
 function addProduct<T>(sum: v128, x: v128, centres: v128): v128 {
   if (isFloat<T>()) return f32x4.add(sum, f32x4.mul(x, centres));
+  if (sizeof<T>() == 1) return i32x4.relaxed_dot_i8x16_i7x16_add_s(centres, x, sum);
   return i32x4.add(sum, i32x4.dot_i16x8_s(x, centres));
 }
 
@@ -27,15 +28,18 @@ function storeSquares<T>(out: usize, record: usize, panel: usize, low: v128, hig
   v128.store(out, f32x4.add(f32x4.add(square, v128.load(panel, 16)), high), 16);
 }
 
-function tiles<T>(list: usize, count: i32, panel: usize, words: i32, out: usize): void {
+export function tiles<T>(list: usize, count: i32, panel: usize, words: i32, out: usize): void {
   const bytes = (<usize>words) << 2;
+  // A panel of bytes ends with the values that its sums start from.
+  const starts = panel + PANEL_HEADER + (bytes << 3);
   for (; count > 0; count -= 4, list += 16, out += 128) {
     const a = load<usize>(list);
     const b = load<usize>(list, 4);
     const c = load<usize>(list, 8);
     const d = load<usize>(list, 12);
-    let aLow = i32x4.splat(0);
-    let aHigh = aLow, bLow = aLow, bHigh = aLow, cLow = aLow, cHigh = aLow, dLow = aLow, dHigh = aLow; // prettier-ignore
+    let aLow = sizeof<T>() == 1 ? v128.load(starts) : i32x4.splat(0);
+    let aHigh = sizeof<T>() == 1 ? v128.load(starts, 16) : aLow;
+    let bLow = aLow, bHigh = aHigh, cLow = aLow, cHigh = aHigh, dLow = aLow, dHigh = aHigh; // prettier-ignore
     let column = panel;
     let offset: usize = 0;
     do {

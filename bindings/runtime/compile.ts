@@ -1,7 +1,7 @@
 // From embedded bytes to compiled modules, with a clear error where the engine refuses.
 
 import { CentroidalError, messageOf } from './errors.js';
-import type { KernelModule } from './kernel.js';
+import type { KernelFunction, KernelModule } from './kernel.js';
 import { decodeBase64 } from './platform.js';
 
 const SHARED_WITH_MAXIMUM = 3;
@@ -17,6 +17,28 @@ const compiled = [
 const SIMD_PROBE = [
   0, 97, 115, 109, 1, 0, 0, 0, 1, 4, 1, 96, 0, 0, 3, 2, 1, 0, 10, 6, 1, 4, 1, 1, 123, 11,
 ];
+
+/** A module with f(a, b, c) = 4 a b + c, by relaxed SIMD's dot product of bytes. */
+// prettier-ignore
+const RELAXED_PROBE = [
+  0, 97, 115, 109, 1, 0, 0, 0, 1, 8, 1, 96, 3, 127, 127, 127, 1, 127, 3, 2, 1, 0, 7, 5, 1, 1, 102, 0, 0,
+  10, 22, 1, 20, 0, 32, 0, 253, 15, 32, 1, 253, 15, 32, 2, 253, 17, 253, 147, 2, 253, 27, 0, 11,
+];
+
+let relaxedSimd: boolean | undefined;
+
+/** The answer is checked too: behind its flag, Node 20 accepts the instruction and gets it wrong. */
+export function hasRelaxedSimd(): boolean {
+  try {
+    if (relaxedSimd === undefined) {
+      const probe = new WebAssembly.Instance(new WebAssembly.Module(new Uint8Array(RELAXED_PROBE)));
+      relaxedSimd = (probe.exports.f as KernelFunction)(-127, 127, 5) === -64511;
+    }
+  } catch {
+    relaxedSimd = false;
+  }
+  return relaxedSimd;
+}
 
 export function requireWebAssembly(): void {
   if (typeof WebAssembly === 'object') return;

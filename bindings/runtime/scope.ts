@@ -1,6 +1,7 @@
 // All that one call has: memory that is released when it ends, kernels, threads and progress.
 
 import { Thread } from '../generated/structs.js';
+import { hasRelaxedSimd } from './compile.js';
 import { type Engine, currentEngine } from './engine.js';
 import { CentroidalError, describeBytes } from './errors.js';
 import { type Block, alignUp } from './heap.js';
@@ -66,6 +67,11 @@ export class Scope {
   /** The bytes that could still be allocated. */
   get room(): number {
     return this.engine.heap.capacity - this.engine.heap.usedBytes;
+  }
+
+  /** Whether the kernels of generated/relaxed.ts can run. A precompiled module lacks them. */
+  get hasRelaxedSimd(): boolean {
+    return !this.engine.settings.module && hasRelaxedSimd();
   }
 
   /** Refuses, before any work, a job that cannot fit. `advice` says what to use instead. */

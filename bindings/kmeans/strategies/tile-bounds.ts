@@ -1,3 +1,4 @@
+import { makeByteScreen, packingBytes } from '../../distance/bytes.js';
 import { groupNearby } from '../../distance/grouping.js';
 import { packing, recordBytes, tileCost } from '../../distance/screen.js';
 import {
@@ -7,6 +8,7 @@ import {
   findGroupDrift,
   numberGroups,
 } from '../../generated/core.js';
+import * as relaxed from '../../generated/relaxed.js';
 import { TileBounds } from '../../generated/structs.js';
 import { type Work, chunkSize, job } from '../../runtime/job.js';
 import type { Struct } from '../../runtime/struct.js';
@@ -22,10 +24,20 @@ const LEAST_BLOCK_ROWS = 32;
 /** Bounds may take this much, and whatever the records leave of the data's size in float32. */
 const BOUND_BYTES = 160 * 2 ** 20;
 
-function planGroups({ scope, data, screen, k }: DenseProblem) {
+/** Bytes halve the tile's time, so they lose once it has to run again for this share. */
+const MOST_RESCREENED = 0.35;
+
+/** Bytes pay where the tile is most of the time, and most groups are far from any one row. */
+function suitsBytes({ scope, data, screen, k }: DenseProblem): boolean {
+  const isLarge = k >= 128 && data.cols >= 48 && data.rows >= 4096;
+  const fits = data.rows * (data.cols + 16) < scope.room / 4;
+  return isLarge && fits && screen.fields.integer && scope.hasRelaxedSimd;
+}
+
+function planGroups({ scope, data, screen, k }: DenseProblem, extraRowBytes: number) {
   const panels = Math.ceil(k / PANEL_WIDTH);
   // 48 bytes a row go to labels, upper bounds and seeding.
-  const spare = data.rows * (4 * data.cols - recordBytes(screen) - 48);
+  const spare = data.rows * (4 * data.cols - recordBytes(screen) - extraRowBytes - 48);
   const budget = Math.min(BOUND_BYTES + spare, scope.room / 2);
   const groupPanels = Math.ceil(panels / Math.max(1, Math.floor(budget / (4 * data.rows))));
   return { groupPanels, groups: Math.ceil(panels / groupPanels) };
@@ -41,10 +53,10 @@ function planBlockRows({ data, screen, rows, k }: DenseProblem, groups: number):
   return LEAST_BLOCK_ROWS * Math.ceil(fitting / LEAST_BLOCK_ROWS);
 }
 
-export function tileBoundsState(problem: DenseProblem): Struct<TileBounds> {
+export function tileBoundsState(problem: DenseProblem, extraRowBytes = 0): Struct<TileBounds> {
   const { scope, data, rows, labels, drift, k } = problem;
   const centres = problem.makeCentrePanels();
-  const { groups, groupPanels } = planGroups(problem);
+  const { groups, groupPanels } = planGroups(problem, extraRowBytes);
   const blockRows = planBlockRows(problem, groups);
   const paddedRows = blockRows * Math.ceil(data.rows / blockRows);
   return scope.struct(TileBounds, {
@@ -60,6 +72,7 @@ export function tileBoundsState(problem: DenseProblem): Struct<TileBounds> {
     labels,
     upper: scope.allocate(4 * paddedRows),
     lower: scope.allocate(4 * paddedRows * groups),
+    bytes: 0,
   });
 }
 
@@ -67,14 +80,19 @@ export function tileBoundsState(problem: DenseProblem): Struct<TileBounds> {
 export function* tileBounds(problem: DenseProblem): Work<Strategy> {
   yield* problem.storeRows();
   const { scope, data, rows, k } = problem;
-  const state = tileBoundsState(problem);
+  const wantsBytes = suitsBytes(problem);
+  const state = tileBoundsState(problem, wantsBytes ? data.cols + 16 : 0);
   const { centres, groupPanels, blockRows } = state.fields;
   const fullCost = tileCost(rows, centres.fields.count);
+  const bytes = wantsBytes ? yield* makeByteScreen(scope, rows, centres) : undefined;
+  state.set('bytes', bytes?.address ?? 0);
+  let usesBytes = false;
   return {
     name: 'tile-bounds',
     *assign(fresh) {
       state.set('fresh', fresh);
       if (fresh) {
+        usesBytes = wantsBytes;
         yield* groupNearby(scope, centres, PANEL_WIDTH * groupPanels);
         scope.call(numberGroups, state);
       } else {
@@ -82,7 +100,12 @@ export function* tileBounds(problem: DenseProblem): Work<Strategy> {
         scope.call(findGroupDrift, state, k);
       }
       yield packing(centres);
-      yield job(assignTileBounds, state, data.rows, fullCost, chunkSize(fullCost, blockRows));
+      if (bytes && usesBytes) yield packingBytes(bytes);
+      const [distances, rescreened] = [scope.counted('distances'), scope.counted('rescreened')];
+      const kernel = usesBytes ? relaxed.assignTileBounds : assignTileBounds;
+      yield job(kernel, state, data.rows, fullCost, chunkSize(fullCost, blockRows));
+      const passedOn = scope.counted('rescreened') - rescreened;
+      usesBytes &&= passedOn < MOST_RESCREENED * (scope.counted('distances') - distances);
     },
   };
 }
