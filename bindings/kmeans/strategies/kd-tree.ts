@@ -25,19 +25,32 @@ function planChunks(cols: number, k: number): { pointCost: number; chunkPoints: 
   return { pointCost, chunkPoints: Math.max(Math.min(usual, MOST_CHUNK_POINTS), least) };
 }
 
+function planTallies({ scope, data, k }: DenseProblem) {
+  const { pointCost, chunkPoints } = planChunks(data.cols, k);
+  const shareBytes = SHARE_HEADER + scope.call(sumBytes, data.cols);
+  return {
+    pointCost,
+    chunkPoints,
+    tallyBytes: TALLY_HEADER + Math.min(k, chunkPoints) * shareBytes,
+  };
+}
+
+export function kdTreeBytes(problem: DenseProblem, leafSize = LEAF_SIZE): number {
+  const { scope, data, k } = problem;
+  const { chunkPoints, tallyBytes } = planTallies(problem);
+  const tallies = Math.ceil(data.rows / chunkPoints) * tallyBytes;
+  return treeBytes(scope, data, leafSize) + tallies + k * (8 * data.cols + 12);
+}
+
 /** The filtering algorithm: a node that only one centre can reach adds its stored sum at once. */
 export function* kdTree(
-  { scope, data, means, labels, k }: DenseProblem,
+  problem: DenseProblem,
   { leafSize = LEAF_SIZE }: { leafSize?: number },
 ): Work<Strategy> {
+  const { scope, data, means, labels } = problem;
   const { rows, cols } = data;
-  const { pointCost, chunkPoints } = planChunks(cols, k);
-  const shareBytes = SHARE_HEADER + scope.call(sumBytes, cols);
-  const tallyBytes = TALLY_HEADER + Math.min(k, chunkPoints) * shareBytes;
-  const bytes =
-    treeBytes(scope, data, leafSize) +
-    Math.ceil(rows / chunkPoints) * tallyBytes +
-    k * (8 * cols + 12);
+  const { pointCost, chunkPoints, tallyBytes } = planTallies(problem);
+  const bytes = kdTreeBytes(problem, leafSize);
   scope.requireRoom(
     bytes,
     `A kd-tree on ${rows} x ${cols} values with leafSize ${leafSize}`,
