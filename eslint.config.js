@@ -14,7 +14,7 @@ const LAYERS = [
   ['kmeans'],
 ];
 /** These may use every layer, but not each other. */
-const FAMILIES = ['text'];
+const FAMILIES = ['text', 'spherical'];
 const EDGE = ['io', 'cli'];
 
 function forbid(folder, others) {

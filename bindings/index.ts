@@ -5,12 +5,15 @@ export { type Neighbors, type NeighborsOptions, nearestNeighbors } from './dista
 export { pairwiseDistances } from './distance/pairwise.js';
 export { type KmeansResult, kmeans } from './kmeans/kmeans.js';
 export type { KmeansOptions } from './kmeans/options.js';
+export type { SparseKmeansResult } from './kmeans/sparse/fit.js';
 export { loadModel } from './load.js';
-export type { CentroidModel, Stats } from './model/centroid-model.js';
+export type { CentroidModel, SparseCentroidModel, Stats } from './model/centroid-model.js';
 export { saveModel } from './model/save.js';
 export { CentroidalError, type ErrorCode } from './runtime/errors.js';
 export { type InitOptions, init } from './runtime/init.js';
 export type { Progress, RunOptions } from './runtime/scope.js';
+export type { SphericalKmeansOptions } from './spherical/options.js';
+export { sphericalKmeans } from './spherical/spherical-kmeans.js';
 export { type TermWeights, type TfidfOptions, tfidf } from './text/tfidf.js';
 export { type TopTermsOptions, topTerms } from './text/top-terms.js';
 export { type TermCounts, type VectorizeOptions, vectorize } from './text/vectorize.js';

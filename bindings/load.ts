@@ -1,18 +1,39 @@
 // Opens a saved model of any type. It knows every family, so it sits above them all.
 
-import { type CentroidModel, centroidModel } from './model/centroid-model.js';
-import { damaged, readMatrix, readSummary } from './model/fields.js';
+import type { Metric } from './distance/metric.js';
+import {
+  type CentroidModel,
+  type SparseCentroidModel,
+  centroidModel,
+  sparseCentroidModel,
+} from './model/centroid-model.js';
+import { damaged, readCsr, readMatrix, readSummary } from './model/fields.js';
 import type { SavedForm } from './model/model.js';
 import { FORMAT, FORMAT_VERSION } from './model/save.js';
 import { CentroidalError, describe } from './runtime/errors.js';
+import { COSINE } from './spherical/cosine.js';
 
-function readCentroidModel(saved: SavedForm): CentroidModel {
+function readCentroidModel(saved: SavedForm, metric?: Metric): CentroidModel {
   const [centres, cols] = readMatrix(saved, 'centroids');
-  return centroidModel(saved.type, centres, cols, readSummary(saved, centres.length / cols));
+  return centroidModel(
+    saved.type,
+    centres,
+    cols,
+    readSummary(saved, centres.length / cols),
+    metric,
+  );
+}
+
+function readSparseModel(saved: SavedForm, metric?: Metric): SparseCentroidModel {
+  const centres = readCsr(saved, 'centroids');
+  return sparseCentroidModel(saved.type, centres, readSummary(saved, centres.rows), metric);
 }
 
 const READERS: Record<string, (saved: SavedForm) => unknown> = {
   kmeans: readCentroidModel,
+  'sparse-kmeans': readSparseModel,
+  'spherical-kmeans': (saved) => readCentroidModel(saved, COSINE),
+  'sparse-spherical-kmeans': (saved) => readSparseModel(saved, COSINE),
 };
 
 function parse(text: unknown): SavedForm {

@@ -15,6 +15,8 @@ export class Thread {
   /** Row-centre pairs passed over because the centre stood still, and ruled out by norms or blocks. */
   stillPairs: f64;
   prunedPairs: f64;
+  /** Products of a sparse row's entry and a centre's. */
+  multiplications: f64;
   /** Values of a row or its spectrum that were compared with a centre's. */
   coefficients: f64;
   /** Distances that the screen of bytes passed on to the finer one. */

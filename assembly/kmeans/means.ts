@@ -6,6 +6,7 @@ import { squaredDistance } from '../dense/exact';
 import { Matrix, rowAt } from '../dense/matrix';
 import { addExactRows, addRow, sumBytes, writeMean } from './compensated';
 import { Membership, rowOfMove, signOfMove } from './membership';
+import { scaleToUnit } from './unit';
 
 
 @unmanaged
@@ -17,6 +18,8 @@ export class Means {
   sums: usize;
   /** Whether the rows are unweighted float32, in so narrow a range that their sums never round. */
   exactSums: bool;
+  /** Whether centres are scaled to unit length. One whose mean is zero then stays where it is. */
+  unit: bool;
   /** A byte per cluster: whether its sum changed since its centre was last set. */
   stale: usize;
   /** Out, float64 per cluster: the squared movement of its centre; 0 only if no bit changed. */
@@ -67,6 +70,7 @@ export function moveCentres(means: Means, begin: i32, end: i32, thread: Thread):
     if (get<u8>(means.stale, c) && get<i32>(means.membership.members, c) > 0) {
       const centre = rowAt(means.centres, c);
       writeMean(means.sums + <usize>c * sumBytes(cols), cols, mean);
+      if (means.unit && !scaleToUnit(mean, cols)) memory.copy(mean, centre, bytes);
       shift = squaredDistance<f64, f64>(mean, centre, cols);
       // A square can underflow although the centre moved.
       for (let j = 0; shift == 0 && j < cols; j++) {

@@ -21,16 +21,14 @@ export const MOST_TRIALS: i32 = 32;
 
 @unmanaged
 export class Potential {
-  rows: ScreenedRows;
+  rows: i32;
   weights: usize;
-  /** Rows that compete to be the next seed. */
-  candidates: Panels;
-  /** The slot in `candidates` to make a seed. */
+  /** Int32: the rows that compete to be the next seed. */
+  slots: usize;
+  /** The slot to make a seed. */
   winner: i32;
   /** Float64 per row: the squared distance to the closest seed. */
   closest: usize;
-  /** Float32 per row: the same distance as an upper bound in the screen's units. */
-  upper: usize;
   /** Int32 per row: a bit for each candidate that is closer than `closest`. */
   improves: usize;
   chunkRows: i32;
@@ -40,14 +38,26 @@ export class Potential {
   chunkGains: usize;
 }
 
-function addGains(state: Potential, row: i32, firstSlot: i32, lanes: i32, gains: usize): void {
-  const matrix = state.rows.matrix;
+
+@unmanaged
+export class DensePotential {
+  potential: Potential;
+  rows: ScreenedRows;
+  /** Their members are the potential's slots. */
+  candidates: Panels;
+  /** Float32 per row: `closest` as an upper bound in the screen's units. */
+  upper: usize;
+}
+
+function addGains(dense: DensePotential, row: i32, firstSlot: i32, lanes: i32, gains: usize): void {
+  const state = dense.potential;
+  const matrix = dense.rows.matrix;
   const closest = get<f64>(state.closest, row);
   const weight = weightOf(state.weights, row);
   let improves = get<i32>(state.improves, row);
   for (; lanes; lanes &= lanes - 1) {
     const slot = firstSlot + ctz(lanes);
-    const candidate = get<i32>(state.candidates.members, slot);
+    const candidate = get<i32>(state.slots, slot);
     if (candidate < 0) break;
     const gain = closest - exactSquare(matrix, row, matrix, candidate);
     if (gain <= 0) continue;
@@ -57,28 +67,29 @@ function addGains(state: Potential, row: i32, firstSlot: i32, lanes: i32, gains:
   set<i32>(state.improves, row, improves);
 }
 
-export function tryCandidatesScratch(state: Potential): usize {
-  return batchBytes(state.rows);
+export function tryCandidatesScratch(dense: DensePotential): usize {
+  return batchBytes(dense.rows);
 }
 
-export function tryCandidates(state: Potential, begin: i32, end: i32, thread: Thread): void {
+export function tryCandidates(dense: DensePotential, begin: i32, end: i32, thread: Thread): void {
+  const state = dense.potential;
   const batch = thread.scratch;
   const gains = at<f64>(state.chunkGains, (begin / state.chunkRows) * MOST_TRIALS);
   memory.fill(gains, 0, MOST_TRIALS << 3);
   memory.fill(at<i32>(state.improves, begin), 0, (end - begin) << 2);
   for (let first = begin; first < end; first += BATCH_ROWS) {
     const count = min(BATCH_ROWS, end - first);
-    openRange(batch, state.rows, first, count);
+    openRange(batch, dense.rows, first, count);
     for (let i = 0; i < count; i += 4) {
       const entry = at<f32>(batch, i);
-      const upper = v128.load(at<f32>(state.upper, first + i));
-      v128.store(entry, cutoffs(state.rows.screen, v128.load(entry, NORM), upper), CUTOFF);
+      const upper = v128.load(at<f32>(dense.upper, first + i));
+      v128.store(entry, cutoffs(dense.rows.screen, v128.load(entry, NORM), upper), CUTOFF);
     }
-    for (let panel = 0; panel < state.candidates.count; panel++) {
-      screenBatch(batch, count, state.candidates, panel);
+    for (let panel = 0; panel < dense.candidates.count; panel++) {
+      screenBatch(batch, count, dense.candidates, panel);
       for (let i = 0; i < count; i++) {
         const lanes = lanesWithinCutoff(batch, i);
-        if (lanes) addGains(state, first + i, panel * PANEL_WIDTH, lanes, gains);
+        if (lanes) addGains(dense, first + i, panel * PANEL_WIDTH, lanes, gains);
       }
     }
   }
@@ -111,10 +122,16 @@ function weightedSum(values: usize, weights: usize, begin: i32, end: i32): f64 {
   return sumF64(sums) + (i < end ? get<f64>(values, i) * weightOf(weights, i) : 0);
 }
 
+export function sumChunk(state: Potential, begin: i32, end: i32): void {
+  const cost = weightedSum(state.closest, state.weights, begin, end);
+  set<f64>(state.chunkCosts, begin / state.chunkRows, cost);
+}
+
 /** Makes the winner a seed for the rows that it improves. */
-export function acceptWinner(state: Potential, begin: i32, end: i32, _thread: Thread): void {
-  const matrix = state.rows.matrix;
-  const seed = get<i32>(state.candidates.members, state.winner);
+export function acceptWinner(dense: DensePotential, begin: i32, end: i32, _thread: Thread): void {
+  const state = dense.potential;
+  const matrix = dense.rows.matrix;
+  const seed = get<i32>(state.slots, state.winner);
   const toSign = 31 - state.winner;
   let changed = false;
   for (let first = begin; first < end; first += 4) {
@@ -124,13 +141,11 @@ export function acceptWinner(state: Potential, begin: i32, end: i32, _thread: Th
       if (row >= end) break;
       const square = exactSquare(matrix, row, matrix, seed);
       set<f64>(state.closest, row, square);
-      set<f32>(state.upper, row, upperFromExact(state.rows.screen, square));
+      set<f32>(dense.upper, row, upperFromExact(dense.rows.screen, square));
       changed = true;
     }
   }
-  if (!changed) return;
-  const cost = weightedSum(state.closest, state.weights, begin, end);
-  set<f64>(state.chunkCosts, begin / state.chunkRows, cost);
+  if (changed) sumChunk(state, begin, end);
 }
 
 /**
@@ -155,7 +170,7 @@ export function drawRow(state: Potential, uniform: f64): i32 {
   const chunk = drawIndex(state.chunkCosts, 0, 0, state.chunks, target);
   if (chunk < 0) return -1;
   const begin = chunk * state.chunkRows;
-  const end = min(begin + state.chunkRows, state.rows.matrix.rows);
+  const end = min(begin + state.chunkRows, state.rows);
   const rest = target - weightedSum(state.chunkCosts, 0, 0, chunk);
   return drawIndex(state.closest, state.weights, begin, end, rest);
 }

@@ -10,3 +10,4 @@ export {
 } from '../sparse/canonical';
 export { collectColumns, renumberColumns } from '../sparse/columns';
 export { addColumnMoments } from '../sparse/moments';
+export { listEntries } from '../sparse/from-dense';

@@ -30,14 +30,6 @@ export interface SparseDataset {
   summary: Summary;
 }
 
-/** Readies a fresh copy for arithmetic, as `checkSparse` does. */
-export type Preparation = (
-  scope: Scope,
-  matrix: SparseMatrix,
-  name: string,
-  totalWeight?: number,
-) => Work<ValueRange>;
-
 /** Makes a copy canonical, and refuses it if its squared distances could overflow. */
 export function* checkSparse(
   scope: Scope,
@@ -53,12 +45,14 @@ export function* checkSparse(
   throw tooLarge(name, rowOfEntry(indptr, entry), indices[entry], data[entry]);
 }
 
-/** The weighted mean of each column, and the sum of the columns' variances. */
-function* measureColumns(
+/** `width` is the number of columns before any were left out. */
+export function* summarizeSparse(
   scope: Scope,
   matrix: SparseMatrix,
   weights: Weights,
-): Work<[mean: Float64Array, variance: number]> {
+  range: ValueRange,
+  width: number,
+): Work<Summary> {
   const { cols } = matrix.fields;
   const release = scope.mark();
   const address = scope.zeros(32 * cols);
@@ -80,30 +74,28 @@ function* measureColumns(
     squares += weight * (1 - share) * entryMean * entryMean;
   }
   release();
-  return [mean, Math.max(squares, 0) / weights.total];
+  return { ...range, mean, variance: Math.max(squares, 0) / weights.total / width };
 }
 
 /**
  * Copies the caller's rows and weights before its first yield. `companions` are fresh copies of the
- * same width, such as starting centres: they are prepared too, and share the rows' new columns.
+ * same width, such as starting centres: they are checked too, and share the rows' new columns.
  */
 export function* loadSparseDataset(
   scope: Scope,
   source: SparseSource,
   givenWeights?: Numbers,
   companions: Record<string, SparseMatrix> = {},
-  prepare: Preparation = checkSparse,
 ): Work<SparseDataset> {
   const { name, rows, cols } = source;
   const weights = copyWeights(scope, givenWeights, rows);
   const matrix = copySparse(scope, source);
-  const range = yield* prepare(scope, matrix, name, weights.total);
+  const range = yield* checkSparse(scope, matrix, name, weights.total);
   requireScale(name, range.largest);
   for (const [otherName, other] of Object.entries(companions)) {
-    yield* prepare(scope, other, otherName, weights.total);
+    yield* checkSparse(scope, other, otherName, weights.total);
   }
   const columns = yield* compactColumns(scope, [matrix, ...Object.values(companions)]);
-  const [mean, variance] = yield* measureColumns(scope, matrix, weights);
-  const summary = { ...range, mean, variance: variance / cols };
+  const summary = yield* summarizeSparse(scope, matrix, weights, range, cols);
   return { matrix, rows, cols, columns, weights, summary };
 }

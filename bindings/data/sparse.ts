@@ -12,7 +12,7 @@ import { InspectTask, SparseMatrix as Layout, TidyTask } from '../generated/stru
 import { type Work, chunkSize, job } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
 import type { Struct } from '../runtime/struct.js';
-import { copyDense } from './dense.js';
+import { copyDense, copyWide } from './dense.js';
 import { invalidValue, isCount } from './input.js';
 import {
   type CsrMatrix,
@@ -99,7 +99,7 @@ function copyIndices(scope: Scope, { name, cols, indices, indptr }: SparseSource
 }
 
 /** Copies the data and checks that it holds numbers. No kernel may read it before `canonicalize`. */
-export function copySparse(scope: Scope, source: SparseSource): SparseMatrix {
+export function copySparse(scope: Scope, source: SparseSource, alwaysWide = false): SparseMatrix {
   const { name, rows, cols, data: values, indptr } = source;
   const entries = values.length;
   const what = `${name} (${rows} sparse rows, ${entries} entries)`;
@@ -111,7 +111,8 @@ export function copySparse(scope: Scope, source: SparseSource): SparseMatrix {
     throw invalidValue(name, rowOfEntry(indptr, bad), Number(source.indices[bad]), values[bad]);
   }
   const list = { name, rows: entries, cols: 1, values, nested: false };
-  const { data, wide } = entries ? copyDense(scope, list).fields : { data: indices, wide: false };
+  const copy = alwaysWide ? copyWide : copyDense;
+  const { data, wide } = entries ? copy(scope, list).fields : { data: indices, wide: alwaysWide };
   const starts = scope.store(Int32Array, indptr);
   return scope.struct(Layout, { data, indices, indptr: starts, rows, cols, wide });
 }

@@ -11,7 +11,7 @@ import type { RunOptions, Scope } from '../runtime/scope.js';
 import { tileChunk } from './screen.js';
 
 /** Distances leave Wasm memory in blocks of about this many, so it need not hold them all. */
-const BLOCK_VALUES = 2 ** 20;
+export const BLOCK_VALUES = 2 ** 20;
 
 /** 8 GiB. A larger request is far more likely a mistake than a plan. */
 const MOST_VALUES = 2 ** 30;

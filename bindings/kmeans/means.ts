@@ -52,6 +52,7 @@ export class DenseMeans {
       membership: this.clusters.membership,
       sums: scope.allocate(k * scope.call(sumBytes, cols)),
       exactSums: !data.matrix.fields.wide && !weights.address && spread * rows < EXACT_SPREAD,
+      unit: false,
       stale: scope.zeros(k),
       shifts: scope.zeros(8 * k),
     });

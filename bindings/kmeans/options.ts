@@ -1,5 +1,5 @@
+import type { Data } from '../data/either-form.js';
 import { type FitOptions, fitRules } from '../data/fit-options.js';
-import type { DenseData } from '../data/input.js';
 import {
   type Checked,
   type Rule,
@@ -11,15 +11,16 @@ import {
 } from '../runtime/options.js';
 import { type Shape, shapeRule } from '../transform/shape.js';
 import { type KmeansInit, SEEDERS } from './seeding/index.js';
+import { SPARSE_STRATEGIES, type SparseAlgorithm } from './sparse/strategies.js';
 import { type KmeansAlgorithm, STRATEGIES } from './strategies/index.js';
 
 export interface KmeansOptions extends FitOptions {
   /** The number of clusters. */
   k: number;
   /** Changes the time, never the answer. Default 'auto'. */
-  algorithm?: KmeansAlgorithm;
+  algorithm?: KmeansAlgorithm | SparseAlgorithm;
   /** How to choose the starting centres, or the k centres themselves. Default 'k-means++'. */
-  init?: KmeansInit | DenseData;
+  init?: KmeansInit | Data;
   /** Fits from this many seedings and keeps the lowest inertia. Default 1. */
   restarts?: number;
   /** For 'yinyang' and 'fast-yinyang': groups of centres, at most k. Default k / 10, or what fits. */
@@ -37,16 +38,20 @@ export interface KmeansOptions extends FitOptions {
 }
 
 /** A seeder's name, or centres, which are checked as they are copied. */
-export function initRule<Name extends string>(names: readonly Name[]): Rule<Name | DenseData> {
+export function initRule<Name extends string>(names: readonly Name[]): Rule<Name | Data> {
   const named = oneOf(names);
   return (value, name) =>
-    typeof value === 'object' && value !== null ? (value as DenseData) : named(value, name);
+    typeof value === 'object' && value !== null ? (value as Data) : named(value, name);
+}
+
+function algorithmRule(): Rule<KmeansAlgorithm | SparseAlgorithm> {
+  return oneOf(Object.keys({ ...STRATEGIES, ...SPARSE_STRATEGIES }) as KmeansAlgorithm[]);
 }
 
 export function kmeansRules() {
   return {
     k: wholeNumber(1),
-    algorithm: withDefault(oneOf(Object.keys(STRATEGIES) as KmeansAlgorithm[]), 'auto'),
+    algorithm: withDefault(algorithmRule(), 'auto'),
     init: withDefault(initRule(Object.keys(SEEDERS) as KmeansInit[]), 'k-means++'),
     restarts: withDefault(wholeNumber(1), 1),
     groups: optional(wholeNumber(1)),

@@ -1,10 +1,11 @@
-// A model that is its centres: new rows go to the nearest, by Euclidean distance.
+// A model that is its centres: new rows go to the nearest.
 
-import { type DenseMatrix, copyDense, storeMatrix, toRows } from '../data/dense.js';
-import { type DenseData, type FlatMatrix, describeDense } from '../data/input.js';
-import { summarize } from '../data/summary.js';
-import { labelRows } from '../distance/nearest.js';
-import { measureDistances } from '../distance/pairwise.js';
+import { storeMatrix, toRows } from '../data/dense.js';
+import { type Data, type Source, describeData, isSparseSource } from '../data/either-form.js';
+import type { FlatMatrix } from '../data/input.js';
+import type { CsrMatrix } from '../data/sparse-input.js';
+import { EUCLIDEAN, type Metric } from '../distance/metric.js';
+import { labelSparse, measureSparse } from '../distance/sparse-queries.js';
 import { type Method, defineMethod } from '../runtime/driver.js';
 import type { Work } from '../runtime/job.js';
 import { checkOptions, runRules } from '../runtime/options.js';
@@ -39,25 +40,43 @@ export interface FitSummary {
   converged: boolean;
 }
 
-export interface CentroidModel extends FitSummary, Saveable {
-  centroids: number[][];
-  /** The nearest centre of each row. */
-  predict: Method<[data: DenseData, options?: RunOptions], Int32Array>;
-  /** The distance, not squared, from each row to each centre. */
-  transform: Method<[data: DenseData, options?: RunOptions], FlatMatrix>;
+export interface CentroidModel<Centroids = number[][]> extends FitSummary, Saveable {
+  centroids: Centroids;
+  /** The nearest centre of each row, dense or sparse. */
+  predict: Method<[data: Data, options?: RunOptions], Int32Array>;
+  /** The distance, not squared, from each row to each centre. For cosines it is 1 - cosine. */
+  transform: Method<[data: Data, options?: RunOptions], FlatMatrix>;
 }
 
-type Query<Result> = (scope: Scope, data: DenseMatrix, centres: DenseMatrix) => Work<Result>;
+export type SparseCentroidModel = CentroidModel<CsrMatrix>;
 
-function* predict(scope: Scope, data: DenseMatrix, centres: DenseMatrix): Work<Int32Array> {
-  const labels = scope.load(Int32Array, yield* labelRows(scope, data, centres), data.fields.rows);
-  scope.report('done', 0, 1);
-  return labels;
+/** `dense` has the values of the centres, unless they are sparse. */
+function defineQueries(centres: Source, metric: Metric, dense?: Float64Array) {
+  const { cols } = centres;
+  const define = <Result>(name: string, query: (scope: Scope, source: Source) => Work<Result>) =>
+    defineMethod((data: Data, given?: RunOptions) => {
+      const options = checkOptions(name, given, runRules());
+      const source = describeData(data, 'data', cols);
+      return { options, work: (scope: Scope) => query(scope, source) };
+    });
+  return {
+    predict: define('predict', function* (scope, source) {
+      const labels = yield* dense && !isSparseSource(source)
+        ? metric.label(scope, source, storeMatrix(scope, dense, cols))
+        : labelSparse(scope, source, centres, metric);
+      scope.report('done', 0, 1);
+      return labels;
+    }),
+    transform: define('transform', (scope, source) =>
+      dense && !isSparseSource(source)
+        ? metric.measure(scope, source, storeMatrix(scope, dense, cols))
+        : measureSparse(scope, source, centres, metric),
+    ),
+  };
 }
 
-function* transform(scope: Scope, data: DenseMatrix, centres: DenseMatrix): Work<FlatMatrix> {
-  yield* summarize(scope, data, 'data');
-  return yield* measureDistances(scope, data, centres);
+function summaryOf({ sizes, inertia, iterations, converged }: FitSummary): FitSummary {
+  return { sizes: [...sizes], inertia, iterations, converged };
 }
 
 /** The model keeps `centres` to itself, so editing `centroids` changes nothing. */
@@ -65,19 +84,40 @@ export function centroidModel(
   type: string,
   centres: Float64Array,
   cols: number,
-  { sizes, inertia, iterations, converged }: FitSummary,
+  fit: FitSummary,
+  metric = EUCLIDEAN,
 ): CentroidModel {
-  const define = <Result>(name: string, query: Query<Result>) =>
-    defineMethod((data: DenseData, given?: RunOptions) => {
-      const options = checkOptions(name, given, runRules());
-      const source = describeDense(data, 'data', cols);
-      const work = (scope: Scope) =>
-        query(scope, copyDense(scope, source), storeMatrix(scope, centres, cols));
-      return { options, work };
-    });
-  return makeModel(
-    { centroids: toRows(centres, cols), sizes: [...sizes], inertia, iterations, converged },
-    { predict: define('predict', predict), transform: define('transform', transform) },
-    () => ({ type, centroids: toRows(centres, cols), sizes, inertia, iterations, converged }),
-  );
+  const summary = summaryOf(fit);
+  const rows = centres.length / cols;
+  const source = { name: 'centroids', rows, cols, values: centres, nested: false };
+  const fields = () => ({ centroids: toRows(centres, cols), ...summaryOf(summary) });
+  return makeModel(fields(), defineQueries(source, metric, centres), () => ({ type, ...fields() }));
+}
+
+/** The same, for centres in CSR form. */
+export function sparseCentroidModel(
+  type: string,
+  centres: CsrMatrix,
+  fit: FitSummary,
+  metric = EUCLIDEAN,
+): SparseCentroidModel {
+  const summary = summaryOf(fit);
+  const { data, indices, indptr } = centres;
+  const centroids = {
+    ...centres,
+    data: data.slice(),
+    indices: indices.slice(),
+    indptr: indptr.slice(),
+  };
+  const queries = defineQueries({ name: 'centroids', ...centres }, metric);
+  return makeModel({ centroids, ...summaryOf(summary) }, queries, () => ({
+    type,
+    centroids: {
+      ...centres,
+      data: Array.from(data),
+      indices: Array.from(indices),
+      indptr: Array.from(indptr),
+    },
+    ...summary,
+  }));
 }

@@ -1,6 +1,7 @@
 // Reading the fields of a saved model, none of which can be trusted.
 
 import { isCount } from '../data/input.js';
+import { type CsrMatrix, describeSparse } from '../data/sparse-input.js';
 import { CentroidalError } from '../runtime/errors.js';
 import type { FitSummary } from './centroid-model.js';
 import type { SavedForm } from './model.js';
@@ -42,6 +43,22 @@ export function readMatrix(saved: SavedForm, name: string): [values: Float64Arra
   const values = new Float64Array(rows.length * cols);
   rows.forEach((row, i) => values.set(row, i * cols));
   return [values, cols];
+}
+
+export function readCsr(saved: SavedForm, name: string): CsrMatrix {
+  let source;
+  try {
+    source = describeSparse(saved[name], name);
+  } catch (error) {
+    throw damaged(`${name} must be a CSR matrix`, error);
+  }
+  const { data, indices, indptr, rows, cols } = source;
+  const isColumn = (value: unknown) => isCount(value) && value < cols;
+  if (!isListOf(data, data.length, Number.isFinite) || !isListOf(indices, data.length, isColumn)) {
+    throw damaged(`${name} must hold finite numbers, in columns below ${cols}`);
+  }
+  const values = Float64Array.from(data as number[]);
+  return { data: values, indices: Int32Array.from(indices as number[]), indptr, rows, cols };
 }
 
 export function readSummary(saved: SavedForm, k: number): FitSummary {

@@ -3,7 +3,7 @@
 import { isRoundingTie, nearestCentre, squaredDistance } from './distance.js';
 
 /** Each empty cluster takes the farthest row that is off its centre and not its cluster's last. */
-function fillEmpty(data, weights, centres, labels) {
+export function fillEmpty(data, weights, centres, labels) {
   const members = centres.map((_, c) => labels.filter((l, i) => l === c && weights[i] > 0).length);
   const far = data
     .map((row, i) => ({ i, square: squaredDistance(row, centres[labels[i]]) }))

@@ -1,0 +1,33 @@
+import { at, get, set } from '../common/arrays';
+import { sumF64 } from '../common/lanes';
+
+/** A squared length this close to 1 is left alone, so that the mean of equal unit rows is that row. */
+const UNIT_ROUNDING: f64 = 1e-13;
+
+function sumSquares(values: usize, count: i32): f64 {
+  let sums = f64x2.splat(0);
+  let i = 0;
+  for (; i + 2 <= count; i += 2) {
+    const pair = v128.load(at<f64>(values, i));
+    sums = f64x2.add(sums, f64x2.mul(pair, pair));
+  }
+  const last = i < count ? get<f64>(values, i) : 0;
+  return sumF64(sums) + last * last;
+}
+
+export function divideValues(values: usize, count: i32, divisor: f64): void {
+  let i = 0;
+  for (; i + 2 <= count; i += 2) {
+    const place = at<f64>(values, i);
+    v128.store(place, f64x2.div(v128.load(place), f64x2.splat(divisor)));
+  }
+  if (i < count) set<f64>(values, i, get<f64>(values, i) / divisor);
+}
+
+/** Gives float64 values of at most 1 unit length. Returns false if they have no direction. */
+export function scaleToUnit(values: usize, count: i32): bool {
+  const square = sumSquares(values, count);
+  if (square < 1e-280) return false;
+  if (abs(square - 1) > UNIT_ROUNDING) divideValues(values, count, sqrt(square));
+  return true;
+}

@@ -1,0 +1,15 @@
+// The kernels of k-means on sparse rows, by distance or by cosine.
+
+export { directoryBytes, surveyRows } from '../sparse/space';
+export { arrangeSlots, countPostings, fillPostings, placeLists } from '../sparse/inverted';
+export { scoreBytes } from '../sparse/scores';
+export { measureSparsePairs, scanSparseRows, scanSparseRowsScratch } from '../sparse/nearest';
+export {
+  adoptDrafts,
+  draftCentres,
+  draftCentresScratch,
+  markStale,
+  measureSparseCosts,
+  placeDrafts,
+} from '../sparse/means';
+export { acceptSparseWinner, scoreCandidates, trySparseCandidates } from '../sparse/potential';

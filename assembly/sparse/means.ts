@@ -1,0 +1,199 @@
+// The update step for sparse rows: a cluster that changed is summed afresh, in the order of its rows.
+
+import { at, fillInt32, get, set, weightOf } from '../common/arrays';
+import { Thread } from '../common/thread';
+import { divide, productError, sumError } from '../kmeans/compensated';
+import { Membership } from '../kmeans/membership';
+import { scaleToUnit } from '../kmeans/unit';
+import { SparseMatrix, rowStart, valueAt } from './matrix';
+import {
+  SparseSpace,
+  compareEntries,
+  directoryBytes,
+  exactSparseSquare,
+  markColumn,
+  rankColumns,
+  rankOf,
+  surveyRow,
+} from './space';
+
+/** Unit vectors with a smaller squared distance have a product that rounding cannot tell from 1. */
+const SAME_DIRECTION: f64 = 1e-14;
+
+
+@unmanaged
+export class SparseUpdate {
+  space: SparseSpace;
+  /** Its moves list every cluster's rows. */
+  membership: Membership;
+  /** A byte per cluster: whether its rows changed since its centre was last set. */
+  stale: usize;
+  /** The new centres, float64. Each has `lengths` entries, and room for more after them. */
+  drafts: SparseMatrix;
+  lengths: usize;
+  /** Out, float64 per cluster: the squared movement of its centre; 0 only if no bit changed. */
+  shifts: usize;
+}
+
+/** Marks the clusters that have moves listed. */
+export function markStale(task: SparseUpdate): void {
+  const starts = task.membership.starts;
+  for (let c = 0; c < task.membership.k; c++) {
+    if (get<i32>(starts, c) < get<i32>(starts, c + 1)) set<u8>(task.stale, c, 1);
+  }
+}
+
+/** Gives each draft room for its old centre and for its new one. Returns the total of entries. */
+export function placeDrafts(task: SparseUpdate): f64 {
+  const membership = task.membership;
+  const rows = task.space.rows.matrix;
+  const centres = task.space.centres.matrix;
+  let total: i64 = 0;
+  for (let c = 0; c < membership.k; c++) {
+    let entries = 0;
+    const last = get<u8>(task.stale, c) ? get<i32>(membership.starts, c + 1) : 0;
+    for (let i = get<i32>(membership.starts, c); i < last; i++) {
+      const row = get<i32>(membership.moves, i);
+      entries += rowStart(rows, row + 1) - rowStart(rows, row);
+    }
+    set<i32>(task.drafts.indptr, c, <i32>total);
+    total += max(min(entries, rows.cols), rowStart(centres, c + 1) - rowStart(centres, c));
+  }
+  return <f64>total;
+}
+
+/** A cell is a sum and its rounding error, as in the dense update. */
+@inline
+function addToPair(cell: usize, value: v128, error: v128): void {
+  const high = v128.load_splat<f64>(cell);
+  const sum = f64x2.add(high, value);
+  const low = f64x2.add(
+    v128.load_splat<f64>(cell, 8),
+    f64x2.add(sumError(high, value, sum), error),
+  );
+  v128.store(cell, v128.shuffle<f64>(sum, low, 0, 2));
+}
+
+/** Fills `cells` with the cluster's weight, then a sum for each column of its `directory`. */
+function sumCluster(task: SparseUpdate, c: i32, directory: usize, cells: usize): void {
+  const membership = task.membership;
+  const rows = task.space.rows.matrix;
+  const indices = rows.indices;
+  const first = get<i32>(membership.starts, c);
+  const last = get<i32>(membership.starts, c + 1);
+  const bytes = directoryBytes(rows.cols);
+  const zero = f64x2.splat(0);
+  fillInt32(directory, <i32>(bytes >> 2), 0);
+  for (let i = first; i < last; i++) {
+    const row = get<i32>(membership.moves, i);
+    for (let p = rowStart(rows, row), end = rowStart(rows, row + 1); p < end; p++) {
+      markColumn(directory, get<i32>(indices, p));
+    }
+  }
+  fillInt32(cells, 4 * (rankColumns(directory, bytes) + 1), 0);
+  for (let i = first; i < last; i++) {
+    const row = get<i32>(membership.moves, i);
+    const weight = weightOf(membership.weights, row);
+    const weights = f64x2.splat(weight);
+    addToPair(cells, weights, zero);
+    for (let p = rowStart(rows, row), end = rowStart(rows, row + 1); p < end; p++) {
+      const value = f64x2.splat(valueAt(rows.data, rows.wide, p));
+      const product = f64x2.mul(value, weights);
+      const cell = at<v128>(cells, 1 + rankOf(directory, get<i32>(indices, p)));
+      addToPair(cell, product, weight == 1 ? zero : productError(value, weights, product));
+    }
+  }
+}
+
+/** Writes the means that are not zero from entry `out` on, and returns the entry after the last. */
+function writeMeans(drafts: SparseMatrix, out: i32, directory: usize, cells: usize): i32 {
+  const weight = v128.load_splat<f64>(cells);
+  const weightLow = v128.load_splat<f64>(cells, 8);
+  for (let first = 0; first < drafts.cols; first += 32, directory += 8) {
+    for (let bits = load<i32>(directory); bits; bits &= bits - 1) {
+      cells += 16;
+      const low = v128.load_splat<f64>(cells, 8);
+      const mean = f64x2.extract_lane(
+        divide(v128.load_splat<f64>(cells), low, weight, weightLow),
+        0,
+      );
+      set<i32>(drafts.indices, out, first + ctz(bits));
+      set<f64>(drafts.data, out, mean);
+      out += <i32>(mean != 0);
+    }
+  }
+  return out;
+}
+
+function copyEntries(from: SparseMatrix, first: i32, to: SparseMatrix, out: i32, count: i32): void {
+  memory.copy(at<i32>(to.indices, out), at<i32>(from.indices, first), (<usize>count) << 2);
+  memory.copy(at<f64>(to.data, out), at<f64>(from.data, first), (<usize>count) << 3);
+}
+
+export function draftCentresScratch(task: SparseUpdate): usize {
+  return directoryBytes(task.drafts.cols) + ((<usize>(task.drafts.cols + 1)) << 4);
+}
+
+/** A centre stays where it is if its cluster is empty or, for cosines, has a sum of zero. */
+export function draftCentres(task: SparseUpdate, begin: i32, end: i32, thread: Thread): void {
+  const space = task.space;
+  const drafts = task.drafts;
+  const centres = space.centres.matrix;
+  const cells = thread.scratch;
+  const directory = at<v128>(cells, drafts.cols + 1);
+  for (let c = begin; c < end; c++) {
+    const first = rowStart(drafts, c);
+    let length = 0;
+    let shift: f64 = 0;
+    if (get<u8>(task.stale, c) && get<i32>(task.membership.members, c) > 0) {
+      sumCluster(task, c, directory, cells);
+      length = writeMeans(drafts, first, directory, cells) - first;
+      if (!space.cosine || scaleToUnit(at<f64>(drafts.data, first), length)) {
+        shift = compareEntries(drafts, first, first + length, space.centres, c, false);
+      }
+    }
+    if (shift == 0) {
+      length = rowStart(centres, c + 1) - rowStart(centres, c);
+      copyEntries(centres, rowStart(centres, c), drafts, first, length);
+    }
+    set<u8>(task.stale, c, 0);
+    set<i32>(task.lengths, c, length);
+    set<f64>(task.shifts, c, shift);
+  }
+}
+
+/** Copies the drafts into the centres, whose `indptr` must already follow their lengths. */
+export function adoptDrafts(task: SparseUpdate, begin: i32, end: i32, _thread: Thread): void {
+  const centres = task.space.centres;
+  for (let c = begin; c < end; c++) {
+    const out = rowStart(centres.matrix, c);
+    copyEntries(
+      task.drafts,
+      rowStart(task.drafts, c),
+      centres.matrix,
+      out,
+      get<i32>(task.lengths, c),
+    );
+    if (get<f64>(task.shifts, c) > 0) surveyRow(centres, c);
+  }
+}
+
+/** Each row's squared distance from its centre, and that times its weight. */
+@unmanaged
+export class SparseCosts {
+  space: SparseSpace;
+  membership: Membership;
+  /** Out, float64 per row. */
+  squares: usize;
+  weighted: usize;
+}
+
+export function measureSparseCosts(task: SparseCosts, begin: i32, end: i32, _thread: Thread): void {
+  const membership = task.membership;
+  const least = task.space.cosine ? SAME_DIRECTION : 0;
+  for (let row = begin; row < end; row++) {
+    const square = exactSparseSquare(task.space, row, get<i32>(membership.labels, row));
+    set<f64>(task.squares, row, square > least ? square : 0);
+    set<f64>(task.weighted, row, weightOf(membership.weights, row) * square);
+  }
+}

@@ -1,0 +1,103 @@
+// What the fits of dense and sparse rows, by distance or by cosine, have in common.
+
+import { type DenseMatrix, valuesOf } from '../data/dense.js';
+import { type Data, type Source, describeData } from '../data/either-form.js';
+import type { Summary } from '../data/summary.js';
+import type { Stats } from '../model/centroid-model.js';
+import type { Random } from '../numerics/random.js';
+import { CentroidalError } from '../runtime/errors.js';
+import type { Work } from '../runtime/job.js';
+import type { Scope } from '../runtime/scope.js';
+import type { Reporter } from './lloyd.js';
+import type { DenseProblem } from './problem.js';
+import { type Attempt, type BestRun, bestOfRestarts } from './restarts.js';
+import { type Strategy, denseSteps } from './strategy.js';
+
+export interface Solution<Centres> {
+  labels: Int32Array;
+  sizes: number[];
+  centres: Centres;
+}
+
+export type Fit<Centres> = BestRun<Solution<Centres>> & { stats: Stats };
+
+interface FitSettings {
+  /** A seeder's name, or the centres, which leave nothing to restart. */
+  init: string | Data;
+  restarts: number;
+  seed: number;
+  maxIterations: number;
+  tolerance: number;
+}
+
+export function describeCentres(init: Data, k: number, cols: number): Source {
+  const source = describeData(init, 'init');
+  if (source.rows === k && source.cols === cols) return source;
+  throw new CentroidalError(
+    'INVALID_OPTION',
+    `Option init must be k = ${k} centres of ${cols} columns; got ${source.rows} of ${source.cols}.`,
+  );
+}
+
+/** Looks an option's value up among those that take this form of data. */
+export function chooseFor<Entry>(
+  form: 'dense' | 'sparse',
+  option: string,
+  value: string,
+  table: Record<string, Entry>,
+): Entry {
+  if (Object.hasOwn(table, value)) return table[value];
+  const names = Object.keys(table).map((name) => `'${name}'`);
+  const needed = form === 'dense' ? 'sparse (CSR)' : 'dense';
+  throw new CentroidalError(
+    'UNSUPPORTED_INPUT',
+    `Option ${option} '${value}' needs ${needed} data. For ${form} data, use one of ${names.join(', ')}.`,
+  );
+}
+
+/** Writes the problem's centres. */
+export type DenseSeeder = (problem: DenseProblem, random: Random, report: Reporter) => Work;
+
+export function denseAttempt(
+  problem: DenseProblem,
+  strategy: Strategy,
+  start: DenseMatrix | DenseSeeder,
+): Attempt<Solution<Float64Array>> {
+  const { scope, data, means, k } = problem;
+  return {
+    steps: denseSteps(problem, strategy),
+    *seed(random, report) {
+      if (typeof start === 'function') yield* start(problem, random, report);
+      else valuesOf(scope, means.centres).set(valuesOf(scope, start));
+    },
+    *measureInertia() {
+      if (strategy.writeLabels) yield* strategy.writeLabels();
+      return yield* means.measureCost();
+    },
+    keep: () => ({
+      labels: means.clusters.readLabels(),
+      sizes: means.clusters.readSizes(),
+      centres: scope.load(Float64Array, means.centres.fields.data, k * data.cols),
+    }),
+  };
+}
+
+export function* runFit<Centres>(
+  { scope, data }: { scope: Scope; data: { summary: Summary } },
+  attempt: Attempt<Solution<Centres>>,
+  strategy: Strategy,
+  settings: FitSettings,
+): Work<Fit<Centres>> {
+  const { init, seed, maxIterations, tolerance } = settings;
+  const restarts = typeof init === 'string' ? settings.restarts : 1;
+  const leastShift = tolerance * data.summary.variance;
+  const best = yield* bestOfRestarts(scope, attempt, { restarts, seed, maxIterations, leastShift });
+  const stats = {
+    algorithm: strategy.name,
+    threads: scope.threadsUsed,
+    distances: scope.counted('distances'),
+    ...strategy.counts?.(),
+  };
+  scope.report('done', best.iterations, 1);
+  return { ...best, stats };
+}

@@ -1,0 +1,158 @@
+// AFK-MC^2 (Bachem, Lucic, Hassani and Krause, 2016): each seed is the end of a short Markov chain
+// whose limit is the D^2 distribution of k-means++.
+
+import { pairCost } from '../../distance/sparse-space.js';
+import { measureDenseChain, measureSparseChain } from '../../generated/chain.js';
+import { fillInt32 } from '../../generated/core.js';
+import { Chain, DenseChain, SparseChain } from '../../generated/structs.js';
+import type { Random } from '../../numerics/random.js';
+import { type Job, type Work, job } from '../../runtime/job.js';
+import type { Struct } from '../../runtime/struct.js';
+import type { Reporter } from '../lloyd.js';
+import type { DenseProblem } from '../problem.js';
+import type { SparseProblem } from '../sparse/problem.js';
+import { amongRows, sparseSeedSpace } from '../sparse/seeding.js';
+import { type PotentialSteps, type SeedSpace, denseSeedSpace, drawByWeight } from './potential.js';
+
+export interface ChainSpace extends SeedSpace {
+  /** The time of one exact distance, in rows of a pass that compares all rows with one seed. */
+  pairTime: number;
+  /** Returns the job that measures `length` proposals against `count` seeds. */
+  measurer(chain: Struct<Chain>, length: number): (count: number) => Job;
+}
+
+export function denseChainSpace(problem: DenseProblem): ChainSpace {
+  const { scope, data } = problem;
+  return {
+    ...denseSeedSpace(problem),
+    pairTime: 2,
+    measurer(chain, length) {
+      const task = scope.struct(DenseChain, { chain, rows: data.matrix });
+      return (count) => job(measureDenseChain, task, length, count * (6 * data.cols + 50));
+    },
+  };
+}
+
+export function sparseChainSpace(problem: SparseProblem): ChainSpace {
+  const { scope } = problem;
+  return {
+    ...sparseSeedSpace(problem),
+    pairTime: 50,
+    measurer(chain, length) {
+      const task = scope.struct(SparseChain, { chain, space: amongRows(problem) });
+      const cost = pairCost(scope, task.fields.space);
+      return (count) => job(measureSparseChain, task, length, count * cost);
+    },
+  };
+}
+
+/** Gives the proposed rows' squared distances to the closest of `seeds`, which grow by one a call. */
+type Measure = (proposals: Int32Array, seeds: Int32Array) => Work<Float64Array>;
+
+/** Takes no pass over the data: a proposal meets only the seeds that are new to it. */
+function measureOnDemand(space: ChainSpace, closest: number, length: number): Measure {
+  const { scope, data, k } = space;
+  const chain = scope.struct(Chain, {
+    proposals: scope.allocate(4 * length),
+    seeds: scope.allocate(4 * k),
+    count: 0,
+    met: scope.allocate(4 * data.rows),
+    closest,
+    squares: scope.allocate(8 * length),
+  });
+  scope.call(fillInt32, chain.fields.met, data.rows, 1);
+  const measuring = space.measurer(chain, length);
+  return function* (proposals, seeds) {
+    scope.view(Int32Array, chain.fields.proposals, length).set(proposals);
+    scope.view(Int32Array, chain.fields.seeds, k).set(seeds);
+    chain.set('count', seeds.length);
+    yield measuring(seeds.length);
+    const squares = scope.load(Float64Array, chain.fields.squares, length);
+    const met = scope.view(Int32Array, chain.fields.met, data.rows);
+    const known = scope.view(Float64Array, closest, data.rows);
+    proposals.forEach((row, i) => {
+      met[row] = seeds.length;
+      known[row] = squares[i];
+    });
+    return squares;
+  };
+}
+
+/** The same distances, kept for every row: quicker where the chains would visit most rows anyway. */
+function measureInPasses({ scope, data }: ChainSpace, steps: PotentialSteps): Measure {
+  const { slots, closest } = steps.state.fields;
+  return function* (proposals, seeds) {
+    if (seeds.length > 1) {
+      scope.view(Int32Array, slots, 1)[0] = seeds[seeds.length - 1];
+      yield* steps.compare();
+      yield steps.accept(seeds.length);
+    }
+    const known = scope.view(Float64Array, closest, data.rows);
+    return Float64Array.from(proposals, (row) => known[row]);
+  };
+}
+
+/**
+ * The proposal: half by weight times squared distance to the first seed, and half by weight alone.
+ * `rates` is each row's chance over its weight. Undefined if every row is on the first seed.
+ */
+function makeProposal({ scope, data }: ChainSpace, closest: number) {
+  const { rows, weights } = data;
+  const rates = scope.load(Float64Array, closest, rows);
+  const given = weights.address ? scope.view(Float64Array, weights.address, rows) : undefined;
+  let cost = 0;
+  for (let row = 0; row < rows; row++) cost += (given ? given[row] : 1) * rates[row];
+  if (cost === 0) return undefined;
+  const ends = new Float64Array(rows);
+  for (let row = 0, sum = 0; row < rows; row++) {
+    rates[row] = 0.5 * (rates[row] / cost + 1 / weights.total);
+    ends[row] = sum += (given ? given[row] : 1) * rates[row];
+  }
+  function draw(uniform: number): number {
+    // The target is above 0, so the first row to reach it has weight.
+    const target = (1 - uniform) * ends[rows - 1];
+    let [low, high] = [0, rows - 1];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (ends[middle] < target) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+  return { rates, draw };
+}
+
+/** Returns the rows to use as seeds. `length` is the number of states in each chain. */
+export function* drawByChains(
+  space: ChainSpace,
+  random: Random,
+  report: Reporter,
+  length: number,
+): Work<Int32Array> {
+  const { data, k } = space;
+  const seeds = new Int32Array(k).fill(drawByWeight(space, random));
+  if (k === 1) return seeds;
+  const steps = yield* space.open(seeds[0], 1);
+  yield steps.accept(1);
+  const { closest } = steps.state.fields;
+  const proposal = makeProposal(space, closest);
+  const measure =
+    (length * k * space.pairTime) / 2 < data.rows
+      ? measureOnDemand(space, closest, length)
+      : measureInPasses(space, steps);
+  const proposals = new Int32Array(length);
+  for (let count = 1; proposal && count < k; count++) {
+    for (let i = 0; i < length; i++) proposals[i] = proposal.draw(random.uniform());
+    const squares = yield* measure(proposals, seeds.subarray(0, count));
+    let held = 0;
+    proposals.forEach((row, i) => {
+      const offered = squares[i] / proposal.rates[row];
+      if (held > 0 && offered <= held * random.uniform()) return;
+      held = offered;
+      seeds[count] = row;
+    });
+    report(count, count / k);
+  }
+  steps.release();
+  return seeds;
+}

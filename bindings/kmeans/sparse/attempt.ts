@@ -1,0 +1,48 @@
+import type { CsrMatrix } from '../../data/sparse-input.js';
+import { type SparseMatrix, readSparse } from '../../data/sparse.js';
+import type { Random } from '../../numerics/random.js';
+import type { Work } from '../../runtime/job.js';
+import type { Solution } from '../fit.js';
+import type { Reporter } from '../lloyd.js';
+import type { Attempt } from '../restarts.js';
+import type { Strategy } from '../strategy.js';
+import type { SparseProblem } from './problem.js';
+
+/** Returns the rows to start from. */
+export type SparseSeeder = (
+  problem: SparseProblem,
+  random: Random,
+  report: Reporter,
+) => Work<Int32Array>;
+
+export function sparseAttempt(
+  problem: SparseProblem,
+  strategy: Strategy,
+  start: SparseMatrix | SparseSeeder,
+): Attempt<Solution<CsrMatrix>> {
+  const { scope, data, clusters, k } = problem;
+  return {
+    steps: {
+      *assign(fresh) {
+        yield* strategy.assign(fresh);
+        problem.follow(fresh);
+      },
+      hasEmpty: () => clusters.hasEmpty(),
+      update: () => problem.update(),
+    },
+    *seed(random, report) {
+      yield* typeof start === 'function'
+        ? problem.placeCentres(data.matrix, yield* start(problem, random, report))
+        : problem.placeCentres(
+            start,
+            new Int32Array(k).map((_, row) => row),
+          );
+    },
+    measureInertia: () => problem.measureCost(),
+    keep: () => ({
+      labels: clusters.readLabels(),
+      sizes: clusters.readSizes(),
+      centres: readSparse(scope, problem.centres, data),
+    }),
+  };
+}

@@ -1,0 +1,167 @@
+// One k-means problem on sparse rows, by distance or by cosine: its centres, and how they move.
+
+import type { SparseDataset } from '../../data/sparse-dataset.js';
+import { type SparseMatrix, meanLength, viewSparse } from '../../data/sparse.js';
+import { makeSet, makeSpace, pairCost, surveying } from '../../distance/sparse-space.js';
+import { sumValues } from '../../generated/core.js';
+import {
+  adoptDrafts,
+  draftCentres,
+  markStale,
+  measureSparseCosts,
+  placeDrafts,
+} from '../../generated/sparse.js';
+import {
+  SparseMatrix as Layout,
+  SparseCosts,
+  type SparseSpace,
+  SparseUpdate,
+} from '../../generated/structs.js';
+import { GrowingBlock } from '../../runtime/growing.js';
+import { type Work, job } from '../../runtime/job.js';
+import type { Scope } from '../../runtime/scope.js';
+import type { Struct } from '../../runtime/struct.js';
+import { Clusters } from '../clusters.js';
+
+export class SparseProblem {
+  readonly clusters: Clusters;
+  /** Int32 per row, for the strategy to fill. */
+  readonly labels: number;
+  /** Float64 and canonical, in the columns of the data's matrix. Its arrays move as it grows. */
+  readonly centres: SparseMatrix;
+  /** The rows and the centres, always surveyed. */
+  readonly space: Struct<SparseSpace>;
+  /** Float64 per centre: its squared movement in the last update; 0 only if no bit changed. */
+  readonly shifts: number;
+  private readonly state: Struct<SparseUpdate>;
+  private readonly storage: GrowingBlock;
+
+  /** `largest` is the largest magnitude in any row or starting centre. */
+  static *open(
+    scope: Scope,
+    data: SparseDataset,
+    k: number,
+    range: { cosine: boolean; largest: number },
+  ): Work<SparseProblem> {
+    const problem = new SparseProblem(scope, data, k, range);
+    yield surveying(scope, problem.space.fields.rows);
+    return problem;
+  }
+
+  private constructor(
+    readonly scope: Scope,
+    readonly data: SparseDataset,
+    readonly k: number,
+    range: { cosine: boolean; largest: number },
+  ) {
+    const { matrix, rows, weights } = data;
+    const makeCentres = () => {
+      const [indptr, { cols }] = [scope.zeros(4 * (k + 1)), matrix.fields];
+      return scope.struct(Layout, { data: 0, indices: 0, indptr, rows: k, cols, wide: true });
+    };
+    this.clusters = new Clusters(scope, rows, k, weights.address);
+    this.labels = this.clusters.labels;
+    this.centres = makeCentres();
+    this.storage = new GrowingBlock(scope);
+    this.space = makeSpace(
+      scope,
+      makeSet(scope, matrix),
+      makeSet(scope, this.centres, true),
+      range,
+    );
+    this.shifts = scope.zeros(8 * k);
+    this.state = scope.struct(SparseUpdate, {
+      space: this.space,
+      membership: this.clusters.membership,
+      stale: scope.zeros(k),
+      drafts: makeCentres(),
+      lengths: scope.allocate(4 * k),
+      shifts: this.shifts,
+    });
+  }
+
+  /** Puts the centres on these rows of a matrix with the data's columns. */
+  *placeCentres(matrix: SparseMatrix, rows: Int32Array): Work {
+    const { scope, centres } = this;
+    const { indptr } = viewSparse(scope, matrix);
+    const entries = this.layOutCentres(rows.map((row) => indptr[row + 1] - indptr[row]));
+    placeArrays(centres, this.storage.reserve(12 * entries), entries);
+    const [from, to] = [viewSparse(scope, matrix), viewSparse(scope, centres)];
+    rows.forEach((row, centre) => {
+      const [first, end] = [from.indptr[row], from.indptr[row + 1]];
+      to.data.set(from.data.subarray(first, end), to.indptr[centre]);
+      to.indices.set(from.indices.subarray(first, end), to.indptr[centre]);
+    });
+    yield surveying(scope, this.space.fields.centres);
+  }
+
+  /** Notes the clusters that the labels have changed: all that have rows, if `fresh`. */
+  follow(fresh: boolean): void {
+    if (fresh) this.clusters.empty();
+    this.clusters.listMoves(0, this.data.rows);
+    this.scope.call(markStale, this.state);
+  }
+
+  /**
+   * Gives each empty cluster the row farthest from its centre, and moves the centres to their means.
+   * Returns their summed squared movement. The labels stay.
+   */
+  *update(): Work<number> {
+    const { scope, clusters, state, centres, k } = this;
+    const { matrix, rows } = this.data;
+    const restoreLabels = clusters.hasEmpty() ? yield* this.lendFarRows() : undefined;
+    yield;
+    clusters.empty();
+    clusters.listMoves(0, rows);
+    restoreLabels?.();
+    yield;
+    const most = scope.call(placeDrafts, state);
+    const storage = this.storage.reserve(12 * most);
+    const release = scope.mark();
+    placeArrays(state.fields.drafts, scope.allocate(12 * most), most);
+    const cost = (100 * meanLength(scope, matrix) * rows) / k + matrix.fields.cols + 200;
+    yield job(draftCentres, state, k, cost);
+    const entries = this.layOutCentres(scope.view(Int32Array, state.fields.lengths, k));
+    placeArrays(centres, storage, entries);
+    yield job(adoptDrafts, state, k, (40 * entries) / k + matrix.fields.cols / 2 + 100);
+    release();
+    return scope.call(sumValues, this.shifts, k);
+  }
+
+  /** The weighted sum of squared distances to the rows' centres; for cosines, twice 1 - cosine. */
+  *measureCost(squares = 0): Work<number> {
+    const { scope, space } = this;
+    const { rows } = this.data;
+    const release = scope.mark();
+    const weighted = scope.allocate(8 * rows);
+    const { membership } = this.clusters;
+    const fields = { space, membership, squares: squares || weighted, weighted };
+    yield job(measureSparseCosts, scope.struct(SparseCosts, fields), rows, pairCost(scope, space));
+    const total = scope.call(sumValues, weighted, rows);
+    release();
+    return total;
+  }
+
+  private *lendFarRows(): Work<() => void> {
+    const release = this.scope.mark();
+    const squares = this.scope.allocate(8 * this.data.rows);
+    yield* this.measureCost(squares);
+    const restoreLabels = this.clusters.lendFarRows(squares);
+    release();
+    this.follow(false);
+    return restoreLabels;
+  }
+
+  /** Sets the centres' `indptr`, and returns their entries. */
+  private layOutCentres(lengths: Int32Array): number {
+    const indptr = this.scope.view(Int32Array, this.centres.fields.indptr, this.k + 1);
+    lengths.forEach((length, centre) => (indptr[centre + 1] = indptr[centre] + length));
+    return indptr[this.k];
+  }
+}
+
+/** Puts the values of a float64 matrix, then its columns, in 12 bytes for each entry. */
+function placeArrays(matrix: SparseMatrix, address: number, entries: number): void {
+  matrix.set('data', address);
+  matrix.set('indices', address + 8 * entries);
+}

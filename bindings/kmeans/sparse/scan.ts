@@ -1,0 +1,41 @@
+// The algorithms that score a row against many centres at once, by distance or by cosine.
+
+import { Postings, scanning } from '../../distance/postings.js';
+import { SparseScan } from '../../generated/structs.js';
+import type { Strategy } from '../strategy.js';
+import type { SparseProblem } from './problem.js';
+
+/** With fewer centres, one exact product for a row costs about as much as pruning saves. */
+export const LEAST_CENTRES_TO_PRUNE = 100;
+
+export interface ScanStyle {
+  name: string;
+  /** Hold the centres as a dense table, if it is small. */
+  allDense?: boolean;
+  /** Pass over the centres that stood still, for a row whose own has come no farther. */
+  prunes?: boolean;
+}
+
+export interface ScanStrategy extends Strategy {
+  readonly postings: Postings;
+  /** If it prunes, float64 per row: the `exactCost` of its label in the last assignment. */
+  readonly costs: number;
+}
+
+export function scan(problem: SparseProblem, { name, allDense, prunes }: ScanStyle): ScanStrategy {
+  const { scope, data, space, labels } = problem;
+  const postings = new Postings(scope, space, allDense);
+  const costs = prunes ? scope.allocate(8 * data.rows) : 0;
+  const task = scope.struct(SparseScan, { index: postings.index, labels, costs, shifts: 0 });
+  return {
+    name,
+    postings,
+    costs,
+    *assign(fresh) {
+      task.set('shifts', prunes && !fresh ? problem.shifts : 0);
+      yield* postings.build(task.fields.shifts);
+      yield scanning(scope, task);
+    },
+    counts: () => ({ multiplications: scope.counted('multiplications') }),
+  };
+}

@@ -1,0 +1,27 @@
+// The exact Euclidean algorithms for sparse rows, by name.
+
+import type { Work } from '../../runtime/job.js';
+import type { KmeansSettings } from '../options.js';
+import type { Strategy } from '../strategy.js';
+import type { SparseProblem } from './problem.js';
+import { LEAST_CENTRES_TO_PRUNE, type ScanStyle, scan } from './scan.js';
+
+/** One whose memory grows faster than the data calls `scope.requireRoom` before anything else. */
+export type SparseStrategyMaker<Settings> = (
+  problem: SparseProblem,
+  settings: Settings,
+) => Work<Strategy>;
+
+export type SparseAlgorithm = 'auto' | 'lloyd' | 'icp';
+
+export function* makeScan(problem: SparseProblem, style: ScanStyle): Work<Strategy> {
+  yield;
+  return scan(problem, style);
+}
+
+export const SPARSE_STRATEGIES: Record<SparseAlgorithm, SparseStrategyMaker<KmeansSettings>> = {
+  auto: (problem, settings) =>
+    SPARSE_STRATEGIES[problem.k < LEAST_CENTRES_TO_PRUNE ? 'lloyd' : 'icp'](problem, settings),
+  lloyd: (problem) => makeScan(problem, { name: 'lloyd' }),
+  icp: (problem) => makeScan(problem, { name: 'icp', prunes: true }),
+};

@@ -1,0 +1,55 @@
+import type { Data } from '../data/either-form.js';
+import { type FitOptions, fitRules } from '../data/fit-options.js';
+import { MOST_TRIALS } from '../generated/core.js';
+import { initRule } from '../kmeans/options.js';
+import {
+  type Checked,
+  type Rule,
+  oneOf,
+  optional,
+  wholeNumber,
+  withDefault,
+} from '../runtime/options.js';
+import { SPHERICAL_SEEDERS, type SphericalInit } from './seeding.js';
+import {
+  DENSE_COSINE_STRATEGIES,
+  SPARSE_COSINE_STRATEGIES,
+  type SphericalAlgorithm,
+} from './strategies.js';
+
+/** A chain's states are drawn in one step, which must stay short. */
+const MOST_CHAIN_LENGTH = 100_000;
+
+export interface SphericalKmeansOptions extends FitOptions {
+  /** The number of clusters. */
+  k: number;
+  /** Changes the time, never the answer. Default 'auto'. */
+  algorithm?: SphericalAlgorithm;
+  /** How to choose the starting centres, or k centres of any length. Default 'k-means++'. */
+  init?: SphericalInit | Data;
+  /** Fits from this many seedings and keeps the lowest inertia. Default 1. */
+  restarts?: number;
+  /** For 'k-means++': each seed is the best of this many draws, at most 32. Default 2 + ln k. */
+  trials?: number;
+  /** For 'afk-mc2': the states in each seed's Markov chain. Default 200. */
+  chainLength?: number;
+}
+
+function algorithmRule(): Rule<SphericalAlgorithm> {
+  const names = Object.keys({ ...DENSE_COSINE_STRATEGIES, ...SPARSE_COSINE_STRATEGIES });
+  return oneOf(names as SphericalAlgorithm[]);
+}
+
+export function sphericalRules() {
+  return {
+    k: wholeNumber(1),
+    algorithm: withDefault(algorithmRule(), 'auto'),
+    init: withDefault(initRule(Object.keys(SPHERICAL_SEEDERS) as SphericalInit[]), 'k-means++'),
+    restarts: withDefault(wholeNumber(1), 1),
+    trials: optional(wholeNumber(1, MOST_TRIALS)),
+    chainLength: withDefault(wholeNumber(1, MOST_CHAIN_LENGTH), 200),
+    ...fitRules(),
+  };
+}
+
+export type SphericalSettings = Checked<ReturnType<typeof sphericalRules>>;

@@ -1,0 +1,40 @@
+// The exact algorithms on cosines, by name.
+
+import { kmeansRules } from '../kmeans/options.js';
+import type { DenseProblem } from '../kmeans/problem.js';
+import { LEAST_CENTRES_TO_PRUNE } from '../kmeans/sparse/scan.js';
+import { type SparseStrategyMaker, makeScan } from '../kmeans/sparse/strategies.js';
+import { STRATEGIES } from '../kmeans/strategies/index.js';
+import type { Strategy } from '../kmeans/strategy.js';
+import type { Work } from '../runtime/job.js';
+import { checkOptions } from '../runtime/options.js';
+import type { SphericalSettings } from './options.js';
+
+export type SphericalAlgorithm = 'auto' | 'standard' | 'tile-bounds' | 'mivi' | 'icp';
+
+type DenseStrategyMaker = (problem: DenseProblem, settings: SphericalSettings) => Work<Strategy>;
+
+/** Among unit vectors the nearest has the greatest cosine, so Euclidean algorithms serve. */
+function* euclidean(problem: DenseProblem, algorithm: keyof typeof STRATEGIES): Work<Strategy> {
+  const defaults = checkOptions('kmeans', { k: problem.k }, kmeansRules());
+  const strategy = yield* STRATEGIES[algorithm](problem, defaults);
+  return strategy.name === 'lloyd' ? { ...strategy, name: 'standard' } : strategy;
+}
+
+/** Dense rows are made sparse for an algorithm that is not listed here. */
+export const DENSE_COSINE_STRATEGIES: Record<string, DenseStrategyMaker> = {
+  auto: (problem) => euclidean(problem, 'auto'),
+  standard: (problem) => euclidean(problem, 'lloyd'),
+  'tile-bounds': (problem) => euclidean(problem, 'tile-bounds'),
+};
+
+export const SPARSE_COSINE_STRATEGIES: Record<string, SparseStrategyMaker<SphericalSettings>> = {
+  auto: (problem, settings) =>
+    SPARSE_COSINE_STRATEGIES[problem.k < LEAST_CENTRES_TO_PRUNE ? 'mivi' : 'icp'](
+      problem,
+      settings,
+    ),
+  standard: (problem) => makeScan(problem, { name: 'standard', allDense: true }),
+  mivi: (problem) => makeScan(problem, { name: 'mivi' }),
+  icp: (problem) => makeScan(problem, { name: 'icp', prunes: true }),
+};
