@@ -10,7 +10,12 @@ import { fileURLToPath } from 'node:url';
 /** The system's own Python has the distribution's packages, and is not always first on PATH. */
 const PYTHONS = [process.env.PYTHON, '/usr/bin/python3', 'python3'].filter(Boolean);
 const SCRIPT = fileURLToPath(new URL('native.py', import.meta.url));
-const DTYPES = { Float32Array: 'float32', Float64Array: 'float64', Int32Array: 'int32' };
+const DTYPES = {
+  Float32Array: 'float32',
+  Float64Array: 'float64',
+  Int32Array: 'int32',
+  Buffer: 'uint8',
+};
 
 function environment() {
   const env = { ...process.env };

@@ -8,6 +8,7 @@ import warnings
 import numpy as np
 import sklearn
 from sklearn.cluster import KMeans
+from sklearn.feature_extraction.text import CountVectorizer, TfidfTransformer
 from threadpoolctl import threadpool_info
 
 try:
@@ -53,6 +54,17 @@ def sklearn_kmeans(k, given=False, float64=False, labels=False, **options):
     seconds, _ = timed(lambda: model.fit(data))
     found = model.labels_.tolist() if labels else None
     return {"seconds": seconds, "inertia": inertia(model.cluster_centers_, model.labels_), "labels": found}
+
+
+def sklearn_counts():
+    texts = arrays["texts"].tobytes().decode().split("\n")
+    seconds, arrays["counts"] = timed(lambda: CountVectorizer().fit_transform(texts))
+    return {"seconds": seconds}
+
+
+def sklearn_tfidf():
+    seconds, weights = timed(lambda: TfidfTransformer().fit_transform(arrays["counts"]))
+    return {"seconds": seconds, "checksum": float(weights.data @ weights.indices)}
 
 
 def faiss_kmeans(k, iterations):
