@@ -83,6 +83,17 @@ export function expValues<T>(source: usize, count: i32, scale: f64, target: usiz
   const factor = sizeof<T>() == 8 ? f64x2.splat(scale) : f32x4.splat(<f32>scale);
   const bytes = <usize>count * sizeof<T>();
   let i: usize = 0;
+  // One exp is a long chain of dependent steps; four at a time keep the processor busy.
+  for (; i + 64 <= bytes; i += 64) {
+    const a = expScaled<T>(source + i, factor);
+    const b = expScaled<T>(source + i + 16, factor);
+    const c = expScaled<T>(source + i + 32, factor);
+    const d = expScaled<T>(source + i + 48, factor);
+    v128.store(target + i, a);
+    v128.store(target + i, b, 16);
+    v128.store(target + i, c, 32);
+    v128.store(target + i, d, 48);
+  }
   for (; i + 16 <= bytes; i += 16) v128.store(target + i, expScaled<T>(source + i, factor));
   if (i == bytes) return;
   const last = expScaled<T>(source + i, factor);

@@ -72,6 +72,18 @@ function packFrom<S extends number, T extends number>(
     }
     return;
   }
+  if (lines == width) {
+    for (let line = 0; line < lines; line += 4, source = at<S>(source, 4 * lineStep)) {
+      const b = at<S>(source, lineStep), c = at<S>(b, lineStep), d = at<S>(c, lineStep); // prettier-ignore
+      for (let k = 0, to = at<T>(target, line); k < depth; k++, to = at<T>(to, width)) {
+        store<T>(to, <T>get<S>(source, k));
+        store<T>(to, <T>get<S>(b, k), sizeof<T>());
+        store<T>(to, <T>get<S>(c, k), 2 * sizeof<T>());
+        store<T>(to, <T>get<S>(d, k), 3 * sizeof<T>());
+      }
+    }
+    return;
+  }
   for (let line = 0; line < lines; line++, source = at<S>(source, lineStep)) {
     let from = source;
     let to = at<T>(target, line);
@@ -95,13 +107,15 @@ function pack<T extends number>(
   else packFrom<f32, T>(operand, source, min(lines, width), depth, width, target);
 }
 
-/** Writes the products of four lines with a panel. `step` is the bytes between a line's values. */
+/** Writes the products of four lines with a panel. Each line is `step` bytes from value to value. */
+@inline
 function tile<T>(
   a: usize,
   b: usize,
   c: usize,
   d: usize,
   step: usize,
+  packed: bool,
   panel: usize,
   end: usize,
   sums: usize,
@@ -113,19 +127,20 @@ function tile<T>(
     do {
       const low = v128.load(panel);
       const high = v128.load(panel, 16);
-      let x = v128.load_splat<T>(a + offset);
+      let x = v128.load_splat<T>(packed ? a : a + offset);
       aLow = addLanes<T>(aLow, x, low);
       aHigh = addLanes<T>(aHigh, x, high);
-      x = v128.load_splat<T>(b + offset);
+      x = packed ? v128.load_splat<T>(a, 1 * sizeof<T>()) : v128.load_splat<T>(b + offset);
       bLow = addLanes<T>(bLow, x, low);
       bHigh = addLanes<T>(bHigh, x, high);
-      x = v128.load_splat<T>(c + offset);
+      x = packed ? v128.load_splat<T>(a, 2 * sizeof<T>()) : v128.load_splat<T>(c + offset);
       cLow = addLanes<T>(cLow, x, low);
       cHigh = addLanes<T>(cHigh, x, high);
-      x = v128.load_splat<T>(d + offset);
+      x = packed ? v128.load_splat<T>(a, 3 * sizeof<T>()) : v128.load_splat<T>(d + offset);
       dLow = addLanes<T>(dLow, x, low);
       dHigh = addLanes<T>(dHigh, x, high);
-      offset += step;
+      if (packed) a += step;
+      else offset += step;
       panel += PANEL_BYTES;
     } while (panel < end);
   }
@@ -137,6 +152,26 @@ function tile<T>(
   v128.store(sums, cHigh, 80);
   v128.store(sums, dLow, 96);
   v128.store(sums, dHigh, 112);
+}
+
+/** With constant offsets the loop needs no address arithmetic. */
+function packedTile<T>(strip: usize, panel: usize, end: usize, sums: usize): void {
+  tile<T>(strip, 0, 0, 0, 4 * sizeof<T>(), true, panel, end, sums);
+}
+
+/** Missing lines repeat the last one. */
+function tileInPlace<T>(
+  left: Operand,
+  a: usize,
+  lines: i32,
+  panel: usize,
+  end: usize,
+  sums: usize,
+): void {
+  const b = lines > 1 ? at<T>(a, left.lineStep) : a;
+  const c = lines > 2 ? at<T>(b, left.lineStep) : b;
+  const d = lines > 3 ? at<T>(c, left.lineStep) : c;
+  tile<T>(a, b, c, d, <usize>left.depthStep * sizeof<T>(), false, panel, end, sums);
 }
 
 /** out = scale * sums + keep * out. With `keep` 0, what `out` held does not matter, even NaN. */
@@ -161,6 +196,22 @@ export function storeLine<T extends number>(
   }
 }
 
+/** The same for a whole tile, whose lines lie `cols` values apart in `out`. */
+@inline
+function storeTile<T extends number>(out: usize, cols: i32, sums: usize, scale: T, keep: T): void {
+  const factor = v128.splat<T>(scale);
+  for (const end = sums + TILE_BYTES; sums < end; sums += PANEL_BYTES, out = at<T>(out, cols)) {
+    let low = v128.mul<T>(factor, v128.load(sums));
+    let high = v128.mul<T>(factor, v128.load(sums, 16));
+    if (keep != 0) {
+      low = addLanes<T>(low, v128.splat<T>(keep), v128.load(out));
+      high = addLanes<T>(high, v128.splat<T>(keep), v128.load(out, 16));
+    }
+    v128.store(out, low);
+    v128.store(out, high, 16);
+  }
+}
+
 function multiplyBlock<T extends number>(task: ProductTask, item: i32, scratch: usize): void {
   const left = task.left, right = task.right; // prettier-ignore
   const rows = task.out.rows, cols = task.out.cols; // prettier-ignore
@@ -177,10 +228,9 @@ function multiplyBlock<T extends number>(task: ProductTask, item: i32, scratch: 
   const width = PANEL_BYTES >> alignof<T>();
   const strip = scratch + TILE_BYTES;
   const panels = strip + STRIP_BYTES;
-  // Lines that are contiguous, or nearly so, are read where they lie.
-  const inPlace = left.wide == (sizeof<T>() == 8) && left.depthStep <= 32;
-  const lineBytes = (inPlace ? <usize>left.lineStep : 1) * sizeof<T>();
-  const step = (inPlace ? <usize>left.depthStep : 4) * sizeof<T>();
+  // Packing the left pays unless its lines are nearly contiguous and meet few panels.
+  const inPlace =
+    left.wide == (sizeof<T>() == 8) && left.depthStep <= 32 && endCol - firstCol < 16 * width;
   const scale = <T>task.scale;
   let keep = <T>task.keep;
   do {
@@ -191,16 +241,15 @@ function multiplyBlock<T extends number>(task: ProductTask, item: i32, scratch: 
     }
     for (let i = firstRow; i < endRow; i += 4) {
       const lines = min(4, endRow - i);
-      let a = operandAt(left, i, first);
-      if (!inPlace) {
-        pack<T>(left, a, lines, depth, 4, strip);
-        a = strip;
-      }
-      const b = lines > 1 ? a + lineBytes : a;
-      const c = lines > 2 ? b + lineBytes : b;
-      const d = lines > 3 ? c + lineBytes : c;
+      const a = operandAt(left, i, first);
+      if (!inPlace) pack<T>(left, a, lines, depth, 4, strip);
       for (let j = firstCol, panel = panels; j < endCol; j += width, panel += panelBytes) {
-        tile<T>(a, b, c, d, step, panel, panel + panelBytes, scratch);
+        if (inPlace) tileInPlace<T>(left, a, lines, panel, panel + panelBytes, scratch);
+        else packedTile<T>(strip, panel, panel + panelBytes, scratch);
+        if (lines == 4 && j + width <= endCol) {
+          storeTile<T>(at<T>(out, i * cols + j), cols, scratch, scale, keep);
+          continue;
+        }
         for (let line = 0; line < lines; line++) {
           const sums = scratch + <usize>line * PANEL_BYTES;
           storeLine<T>(

@@ -34,10 +34,10 @@ export class EigenTask {
   order: usize;
 }
 
-/** Divides the lower triangle by its largest magnitude, and returns that. */
-export function scaleLower(matrix: Matrix): f64 {
+/** The largest magnitude in some rows of the lower triangle, or NaN if one is there. */
+export function largestInLower(matrix: Matrix, begin: i32, end: i32): f64 {
   let largest: f64 = 0;
-  for (let i = 0; i < matrix.rows; i++) {
+  for (let i = begin; i < end; i++) {
     const row = rowAt(matrix, i);
     for (let j = 0; j <= i; j++) {
       const size = abs(get<f64>(row, j));
@@ -45,11 +45,14 @@ export function scaleLower(matrix: Matrix): f64 {
       if (size > largest) largest = size;
     }
   }
-  for (let i = 0; largest > 0 && i < matrix.rows; i++) {
-    const row = rowAt(matrix, i);
-    for (let j = 0; j <= i; j++) set<f64>(row, j, get<f64>(row, j) / largest);
-  }
   return largest;
+}
+
+export function divideLower(matrix: Matrix, begin: i32, end: i32, divisor: f64): void {
+  for (let i = begin; i < end; i++) {
+    const row = rowAt(matrix, i);
+    for (let j = 0; j <= i; j++) set<f64>(row, j, get<f64>(row, j) / divisor);
+  }
 }
 
 /** Turns x into the v that reflects it onto its last axis, and returns where it lands. */

@@ -2,10 +2,11 @@ import type { DenseMatrix } from '../data/dense.js';
 import {
   ROTATION_BYTES,
   diagonalize,
+  divideLower,
+  largestInLower,
   reduceRows,
   reflectPanels,
   rotatePanels,
-  scaleLower,
   unpackEigenvectors,
 } from '../generated/linalg.js';
 import { EigenTask } from '../generated/structs.js';
@@ -16,6 +17,31 @@ import type { Scope } from '../runtime/scope.js';
 /** Rotations are applied in batches that share the second-level cache with a panel. */
 const BATCH_ROTATIONS = 16384;
 
+/** Divides the lower triangle by its largest magnitude, and returns that. */
+function* scaleLower(scope: Scope, matrix: DenseMatrix): Work<number> {
+  const { rows } = matrix.fields;
+  const step = chunkSize(10 * rows);
+  let scale = 0;
+  for (let first = 0; first < rows; first += step) {
+    scale = Math.max(
+      scale,
+      scope.call(largestInLower, matrix, first, Math.min(first + step, rows)),
+    );
+    yield;
+  }
+  if (!Number.isFinite(scale)) {
+    throw new CentroidalError(
+      'OUT_OF_RANGE',
+      'An eigenproblem has values that are not finite. Scale the data down.',
+    );
+  }
+  for (let first = 0; scale > 0 && first < rows; first += step) {
+    scope.call(divideLower, matrix, first, Math.min(first + step, rows), scale);
+    yield;
+  }
+  return scale;
+}
+
 /**
  * Returns the eigenvalues of a symmetric float64 matrix, largest first, and overwrites its rows with
  * their unit eigenvectors. It reads the lower triangle alone. Errors are a small multiple of the
@@ -23,13 +49,7 @@ const BATCH_ROTATIONS = 16384;
  */
 export function* symmetricEigen(scope: Scope, matrix: DenseMatrix): Work<Float64Array> {
   const size = matrix.fields.rows;
-  const scale = scope.call(scaleLower, matrix);
-  if (!Number.isFinite(scale)) {
-    throw new CentroidalError(
-      'OUT_OF_RANGE',
-      'An eigenproblem has values that are not finite. Scale the data down.',
-    );
-  }
+  const scale = yield* scaleLower(scope, matrix);
   const release = scope.mark();
   const panelCount = Math.ceil(size / 8);
   const capacity = Math.max(size, Math.min(size * size, BATCH_ROTATIONS));

@@ -31,8 +31,8 @@ describe.each([
   });
 
   test('scales, and writes nothing past the end', () => {
-    const values = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10];
-    for (let count = 0; count < 10; count++) {
+    const values = Array.from({ length: 24 }, (_, i) => i + 1);
+    for (let count = 0; count < values.length; count++) {
       const expected = values.map((x, i) => (i < count ? Math.exp(-x / 2) : x));
       expectClose(exp(values, -0.5, count), expected, 2 ** (1 - bits));
     }

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { allocateMatrix, valuesOf } from '../../bindings/data/dense.ts';
 import { blockEigen } from '../../bindings/numerics/block-eigen.ts';
 import { factorCholesky, solveCholesky } from '../../bindings/numerics/cholesky.ts';
 import { multiply } from '../../bindings/numerics/product.ts';
@@ -101,6 +102,15 @@ test('the dense solver spans batches of rotations, with the same bits on any thr
   expect(decompose(matrix, { threads: 1 })).toEqual(result);
 });
 
+test('the dense solver scales a large matrix in several steps', () => {
+  const n = 400;
+  const { values } = decompose(makeRows(n, n, (i, j) => Math.min(i, j) + 1));
+  const expected = values.map(
+    (_, k) => 0.25 / Math.sin(((2 * k + 1) * Math.PI) / (4 * n + 2)) ** 2,
+  );
+  expectClose(values, expected, 0, 1e-13 * expected[0]);
+});
+
 test.each([NaN, Infinity])('both solvers refuse %f', (value) => {
   const matrix = [
     [1, value],
@@ -130,6 +140,22 @@ test('a leading vector with a clear gap takes few products', () => {
   const pairs = findPairs(denseOperator(matrix), { count: 1, tolerance: 1e-5 });
   expect(Math.abs(pairs.vectors[0][0])).toBeCloseTo(1, 8);
   expect(pairs.iterations).toBeLessThan(16);
+});
+
+test('an operator that sums in float32 reaches a tolerance of 1e-6', () => {
+  const rows = KINDS.indefinite(120);
+  const narrowOperator = (scope) => ({
+    size: rows.length,
+    cost: rows.length ** 2,
+    *apply(block, out) {
+      const narrow = allocateMatrix(scope, rows.length, block.fields.cols, false);
+      yield* multiply(scope, storeRows(scope, rows, false), block, narrow);
+      valuesOf(scope, out).set(valuesOf(scope, narrow));
+    },
+  });
+  const pairs = findPairs(narrowOperator, { count: 3, tolerance: 1e-6 });
+  expect(pairs.converged).toBe(true);
+  expectClose(pairs.values, decompose(rows).values.slice(0, 3), 1e-6);
 });
 
 test('stopping early is reported, with the true residuals', () => {
