@@ -7,6 +7,7 @@ import warnings
 
 import numpy as np
 import sklearn
+from sklearn import metrics
 from sklearn.cluster import KMeans
 from sklearn.feature_extraction.text import CountVectorizer, TfidfTransformer
 from threadpoolctl import threadpool_info
@@ -65,6 +66,19 @@ def sklearn_counts():
 def sklearn_tfidf():
     seconds, weights = timed(lambda: TfidfTransformer().fit_transform(arrays["counts"]))
     return {"seconds": seconds, "checksum": float(weights.data @ weights.indices)}
+
+
+def sklearn_separation(metric):
+    """The score is None where scikit-learn refuses the labels."""
+    try:
+        seconds, score = timed(lambda: getattr(metrics, metric)(arrays["data"], arrays["labels"]))
+    except ValueError:
+        return {"score": None}
+    return {"seconds": seconds, "score": float(score)}
+
+
+def sklearn_agreement(metric, a, b):
+    return {"score": float(getattr(metrics, metric)(a, b))}
 
 
 def faiss_kmeans(k, iterations):

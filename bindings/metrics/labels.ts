@@ -1,0 +1,66 @@
+// Labels of any kind, as the numbers from 0.
+
+import { type Numbers, invalidData, isList } from '../data/input.js';
+import { Clusters } from '../kmeans/clusters.js';
+import { CentroidalError, describe } from '../runtime/errors.js';
+import type { Scope } from '../runtime/scope.js';
+
+/** One for each row. Only equality matters, and 1 is not '1'. */
+export type Labels = Numbers | readonly (number | string)[];
+
+export interface Partition {
+  /** Each row's cluster, numbered in order of appearance. */
+  codes: Int32Array;
+  sizes: number[];
+}
+
+/** Whole numbers from -1 up to this are looked up in a table, which is quicker than a map. */
+const TABLE_LABELS = 65536;
+
+export function encodeLabels(labels: unknown, name: string, rows?: number): Partition {
+  if (!isList(labels)) {
+    throw invalidData(`${name} must be an array of numbers or strings; got ${describe(labels)}.`);
+  }
+  if (rows !== undefined && labels.length !== rows) {
+    throw invalidData(`${name} has ${labels.length} values; expected ${rows}, one for each row.`);
+  }
+  const codes = new Int32Array(labels.length);
+  const sizes: number[] = [];
+  const table = new Int32Array(Math.min(codes.length, TABLE_LABELS) + 1).fill(-1);
+  const others = new Map<unknown, number>();
+  for (let row = 0; row < codes.length; row++) {
+    const label = labels[row];
+    const slot = typeof label === 'number' && (label | 0) === label ? label + 1 : -1;
+    const isInTable = slot >= 0 && slot < table.length;
+    let code = isInTable ? table[slot] : (others.get(label) ?? -1);
+    if (code < 0) {
+      if (!Number.isFinite(label) && typeof label !== 'string' && typeof label !== 'bigint') {
+        const message = `${name} has ${describe(label)} at row ${row}; expected a finite number or a string.`;
+        throw new CentroidalError('INVALID_VALUE', message);
+      }
+      code = sizes.push(0) - 1;
+      if (isInTable) table[slot] = code;
+      else others.set(label, code);
+    }
+    codes[row] = code;
+    sizes[code]++;
+  }
+  return { codes, sizes };
+}
+
+/** Scores of separation need two clusters, and one with two rows. */
+export function requireSplit({ codes, sizes }: Partition, name: string): void {
+  if (sizes.length >= 2 && sizes.length < codes.length) return;
+  throw invalidData(
+    `${name} must have at least 2 different values, and fewer than the ${codes.length} rows; got ${sizes.length}.`,
+  );
+}
+
+/** Returns the address of the int32 rows in order of cluster. */
+export function sortByCluster(scope: Scope, { codes, sizes }: Partition): number {
+  const clusters = new Clusters(scope, codes.length, sizes.length, 0);
+  scope.view(Int32Array, clusters.labels, codes.length).set(codes);
+  clusters.empty();
+  clusters.listMoves(0, codes.length);
+  return clusters.membership.fields.moves;
+}
