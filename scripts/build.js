@@ -16,7 +16,7 @@ import { isRelaxed, listModules } from './modules.js';
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 const GENERATED = 'bindings/generated';
-const CACHE = '.cache/kernels';
+const CACHE = 'node_modules/.cache/centroidal';
 const BUILD_ENTRY = '.cache/build.ts';
 const LIBRARY_ENTRIES = { index: 'bindings/index.ts', 'io/index': 'bindings/io/index.ts' };
 const COMMAND_ENTRY = { cli: 'bindings/cli/main.ts' };
@@ -40,23 +40,25 @@ function sourcesOf(entries) {
 
 function hashSources(entries, salt = '') {
   const hash = createHash('sha256').update(salt);
-  const settings = ['asconfig.json', 'package.json', 'scripts/compile-kernels.js'];
+  const settings = [
+    'asconfig.json',
+    'node_modules/assemblyscript/package.json',
+    'scripts/compile-kernels.js',
+  ];
   for (const file of [...settings, ...sourcesOf(entries)]) hash.update(fs.readFileSync(file));
   return hash.digest();
 }
 
-/** The compiler takes seconds, so its output is kept until one of its inputs changes. */
+/** The compiler takes seconds, so its output is kept under a hash of its inputs. */
 async function compile(name, entries) {
-  const key = hashSources(entries, `${names} ${process.version}`);
-  const file = `${CACHE}/${name}`;
-  const kept = fs.existsSync(file) && fs.readFileSync(file);
-  if (kept && key.equals(kept.subarray(0, key.length))) {
-    return v8.deserialize(kept.subarray(key.length));
-  }
+  const key = hashSources(entries, `${names} ${process.version}`).toString('hex', 0, 12);
+  const file = `${CACHE}/${name}-${key}`;
+  if (fs.existsSync(file)) return v8.deserialize(fs.readFileSync(file));
   const { compileKernels, withSharedMemory } = await import('./compile-kernels.js');
   const compiled = await compileKernels(entries, { names });
   compiled.sharedBinary = withSharedMemory(compiled.binary);
-  write(file, Buffer.concat([key, v8.serialize(compiled)]));
+  write(`${file}.${process.pid}`, v8.serialize(compiled));
+  fs.renameSync(`${file}.${process.pid}`, file);
   return compiled;
 }
 
