@@ -6,6 +6,7 @@ export { pairwiseDistances } from './distance/pairwise.js';
 export { type KmeansResult, kmeans } from './kmeans/kmeans.js';
 export type { KmeansOptions } from './kmeans/options.js';
 export type { SparseKmeansResult } from './kmeans/sparse/fit.js';
+export { type SeedCentroidsOptions, seedCentroids } from './kmeans/seed-centroids.js';
 export { loadModel } from './load.js';
 export { adjustedRandIndex, normalizedMutualInformation } from './metrics/agreement.js';
 export { type ChooseKOptions, type ChosenK, chooseK } from './metrics/choose-k.js';

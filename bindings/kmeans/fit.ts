@@ -11,6 +11,7 @@ import type { Scope } from '../runtime/scope.js';
 import type { Reporter } from './lloyd.js';
 import type { DenseProblem } from './problem.js';
 import { type Attempt, type BestRun, bestOfRestarts } from './restarts.js';
+import type { SeederOptions } from './seeding/options.js';
 import { type Strategy, denseSteps } from './strategy.js';
 
 export interface Solution<Centres> {
@@ -55,20 +56,29 @@ export function chooseFor<Entry>(
   );
 }
 
-/** Writes the problem's centres. */
-export type DenseSeeder = (problem: DenseProblem, random: Random, report: Reporter) => Work;
+/** Writes the problem's centres. One that draws nothing returns all its starts, these first. */
+export type DenseSeeder = (
+  problem: DenseProblem,
+  random: Random,
+  report: Reporter,
+  options?: SeederOptions,
+) => Work<Float64Array[]> | Work;
 
 export function denseAttempt(
   problem: DenseProblem,
   strategy: Strategy,
   start: DenseMatrix | DenseSeeder,
+  options?: SeederOptions,
 ): Attempt<Solution<Float64Array>> {
   const { scope, data, means, k } = problem;
+  let starts: Float64Array[] | undefined;
   return {
     steps: denseSteps(problem, strategy),
-    *seed(random, report) {
-      if (typeof start === 'function') yield* start(problem, random, report);
-      else valuesOf(scope, means.centres).set(valuesOf(scope, start));
+    *seed(random, report, run) {
+      if (typeof start === 'object') valuesOf(scope, means.centres).set(valuesOf(scope, start));
+      else if (starts) valuesOf(scope, means.centres).set(starts[run]);
+      else starts = (yield* start(problem, random, report, options)) ?? undefined;
+      return starts?.length;
     },
     *measureInertia() {
       if (strategy.writeLabels) yield* strategy.writeLabels();

@@ -39,7 +39,7 @@ function* fitDense(
   const largestCentre = isGiven ? (yield* summarize(scope, start, 'init')).largest : 0;
   const problem = new DenseProblem(scope, data, k, largestCentre);
   const strategy = yield* makeStrategy(problem, settings);
-  const attempt = denseAttempt(problem, strategy, start);
+  const attempt = denseAttempt(problem, strategy, start, settings);
   const { labels, stats, ...fit } = yield* runFit(problem, attempt, strategy, settings);
   return Object.assign(centroidModel('kmeans', fit.centres, data.cols, fit), { labels, stats });
 }

@@ -11,10 +11,11 @@ import {
 } from '../runtime/options.js';
 import { type Shape, shapeRule } from '../transform/shape.js';
 import { type KmeansInit, SEEDERS } from './seeding/index.js';
+import { type SeederOptions, seederRules } from './seeding/options.js';
 import { SPARSE_STRATEGIES, type SparseAlgorithm } from './sparse/strategies.js';
 import { type KmeansAlgorithm, STRATEGIES } from './strategies/index.js';
 
-export interface KmeansOptions extends FitOptions {
+export interface KmeansOptions extends FitOptions, SeederOptions {
   /** The number of clusters. */
   k: number;
   /** Changes the time, never the answer. Default 'auto'. */
@@ -31,8 +32,6 @@ export interface KmeansOptions extends FitOptions {
   blockRatio?: number;
   /** The columns in a block, in place of `blockRatio`. */
   blockLength?: number;
-  /** The most rows in a leaf of the kd-tree, unless they are all the same. Default 64. */
-  leafSize?: number;
   /** The image in each row, for 'stepwise' and 'marigold'. Default: a 1-D signal. */
   shape?: Shape;
 }
@@ -70,8 +69,8 @@ export function kmeansRules() {
       0.3,
     ),
     blockLength: optional(wholeNumber(1)),
-    leafSize: optional(wholeNumber(1)),
     shape: optional(shapeRule()),
+    ...seederRules(),
     ...fitRules(),
   };
 }

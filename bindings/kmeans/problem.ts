@@ -13,6 +13,7 @@ import type { Panels, Screen, ScreenedRows } from '../generated/structs.js';
 import type { Work } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
 import type { Struct } from '../runtime/struct.js';
+import type { BuiltTree } from '../tree/kd-tree.js';
 import { DenseMeans } from './means.js';
 
 /** Memory that stored records leave free for labels, bounds and the like: per row, and in all. */
@@ -30,6 +31,8 @@ export class DenseProblem {
   readonly drift: number;
   /** The largest magnitude in any row or centre. */
   readonly largest: number;
+  /** A kd-tree on the rows as they are, if the strategy has built one for the seeder to share. */
+  tree: BuiltTree | undefined;
 
   /** `largestCentre` is the largest magnitude among starting centres that are not rows. */
   constructor(

@@ -16,7 +16,8 @@ const SEEDING_SHARE = 0.3;
 
 export interface Attempt<Solution> {
   steps: LloydSteps;
-  seed(random: Random, report: Reporter): Work;
+  /** May return how many different starts there are, which then replaces `restarts`. */
+  seed(random: Random, report: Reporter, run: number): Work<number | undefined> | Work;
   measureInertia(): Work<number>;
   /** Copies the present labels and centres out. */
   keep(): Solution;
@@ -38,7 +39,7 @@ export function* bestOfRestarts<Solution>(
     };
     const reportSeeding = reporter('seeding', 0, SEEDING_SHARE);
     reportSeeding(0, 0);
-    yield* attempt.seed(random, reportSeeding);
+    restarts = (yield* attempt.seed(random, reportSeeding, run)) ?? restarts;
     const reportIterating = reporter('iterating', SEEDING_SHARE, 1 - SEEDING_SHARE);
     const outcome = yield* runLloyd(attempt.steps, stop, reportIterating);
     const inertia = yield* attempt.measureInertia();

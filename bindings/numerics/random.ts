@@ -39,6 +39,11 @@ export class Random {
     return ((this.bits() >>> 5) * 2 ** 26 + (this.bits() >>> 6)) / 2 ** 53;
   }
 
+  /** Standard normal (Box and Muller). Its last bits depend on the engine's `Math`. */
+  normal(): number {
+    return Math.sqrt(-2 * Math.log1p(-this.uniform())) * Math.cos(2 * Math.PI * this.uniform());
+  }
+
   /** A whole number from 0 to `count - 1`. */
   below(count: number): number {
     return Math.min(Math.floor(this.uniform() * count), count - 1);

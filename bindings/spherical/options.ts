@@ -2,6 +2,7 @@ import type { Data } from '../data/either-form.js';
 import { type FitOptions, fitRules } from '../data/fit-options.js';
 import { MOST_TRIALS } from '../generated/core.js';
 import { initRule } from '../kmeans/options.js';
+import { CHAIN_LENGTH, MOST_CHAIN_LENGTH } from '../kmeans/seeding/afk-mc2.js';
 import {
   type Checked,
   type Rule,
@@ -16,9 +17,6 @@ import {
   SPARSE_COSINE_STRATEGIES,
   type SphericalAlgorithm,
 } from './strategies.js';
-
-/** A chain's states are drawn in one step, which must stay short. */
-const MOST_CHAIN_LENGTH = 100_000;
 
 export interface SphericalKmeansOptions extends FitOptions {
   /** The number of clusters. */
@@ -47,7 +45,7 @@ export function sphericalRules() {
     init: withDefault(initRule(Object.keys(SPHERICAL_SEEDERS) as SphericalInit[]), 'k-means++'),
     restarts: withDefault(wholeNumber(1), 1),
     trials: optional(wholeNumber(1, MOST_TRIALS)),
-    chainLength: withDefault(wholeNumber(1, MOST_CHAIN_LENGTH), 200),
+    chainLength: withDefault(wholeNumber(1, MOST_CHAIN_LENGTH), CHAIN_LENGTH),
     ...fitRules(),
   };
 }

@@ -1,18 +1,19 @@
 // AFK-MC^2 (Bachem, Lucic, Hassani and Krause, 2016): each seed is the end of a short Markov chain
 // whose limit is the D^2 distribution of k-means++.
 
-import { pairCost } from '../../distance/sparse-space.js';
-import { measureDenseChain, measureSparseChain } from '../../generated/chain.js';
+import { measureDenseChain } from '../../generated/chain.js';
 import { fillInt32 } from '../../generated/core.js';
-import { Chain, DenseChain, SparseChain } from '../../generated/structs.js';
+import { Chain, DenseChain } from '../../generated/structs.js';
 import type { Random } from '../../numerics/random.js';
 import { type Job, type Work, job } from '../../runtime/job.js';
 import type { Struct } from '../../runtime/struct.js';
 import type { Reporter } from '../lloyd.js';
 import type { DenseProblem } from '../problem.js';
-import type { SparseProblem } from '../sparse/problem.js';
-import { amongRows, sparseSeedSpace } from '../sparse/seeding.js';
 import { type PotentialSteps, type SeedSpace, denseSeedSpace, drawByWeight } from './potential.js';
+
+export const CHAIN_LENGTH = 200;
+/** A chain's states are drawn in one step, which must stay short. */
+export const MOST_CHAIN_LENGTH = 100_000;
 
 export interface ChainSpace extends SeedSpace {
   /** The time of one exact distance, in rows of a pass that compares all rows with one seed. */
@@ -29,19 +30,6 @@ export function denseChainSpace(problem: DenseProblem): ChainSpace {
     measurer(chain, length) {
       const task = scope.struct(DenseChain, { chain, rows: data.matrix });
       return (count) => job(measureDenseChain, task, length, count * (6 * data.cols + 50));
-    },
-  };
-}
-
-export function sparseChainSpace(problem: SparseProblem): ChainSpace {
-  const { scope } = problem;
-  return {
-    ...sparseSeedSpace(problem),
-    pairTime: 50,
-    measurer(chain, length) {
-      const task = scope.struct(SparseChain, { chain, space: amongRows(problem) });
-      const cost = pairCost(scope, task.fields.space);
-      return (count) => job(measureSparseChain, task, length, count * cost);
     },
   };
 }
@@ -127,7 +115,7 @@ export function* drawByChains(
   space: ChainSpace,
   random: Random,
   report: Reporter,
-  length: number,
+  length = CHAIN_LENGTH,
 ): Work<Int32Array> {
   const { data, k } = space;
   const seeds = new Int32Array(k).fill(drawByWeight(space, random));

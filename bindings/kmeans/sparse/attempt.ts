@@ -5,6 +5,7 @@ import type { Work } from '../../runtime/job.js';
 import type { Solution } from '../fit.js';
 import type { Reporter } from '../lloyd.js';
 import type { Attempt } from '../restarts.js';
+import type { SeederOptions } from '../seeding/options.js';
 import type { Strategy } from '../strategy.js';
 import type { SparseProblem } from './problem.js';
 
@@ -13,12 +14,14 @@ export type SparseSeeder = (
   problem: SparseProblem,
   random: Random,
   report: Reporter,
+  options?: SeederOptions,
 ) => Work<Int32Array>;
 
 export function sparseAttempt(
   problem: SparseProblem,
   strategy: Strategy,
   start: SparseMatrix | SparseSeeder,
+  options?: SeederOptions,
 ): Attempt<Solution<CsrMatrix>> {
   const { scope, data, clusters, k } = problem;
   return {
@@ -32,7 +35,7 @@ export function sparseAttempt(
     },
     *seed(random, report) {
       yield* typeof start === 'function'
-        ? problem.placeCentres(data.matrix, yield* start(problem, random, report))
+        ? problem.placeCentres(data.matrix, yield* start(problem, random, report, options))
         : problem.placeCentres(
             start,
             new Int32Array(k).map((_, row) => row),

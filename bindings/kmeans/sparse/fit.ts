@@ -39,7 +39,7 @@ export function* fitSparse(
   const largest = Math.max(data.summary.largest, largestCentre);
   const problem = yield* SparseProblem.open(scope, data, k, { cosine: false, largest });
   const strategy = yield* makeStrategy(problem, settings);
-  const attempt = sparseAttempt(problem, strategy, start);
+  const attempt = sparseAttempt(problem, strategy, start, settings);
   const { labels, stats, ...fit } = yield* runFit(problem, attempt, strategy, settings);
   return Object.assign(sparseCentroidModel('sparse-kmeans', fit.centres, fit), { labels, stats });
 }

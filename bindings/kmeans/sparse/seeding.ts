@@ -2,15 +2,17 @@
 
 import { Postings, scoreCost } from '../../distance/postings.js';
 import { pairCost } from '../../distance/sparse-space.js';
+import { measureSparseChain } from '../../generated/chain.js';
 import {
   acceptSparseWinner,
   scoreBytes,
   scoreCandidates,
   trySparseCandidates,
 } from '../../generated/sparse.js';
-import { SparsePotential, SparseSpace } from '../../generated/structs.js';
+import { SparseChain, SparsePotential, SparseSpace } from '../../generated/structs.js';
 import { type Work, chunkSize, job } from '../../runtime/job.js';
 import type { Struct } from '../../runtime/struct.js';
+import { type ChainSpace, drawByChains } from '../seeding/afk-mc2.js';
 import { drawPlusPlus } from '../seeding/plus-plus.js';
 import {
   MOST_CHUNK_ROWS,
@@ -66,10 +68,25 @@ export function sparseSeedSpace(problem: SparseProblem): SeedSpace {
   return { scope, data, k, open };
 }
 
+export function sparseChainSpace(problem: SparseProblem): ChainSpace {
+  const { scope } = problem;
+  return {
+    ...sparseSeedSpace(problem),
+    pairTime: 50,
+    measurer(chain, length) {
+      const task = scope.struct(SparseChain, { chain, space: amongRows(problem) });
+      const cost = pairCost(scope, task.fields.space);
+      return (count) => job(measureSparseChain, task, length, count * cost);
+    },
+  };
+}
+
 export const SPARSE_SEEDERS: Record<string, SparseSeeder> = {
   'k-means++': (problem, random, report) => drawPlusPlus(sparseSeedSpace(problem), random, report),
   *random({ scope, data, k }, random) {
     yield;
     return drawRows(scope, data, k, random);
   },
+  'afk-mc2': (problem, random, report, options) =>
+    drawByChains(sparseChainSpace(problem), random, report, options?.chainLength),
 };

@@ -10,6 +10,7 @@ import { type Work, chunkSize, job } from '../../runtime/job.js';
 import { mergeRows } from '../../tree/distinct.js';
 import { buildTree, makePadTask, padding, treeBytes } from '../../tree/kd-tree.js';
 import type { DenseProblem } from '../problem.js';
+import { RDBI_LEAF_SIZE } from '../seeding/rdbi.js';
 import type { Strategy } from '../strategy.js';
 
 const LEAF_SIZE = 64;
@@ -45,8 +46,11 @@ export function kdTreeBytes(problem: DenseProblem, leafSize = LEAF_SIZE): number
 /** The filtering algorithm: a node that only one centre can reach adds its stored sum at once. */
 export function* kdTree(
   problem: DenseProblem,
-  { leafSize = LEAF_SIZE }: { leafSize?: number },
+  settings: { leafSize?: number; init?: unknown },
 ): Work<Strategy> {
+  // RDBI takes its seeds from the leaves of this same tree, which must then hold every row.
+  const isShared = settings.init === 'rdbi';
+  const { leafSize = isShared ? RDBI_LEAF_SIZE : LEAF_SIZE } = settings;
   const { scope, data, means, labels } = problem;
   const { rows, cols } = data;
   const { pointCost, chunkPoints, tallyBytes } = planTallies(problem);
@@ -58,9 +62,11 @@ export function* kdTree(
   );
   // Over a vast range of values the order of a sum can show, so the rows are then summed by label.
   const addsNodes = means.keepsSums;
-  const merged = yield* mergeRows(scope, data, labels, bytes);
+  const merged = isShared ? undefined : yield* mergeRows(scope, data, labels, bytes);
   const source = merged ?? { matrix: data.matrix, weights: data.weights.address };
-  const { state, levels } = yield* buildTree(scope, source, leafSize);
+  const tree = yield* buildTree(scope, source, leafSize);
+  if (isShared) problem.tree = tree;
+  const { state, levels } = tree;
   const points = source.matrix.fields.rows;
   const chunks = Math.ceil(points / chunkPoints);
   const centres = makePadTask(scope, means.centres);
