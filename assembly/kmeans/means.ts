@@ -1,6 +1,6 @@
 // The update step for dense rows: sums follow the rows that moved, and centres follow their sums.
 
-import { get, set, weightOf } from '../common/arrays';
+import { at, get, set, weightOf } from '../common/arrays';
 import { Thread } from '../common/thread';
 import { squaredDistance } from '../dense/exact';
 import { Matrix, rowAt } from '../dense/matrix';
@@ -60,26 +60,36 @@ export function moveCentresScratch(means: Means): usize {
   return (<usize>(means.rows.cols + 1)) << 3;
 }
 
+function placeCentre(means: Means, c: i32, target: usize): void {
+  const cols = means.rows.cols;
+  const centre = rowAt(means.centres, c);
+  let shift = squaredDistance<f64, f64>(target, centre, cols);
+  // A square can underflow although the centre moved.
+  for (let j = 0; shift == 0 && j < cols; j++) {
+    if (get<f64>(target, j) != get<f64>(centre, j)) shift = f64.MIN_VALUE;
+  }
+  memory.copy(centre, target, (<usize>cols) << 3);
+  set<f64>(means.shifts, c, shift);
+}
+
 /** Moves centres to their means. The centre of an empty cluster stays where it is. */
 export function moveCentres(means: Means, begin: i32, end: i32, thread: Thread): void {
   const cols = means.rows.cols;
-  const bytes = (<usize>cols) << 3;
-  const mean = thread.scratch;
   for (let c = begin; c < end; c++) {
-    let shift: f64 = 0;
+    set<f64>(means.shifts, c, 0);
     if (get<u8>(means.stale, c) && get<i32>(means.membership.members, c) > 0) {
-      const centre = rowAt(means.centres, c);
-      writeMean(means.sums + <usize>c * sumBytes(cols), cols, mean);
-      if (means.unit && !scaleToUnit(mean, cols)) memory.copy(mean, centre, bytes);
-      shift = squaredDistance<f64, f64>(mean, centre, cols);
-      // A square can underflow although the centre moved.
-      for (let j = 0; shift == 0 && j < cols; j++) {
-        if (get<f64>(mean, j) != get<f64>(centre, j)) shift = f64.MIN_VALUE;
-      }
-      memory.copy(centre, mean, bytes);
+      writeMean(means.sums + <usize>c * sumBytes(cols), cols, thread.scratch);
+      if (!means.unit || scaleToUnit(thread.scratch, cols)) placeCentre(means, c, thread.scratch);
     }
     set<u8>(means.stale, c, 0);
-    set<f64>(means.shifts, c, shift);
+  }
+}
+
+/** Moves all centres to the float64 rows at `targets`. */
+export function jumpCentres(means: Means, targets: usize): void {
+  for (let c = 0; c < means.centres.rows; c++) {
+    placeCentre(means, c, at<f64>(targets, c * means.rows.cols));
+    set<u8>(means.stale, c, 1);
   }
 }
 

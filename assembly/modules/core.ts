@@ -22,7 +22,13 @@ export { findNeighbors, findNeighborsScratch } from '../screen/neighbors';
 
 export { sumBytes } from '../kmeans/compensated';
 export { countEmpty, countLabels, fillEmpty, listMoves } from '../kmeans/membership';
-export { applyMoves, moveCentres, moveCentresScratch, sumValues } from '../kmeans/means';
+export {
+  applyMoves,
+  jumpCentres,
+  moveCentres,
+  moveCentresScratch,
+  sumValues,
+} from '../kmeans/means';
 export {
   MOST_TRIALS,
   acceptWinner,

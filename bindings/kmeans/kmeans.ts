@@ -10,6 +10,7 @@ import { type DenseSource, requireRows } from '../data/input.js';
 import { summarize } from '../data/summary.js';
 import { type CentroidModel, type Clustering, centroidModel } from '../model/centroid-model.js';
 import { defineMethod } from '../runtime/driver.js';
+import { CentroidalError } from '../runtime/errors.js';
 import type { Work } from '../runtime/job.js';
 import { checkOptions } from '../runtime/options.js';
 import type { Scope } from '../runtime/scope.js';
@@ -17,6 +18,7 @@ import { requireShape } from '../transform/shape.js';
 import { chooseFor, denseAttempt, describeCentres, runFit } from './fit.js';
 import { type KmeansOptions, type KmeansSettings, kmeansRules } from './options.js';
 import { DenseProblem } from './problem.js';
+import { refining } from './refine/index.js';
 import { SEEDERS } from './seeding/index.js';
 import { type SparseKmeansResult, fitSparse } from './sparse/fit.js';
 import { STRATEGIES } from './strategies/index.js';
@@ -40,6 +42,11 @@ function* fitDense(
   const problem = new DenseProblem(scope, data, k, largestCentre);
   const strategy = yield* makeStrategy(problem, settings);
   const attempt = denseAttempt(problem, strategy, start, settings);
+  if (settings.refine) {
+    attempt.refine = refining(settings.refine, problem, strategy, (other) =>
+      makeStrategy(other, settings),
+    );
+  }
   const { labels, stats, ...fit } = yield* runFit(problem, attempt, strategy, settings);
   return Object.assign(centroidModel('kmeans', fit.centres, data.cols, fit), { labels, stats });
 }
@@ -50,6 +57,12 @@ export const kmeans = /* @__PURE__ */ defineMethod((data: Data, options: KmeansO
   const source = describeData(data, 'data');
   requireRows(settings.k, source.rows);
   requireShape(settings.shape, source.cols);
+  if (settings.refine && isSparseSource(source)) {
+    throw new CentroidalError(
+      'UNSUPPORTED_INPUT',
+      'Option refine needs dense data. For sparse data, use restarts.',
+    );
+  }
   const work = (scope: Scope): Work<KmeansResult | SparseKmeansResult> =>
     isSparseSource(source) ? fitSparse(scope, source, settings) : fitDense(scope, source, settings);
   return { options: settings, work };

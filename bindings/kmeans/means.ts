@@ -5,6 +5,7 @@ import { type DenseMatrix, allocateMatrix } from '../data/dense.js';
 import {
   applyMoves,
   fillInt32,
+  jumpCentres,
   measureCosts,
   moveCentres,
   sumBytes,
@@ -99,6 +100,13 @@ export class DenseMeans {
   *move(): Work<number> {
     yield job(moveCentres, this.state, this.k, 60 * this.data.cols + 100);
     return this.scope.call(sumValues, this.state.fields.shifts, this.k);
+  }
+
+  /** Puts the centres anywhere, as if an update had moved them there. */
+  jumpTo(centres: Float64Array): void {
+    const release = this.scope.mark();
+    this.scope.call(jumpCentres, this.state, this.scope.store(Float64Array, centres));
+    release();
   }
 
   /** The inertia, from differences. Each row's own square goes to `squares`, if that is given. */

@@ -10,6 +10,7 @@ import {
   withDefault,
 } from '../runtime/options.js';
 import { type Shape, shapeRule } from '../transform/shape.js';
+import { type KmeansRefine, refineRule } from './refine/index.js';
 import { type KmeansInit, SEEDERS } from './seeding/index.js';
 import { type SeederOptions, seederRules } from './seeding/options.js';
 import { SPARSE_STRATEGIES, type SparseAlgorithm } from './sparse/strategies.js';
@@ -24,6 +25,8 @@ export interface KmeansOptions extends FitOptions, SeederOptions {
   init?: KmeansInit | Data;
   /** Fits from this many seedings and keeps the lowest inertia. Default 1. */
   restarts?: number;
+  /** How to look for a better clustering after Lloyd's algorithm stops; `true` is the best. Default false. */
+  refine?: KmeansRefine;
   /** For 'yinyang' and 'fast-yinyang': groups of centres, at most k. Default k / 10, or what fits. */
   groups?: number;
   /** For 'fast-yinyang': the assignments that use block vectors, up to Infinity. Default 15. */
@@ -53,6 +56,7 @@ export function kmeansRules() {
     algorithm: withDefault(algorithmRule(), 'auto'),
     init: withDefault(initRule(Object.keys(SEEDERS) as KmeansInit[]), 'k-means++'),
     restarts: withDefault(wholeNumber(1), 1),
+    refine: withDefault(refineRule(), false),
     groups: optional(wholeNumber(1)),
     blockIterations: withDefault(
       rule<number>(

@@ -40,15 +40,23 @@ export class DenseProblem {
     readonly data: Dataset,
     readonly k: number,
     largestCentre = 0,
+    screen?: Struct<Screen>,
   ) {
     const { matrix, summary } = data;
     this.means = new DenseMeans(scope, data, k);
     this.labels = this.means.clusters.labels;
     const largest = Math.max(summary.largest, largestCentre);
     this.largest = largest;
-    this.screen = makeScreen(scope, { around: matrix, mean: summary.mean, largest });
+    this.screen = screen ?? makeScreen(scope, { around: matrix, mean: summary.mean, largest });
     this.rows = screenRows(scope, this.screen, matrix);
     this.drift = scope.zeros(4 * (k + PANEL_WIDTH));
+  }
+
+  /** The same rows with k centres of their own. It shares the stored records, if there are any. */
+  withCentres(k: number): DenseProblem {
+    const problem = new DenseProblem(this.scope, this.data, k, this.largest, this.screen);
+    problem.rows.set('records', this.rows.fields.records);
+    return problem;
   }
 
   /** Encodes the rows once, if there is room. Must not be called between a mark and its release. */

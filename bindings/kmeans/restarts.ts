@@ -13,17 +13,22 @@ import {
 
 /** The share of a run's progress that seeding stands for. */
 const SEEDING_SHARE = 0.3;
+/** The share that comes before refining, if there is any. */
+const FIRST_FIT_SHARE = 0.1;
 
 export interface Attempt<Solution> {
   steps: LloydSteps;
   /** May return how many different starts there are, which then replaces `restarts`. */
   seed(random: Random, report: Reporter, run: number): Work<number | undefined> | Work;
   measureInertia(): Work<number>;
+  /** Improves on the run that has just ended, and leaves the labels and centres at the result. */
+  refine?(run: Run, stop: StopRule, random: Random, report: Reporter): Work<Run>;
   /** Copies the present labels and centres out. */
   keep(): Solution;
 }
 
-export type BestRun<Solution> = Solution & LloydOutcome & { inertia: number };
+export type Run = LloydOutcome & { inertia: number };
+export type BestRun<Solution> = Solution & Run;
 
 export function* bestOfRestarts<Solution>(
   scope: Scope,
@@ -37,13 +42,23 @@ export function* bestOfRestarts<Solution>(
       return (iteration, fraction) =>
         scope.report(phase, iteration, (run + start + share * fraction) / restarts);
     };
-    const reportSeeding = reporter('seeding', 0, SEEDING_SHARE);
+    const fitting = attempt.refine ? FIRST_FIT_SHARE : 1;
+    const seeding = fitting * SEEDING_SHARE;
+    const reportSeeding = reporter('seeding', 0, seeding);
     reportSeeding(0, 0);
     restarts = (yield* attempt.seed(random, reportSeeding, run)) ?? restarts;
-    const reportIterating = reporter('iterating', SEEDING_SHARE, 1 - SEEDING_SHARE);
+    const reportIterating = reporter('iterating', seeding, fitting - seeding);
     const outcome = yield* runLloyd(attempt.steps, stop, reportIterating);
-    const inertia = yield* attempt.measureInertia();
-    if (!best || inertia < best.inertia) best = { ...attempt.keep(), ...outcome, inertia };
+    let result = { ...outcome, inertia: yield* attempt.measureInertia() };
+    if (attempt.refine) {
+      result = yield* attempt.refine(
+        result,
+        stop,
+        random,
+        reporter('refining', fitting, 1 - fitting),
+      );
+    }
+    if (!best || result.inertia < best.inertia) best = { ...attempt.keep(), ...result };
   }
   return best as BestRun<Solution>;
 }
