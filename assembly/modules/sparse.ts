@@ -2,10 +2,11 @@
 
 export { directoryBytes, surveyRows } from '../sparse/space';
 export { arrangeSlots, countPostings, fillPostings, placeLists } from '../sparse/inverted';
-export { scoreBytes } from '../sparse/scores';
+export { REGISTER_SLOTS, scoreBytes } from '../sparse/scores';
 export { measureSparsePairs, scanSparseRows, scanSparseRowsScratch } from '../sparse/nearest';
 export {
   adoptDrafts,
+  applySparseMoves,
   draftCentres,
   draftCentresScratch,
   markStale,

@@ -17,7 +17,7 @@ export class InvertedIndex {
   members: usize;
   /** The first this many slots can be scored without the rest. */
   leading: i32;
-  /** A list of at least this many entries is a dense row. At least 1. */
+  /** A list of at least this many entries is a dense row. With 0, the rows form a table. */
   leastDense: i32;
   terms: usize;
   lists: usize;

@@ -18,6 +18,9 @@ const TERM_BATCH: i32 = 128;
 /** A queue has, for each term: | address | weight | entries | unused | */
 const QUEUE_BYTES: usize = (TERM_BATCH + 4) * 16;
 
+/** The scores of this many slots fit in registers. */
+export const REGISTER_SLOTS: i32 = 32;
+
 const FLOAT32_ROUNDING: f64 = 1.0 / 16777216.0;
 
 /** Times g, this covers all that can underflow float32. */
@@ -71,11 +74,69 @@ function addLists(queue: usize, end: usize, scores: usize): void {
   }
 }
 
+
+@inline
+function addScaled(sum: v128, address: usize, weight: v128): v128 {
+  return f32x4.add(sum, f32x4.mul(v128.load(address), weight));
+}
+
+/** For a table of few slots. It writes REGISTER_SLOTS scores, and those past the slots mean nothing. */
+function scoreInRegisters(index: InvertedIndex, row: i32, scores: usize): void {
+  const rows = index.space.rows.matrix;
+  const scale = index.space.scale;
+  const indices = rows.indices;
+  const data = rows.data;
+  const wide = rows.wide;
+  const table = index.lists;
+  const rowBytes = (<usize>roundUp(slotCount(index), 4)) << 2;
+  let sum0 = v128.load(index.baseScores, 0);
+  let sum1 = v128.load(index.baseScores, 16);
+  let sum2 = v128.load(index.baseScores, 32);
+  let sum3 = v128.load(index.baseScores, 48);
+  let sum4 = v128.load(index.baseScores, 64);
+  let sum5 = v128.load(index.baseScores, 80);
+  let sum6 = v128.load(index.baseScores, 96);
+  let sum7 = v128.load(index.baseScores, 112);
+  for (let p = rowStart(rows, row), last = rowStart(rows, row + 1); p < last; p++) {
+    const values = table + get<usize>(indices, p) * rowBytes;
+    const weight = f32x4.splat(<f32>(valueAt(data, wide, p) * scale));
+    sum0 = addScaled(sum0, values, weight);
+    if (rowBytes <= 16) continue;
+    sum1 = addScaled(sum1, values + 16, weight);
+    sum2 = addScaled(sum2, values + 32, weight);
+    if (rowBytes <= 48) continue;
+    sum3 = addScaled(sum3, values + 48, weight);
+    sum4 = addScaled(sum4, values + 64, weight);
+    if (rowBytes <= 80) continue;
+    sum5 = addScaled(sum5, values + 80, weight);
+    sum6 = addScaled(sum6, values + 96, weight);
+    sum7 = addScaled(sum7, values + 112, weight);
+  }
+  v128.store(scores, sum0, 0);
+  v128.store(scores, sum1, 16);
+  v128.store(scores, sum2, 32);
+  v128.store(scores, sum3, 48);
+  v128.store(scores, sum4, 64);
+  v128.store(scores, sum5, 80);
+  v128.store(scores, sum6, 96);
+  v128.store(scores, sum7, 112);
+}
+
 /**
  * Writes a row's float32 score for each of the first `slots` slots, which are the leading ones or
  * all, then four of minus infinity. Returns the number of list entries that this stands for.
  */
 export function scoreRow(index: InvertedIndex, row: i32, slots: i32, scores: usize): f64 {
+  const rows = index.space.rows.matrix;
+  const isTable = index.leastDense == 0;
+  let entries: f64 = 0;
+  if (isTable && slotCount(index) <= REGISTER_SLOTS) scoreInRegisters(index, row, scores);
+  else entries = scoreByLists(index, row, slots, scores);
+  v128.store(at<f32>(scores, slots), f32x4.splat(-Infinity));
+  return isTable ? <f64>slots * <f64>(rowStart(rows, row + 1) - rowStart(rows, row)) : entries;
+}
+
+function scoreByLists(index: InvertedIndex, row: i32, slots: i32, scores: usize): f64 {
   const rows = index.space.rows.matrix;
   const scale = index.space.scale;
   const indices = rows.indices;
@@ -110,7 +171,6 @@ export function scoreRow(index: InvertedIndex, row: i32, slots: i32, scores: usi
     addDenseRows(denseQueue, denseEnd, scores, bytes);
     addLists(listQueue, listEnd, scores);
   }
-  v128.store(at<f32>(scores, slots), f32x4.splat(-Infinity));
   return <f64>entries;
 }
 

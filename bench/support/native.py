@@ -7,6 +7,7 @@ import warnings
 
 import numpy as np
 import sklearn
+from scipy.sparse import csr_matrix
 from sklearn import metrics
 from sklearn.cluster import KMeans
 from sklearn.feature_extraction.text import CountVectorizer, TfidfTransformer
@@ -79,6 +80,14 @@ def sklearn_separation(metric):
 
 def sklearn_agreement(metric, a, b):
     return {"score": float(getattr(metrics, metric)(a, b))}
+
+
+def sklearn_sparse_kmeans(cols, start_rows, **options):
+    data = csr_matrix((arrays["values"], arrays["indices"], arrays["indptr"]),
+                      shape=(len(arrays["indptr"]) - 1, cols))
+    model = KMeans(len(start_rows), init=data[start_rows].toarray(), n_init=1, **options)
+    seconds, _ = timed(lambda: model.fit(data))
+    return {"seconds": seconds, "inertia": float(model.inertia_)}
 
 
 def faiss_kmeans(k, iterations):

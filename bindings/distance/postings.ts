@@ -2,6 +2,7 @@
 
 import { countEntries, meanLength } from '../data/sparse.js';
 import {
+  REGISTER_SLOTS,
   arrangeSlots,
   countPostings,
   fillPostings,
@@ -43,7 +44,7 @@ export class Postings {
       leastDense: 1,
       terms: scope.allocate(16 * cols),
       lists: 0,
-      baseScores: scope.zeros(4 * (k + 3)),
+      baseScores: scope.zeros(4 * (k + REGISTER_SLOTS)),
     });
   }
 
@@ -60,14 +61,14 @@ export class Postings {
     const [cost, chunkColumns] = [(40 * entries) / cols + 20, Math.ceil(cols / chunks)];
     scope.call(arrangeSlots, index, shifts);
     yield job(countPostings, index, cols, cost, chunkColumns);
-    const allFit = this.allDense && 4 * (k + 3) * cols <= LIST_BYTES;
     const budget = Math.min(Math.max(LIST_BYTES, 16 * entries), scope.room / 2);
-    let bytes = Infinity;
-    for (let least = allFit ? 1 : Math.ceil(DENSE_SHARE * k); bytes > budget; least *= 2) {
-      index.set('leastDense', least);
-      bytes = scope.call(placeLists, index);
-      if (least > k / 2) break;
+    const isTable = this.allDense && 4 * (k + 3) * cols <= Math.min(LIST_BYTES, budget);
+    index.set('leastDense', isTable ? 0 : Math.ceil(DENSE_SHARE * k));
+    let bytes = scope.call(placeLists, index);
+    while (bytes > budget && index.fields.leastDense <= k / 2) {
       yield;
+      index.set('leastDense', 2 * index.fields.leastDense);
+      bytes = scope.call(placeLists, index);
     }
     index.set('lists', this.lists.reserve(bytes));
     yield job(fillPostings, index, cols, 2 * cost, chunkColumns);

@@ -2,9 +2,10 @@
 
 import { kmeansRules } from '../kmeans/options.js';
 import type { DenseProblem } from '../kmeans/problem.js';
-import { LEAST_CENTRES_TO_PRUNE } from '../kmeans/sparse/scan.js';
+import type { SparseProblem } from '../kmeans/sparse/problem.js';
+import { LEAST_CENTRES_TO_PRUNE, suitsTable } from '../kmeans/sparse/scan.js';
 import { type SparseStrategyMaker, makeScan } from '../kmeans/sparse/strategies.js';
-import { STRATEGIES } from '../kmeans/strategies/index.js';
+import { type KmeansAlgorithm, STRATEGIES } from '../kmeans/strategies/index.js';
 import type { Strategy } from '../kmeans/strategy.js';
 import type { Work } from '../runtime/job.js';
 import { checkOptions } from '../runtime/options.js';
@@ -15,22 +16,27 @@ export type SphericalAlgorithm = 'auto' | 'standard' | 'tile-bounds' | 'mivi' | 
 type DenseStrategyMaker = (problem: DenseProblem, settings: SphericalSettings) => Work<Strategy>;
 
 /** Among unit vectors the nearest has the greatest cosine, so Euclidean algorithms serve. */
-function* euclidean(problem: DenseProblem, algorithm: keyof typeof STRATEGIES): Work<Strategy> {
-  const defaults = checkOptions('kmeans', { k: problem.k }, kmeansRules());
+function* euclidean(algorithm: KmeansAlgorithm, problem: DenseProblem, { k, maxIterations }: SphericalSettings): Work<Strategy> {
+  const defaults = checkOptions('kmeans', { k, maxIterations }, kmeansRules());
   const strategy = yield* STRATEGIES[algorithm](problem, defaults);
   return strategy.name === 'lloyd' ? { ...strategy, name: 'standard' } : strategy;
 }
 
 /** Dense rows are made sparse for an algorithm that is not listed here. */
 export const DENSE_COSINE_STRATEGIES: Record<string, DenseStrategyMaker> = {
-  auto: (problem) => euclidean(problem, 'auto'),
-  standard: (problem) => euclidean(problem, 'lloyd'),
-  'tile-bounds': (problem) => euclidean(problem, 'tile-bounds'),
+  auto: (problem, settings) => euclidean('auto', problem, settings),
+  standard: (problem, settings) => euclidean('lloyd', problem, settings),
+  'tile-bounds': (problem, settings) => euclidean('tile-bounds', problem, settings),
 };
+
+function chooseSparse(problem: SparseProblem): SphericalAlgorithm {
+  if (suitsTable(problem)) return 'standard';
+  return problem.k < LEAST_CENTRES_TO_PRUNE ? 'mivi' : 'icp';
+}
 
 export const SPARSE_COSINE_STRATEGIES: Record<string, SparseStrategyMaker<SphericalSettings>> = {
   auto: (problem, settings) =>
-    SPARSE_COSINE_STRATEGIES[problem.k < LEAST_CENTRES_TO_PRUNE ? 'mivi' : 'icp'](
+    SPARSE_COSINE_STRATEGIES[chooseSparse(problem)](
       problem,
       settings,
     ),

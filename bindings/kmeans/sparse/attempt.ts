@@ -28,7 +28,7 @@ export function sparseAttempt(
     steps: {
       *assign(fresh) {
         yield* strategy.assign(fresh);
-        problem.follow(fresh);
+        yield* problem.follow(fresh);
       },
       hasEmpty: () => clusters.hasEmpty(),
       update: () => problem.update(),

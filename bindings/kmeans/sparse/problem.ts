@@ -1,11 +1,12 @@
 // One k-means problem on sparse rows, by distance or by cosine: its centres, and how they move.
 
 import type { SparseDataset } from '../../data/sparse-dataset.js';
-import { type SparseMatrix, meanLength, viewSparse } from '../../data/sparse.js';
+import { type SparseMatrix, countEntries, meanLength, viewSparse } from '../../data/sparse.js';
 import { makeSet, makeSpace, pairCost, surveying } from '../../distance/sparse-space.js';
-import { sumValues } from '../../generated/core.js';
+import { fillInt32, sumValues } from '../../generated/core.js';
 import {
   adoptDrafts,
+  applySparseMoves,
   draftCentres,
   markStale,
   measureSparseCosts,
@@ -23,6 +24,24 @@ import type { Scope } from '../../runtime/scope.js';
 import type { Struct } from '../../runtime/struct.js';
 import { Clusters } from '../clusters.js';
 
+/** Running sums take 16 bytes for each centre and column. */
+const MOST_RUNNING_CELLS = 2 ** 22;
+
+/**
+ * How often rows can join or leave running sums before one could round, which would leave a trace
+ * where a centre should have a zero. Each move adds at most 2^-53 of the largest possible sum to the
+ * low part, which is a multiple of 2^-53 of the smallest value. 0 if such sums would not pay.
+ */
+function countExactMoves(scope: Scope, data: SparseDataset, k: number): number {
+  const { matrix, rows, weights, summary } = data;
+  const cells = k * matrix.fields.cols;
+  if (cells > Math.min(MOST_RUNNING_CELLS, 2 * countEntries(scope, matrix))) return 0;
+  const heaviest = weights.address ? scope.view(Float64Array, weights.address, rows)[weights.heaviestRow] : 1;
+  if (heaviest !== 1 || weights.spread !== 1) return 0;
+  const moves = 2 ** 52 / (rows * (summary.largest / summary.smallest));
+  return moves >= 4 * rows ? moves : 0;
+}
+
 export class SparseProblem {
   readonly clusters: Clusters;
   /** Int32 per row, for the strategy to fill. */
@@ -35,6 +54,8 @@ export class SparseProblem {
   readonly shifts: number;
   private readonly state: Struct<SparseUpdate>;
   private readonly storage: GrowingBlock;
+  private readonly exactMoves: number;
+  private movesMade = 0;
 
   /** `largest` is the largest magnitude in any row or starting centre. */
   static *open(
@@ -70,9 +91,11 @@ export class SparseProblem {
       range,
     );
     this.shifts = scope.zeros(8 * k);
+    this.exactMoves = countExactMoves(scope, data, k);
     this.state = scope.struct(SparseUpdate, {
       space: this.space,
       membership: this.clusters.membership,
+      sums: this.exactMoves && scope.allocate(16 * k * (matrix.fields.cols + 1)),
       stale: scope.zeros(k),
       drafts: makeCentres(),
       lengths: scope.allocate(4 * k),
@@ -96,10 +119,21 @@ export class SparseProblem {
   }
 
   /** Notes the clusters that the labels have changed: all that have rows, if `fresh`. */
-  follow(fresh: boolean): void {
-    if (fresh) this.clusters.empty();
-    this.clusters.listMoves(0, this.data.rows);
-    this.scope.call(markStale, this.state);
+  *follow(fresh: boolean): Work {
+    const { scope, clusters, state, k } = this;
+    const { matrix, rows } = this.data;
+    const { sums } = state.fields;
+    if (fresh) clusters.empty();
+    let moves = clusters.listMoves(0, rows);
+    scope.call(markStale, state);
+    if (!sums) return;
+    this.movesMade += moves;
+    if (fresh || this.movesMade > this.exactMoves) {
+      scope.call(fillInt32, sums, 4 * k * (matrix.fields.cols + 1), 0);
+      clusters.empty();
+      this.movesMade = moves = clusters.listMoves(0, rows);
+    }
+    yield job(applySparseMoves, state, k, (moves / k) * (60 * meanLength(scope, matrix) + 100));
   }
 
   /**
@@ -148,7 +182,7 @@ export class SparseProblem {
     yield* this.measureCost(squares);
     const restoreLabels = this.clusters.lendFarRows(squares);
     release();
-    this.follow(false);
+    yield* this.follow(false);
     return restoreLabels;
   }
 

@@ -1,12 +1,19 @@
 // The algorithms that score a row against many centres at once, by distance or by cosine.
 
+import { countEntries } from '../../data/sparse.js';
 import { Postings, scanning } from '../../distance/postings.js';
+import { REGISTER_SLOTS } from '../../generated/sparse.js';
 import { SparseScan } from '../../generated/structs.js';
 import type { Strategy } from '../strategy.js';
 import type { SparseProblem } from './problem.js';
 
 /** With fewer centres, one exact product for a row costs about as much as pruning saves. */
 export const LEAST_CENTRES_TO_PRUNE = 100;
+
+/** Whether a dense table of the centres is quicker than lists: narrow, and small beside the data. */
+export function suitsTable({ scope, data, k }: SparseProblem): boolean {
+  return k <= REGISTER_SLOTS && k * data.matrix.fields.cols <= 4 * countEntries(scope, data.matrix);
+}
 
 export interface ScanStyle {
   name: string;

@@ -4,7 +4,7 @@ import type { Work } from '../../runtime/job.js';
 import type { KmeansSettings } from '../options.js';
 import type { Strategy } from '../strategy.js';
 import type { SparseProblem } from './problem.js';
-import { LEAST_CENTRES_TO_PRUNE, type ScanStyle, scan } from './scan.js';
+import { LEAST_CENTRES_TO_PRUNE, type ScanStyle, scan, suitsTable } from './scan.js';
 
 /** One whose memory grows faster than the data calls `scope.requireRoom` before anything else. */
 export type SparseStrategyMaker<Settings> = (
@@ -22,6 +22,6 @@ export function* makeScan(problem: SparseProblem, style: ScanStyle): Work<Strate
 export const SPARSE_STRATEGIES: Record<SparseAlgorithm, SparseStrategyMaker<KmeansSettings>> = {
   auto: (problem, settings) =>
     SPARSE_STRATEGIES[problem.k < LEAST_CENTRES_TO_PRUNE ? 'lloyd' : 'icp'](problem, settings),
-  lloyd: (problem) => makeScan(problem, { name: 'lloyd' }),
+  lloyd: (problem) => makeScan(problem, { name: 'lloyd', allDense: suitsTable(problem) }),
   icp: (problem) => makeScan(problem, { name: 'icp', prunes: true }),
 };
