@@ -2,6 +2,7 @@
 // rows. Where a table of all sums is small, they follow the rows that moved instead.
 
 import { at, fillInt32, get, set, weightOf } from '../common/arrays';
+import { highHalves, lowHalves } from '../common/lanes';
 import { Thread } from '../common/thread';
 import { divide, productError } from '../kmeans/compensated';
 import { Membership, rowOfMove, signOfMove } from '../kmeans/membership';
@@ -75,6 +76,7 @@ function addToPair(cell: usize, value: f64): void {
   store<f64>(cell, load<f64>(cell, 8) + (high - (sum - fromValue) + (value - fromValue)), 8);
 }
 
+
 @inline
 function markRow(rows: SparseMatrix, row: i32, directory: usize): void {
   const end = at<i32>(rows.indices, rowStart(rows, row + 1));
@@ -85,7 +87,13 @@ function markRow(rows: SparseMatrix, row: i32, directory: usize): void {
 
 /** With no `directory`, every column has a cell. */
 @inline
-function addSparseRow(rows: SparseMatrix, row: i32, weight: f64, directory: usize, cells: usize): void {
+function addSparseRow(
+  rows: SparseMatrix,
+  row: i32,
+  weight: f64,
+  directory: usize,
+  cells: usize,
+): void {
   const indices = rows.indices;
   const data = rows.data;
   const wide = rows.wide;
@@ -122,22 +130,24 @@ export function applySparseMoves(task: SparseUpdate, begin: i32, end: i32, _thre
   for (let c = begin; c < end; c++) addMoves(task, c, 0, runningSums(task, c));
 }
 
-/** Fills `cells` with the cluster's weight, then a sum for each column of its `directory`. */
-function sumCluster(task: SparseUpdate, c: i32, directory: usize, cells: usize): void {
+/** Fills `cells` with the cluster's weight, then a sum for each column of `directory`. Counts those. */
+function sumCluster(task: SparseUpdate, c: i32, directory: usize, cells: usize): i32 {
   const membership = task.membership;
   const rows = task.space.rows.matrix;
+  const bytes = directoryBytes(rows.cols);
   if (task.sums) {
     v128.store(cells, v128.load(runningSums(task, c)));
     packCells(runningSums(task, c) + 16, rows.cols, directory, cells + 16);
-    return;
+    return rankColumns(directory, bytes);
   }
-  const bytes = directoryBytes(rows.cols);
   fillInt32(directory, <i32>(bytes >> 2), 0);
   for (let i = get<i32>(membership.starts, c); i < get<i32>(membership.starts, c + 1); i++) {
     markRow(rows, get<i32>(membership.moves, i), directory);
   }
-  fillInt32(cells, 4 * (rankColumns(directory, bytes) + 1), 0);
+  const count = rankColumns(directory, bytes);
+  fillInt32(cells, 4 * (count + 1), 0);
   addMoves(task, c, directory, cells);
+  return count;
 }
 
 /** Marks the columns whose cells are not empty, and lists those cells at `out`. */
@@ -148,7 +158,7 @@ function packCells(cells: usize, cols: i32, directory: usize, out: usize): void 
       const cell = v128.load(cells);
       const used = <i32>v128.any_true(cell);
       v128.store(out, cell);
-      out += <usize>used << 4;
+      out += (<usize>used) << 4;
       bits |= used << bit;
     }
     store<i32>(directory, bits);
@@ -156,20 +166,29 @@ function packCells(cells: usize, cols: i32, directory: usize, out: usize): void 
 }
 
 /** Writes the means that are not zero from entry `out` on, and returns the entry after the last. */
-function writeMeans(drafts: SparseMatrix, out: i32, directory: usize, cells: usize): i32 {
+function writeMeans(
+  drafts: SparseMatrix,
+  out: i32,
+  directory: usize,
+  cells: usize,
+  count: i32,
+): i32 {
   const weight = v128.load_splat<f64>(cells);
   const weightLow = v128.load_splat<f64>(cells, 8);
-  for (let first = 0; first < drafts.cols; first += 32, directory += 8) {
-    for (let bits = load<i32>(directory); bits; bits &= bits - 1) {
-      cells += 16;
-      const low = v128.load_splat<f64>(cells, 8);
-      const mean = f64x2.extract_lane(
-        divide(v128.load_splat<f64>(cells), low, weight, weightLow),
-        0,
-      );
+  // The means take the place of cells that have been read.
+  for (let i = 0; i < count; i += 2) {
+    const a = v128.load(at<v128>(cells, i), 16);
+    const b = v128.load(at<v128>(cells, i), 32);
+    v128.store(at<f64>(cells, i), divide(lowHalves(a, b), highHalves(a, b), weight, weightLow));
+  }
+  const indices = drafts.indices;
+  const data = drafts.data;
+  for (let first = 0; count > 0; first += 32, directory += 8) {
+    for (let bits = load<i32>(directory); bits; bits &= bits - 1, count--, cells += 8) {
+      const mean = load<f64>(cells);
       if (mean == 0) continue;
-      set<i32>(drafts.indices, out, first + ctz(bits));
-      set<f64>(drafts.data, out++, mean);
+      set<i32>(indices, out, first + ctz(bits));
+      set<f64>(data, out++, mean);
     }
   }
   return out;
@@ -196,8 +215,8 @@ export function draftCentres(task: SparseUpdate, begin: i32, end: i32, thread: T
     let length = 0;
     let shift: f64 = 0;
     if (get<u8>(task.stale, c) && get<i32>(task.membership.members, c) > 0) {
-      sumCluster(task, c, directory, cells);
-      length = writeMeans(drafts, first, directory, cells) - first;
+      const count = sumCluster(task, c, directory, cells);
+      length = writeMeans(drafts, first, directory, cells, count) - first;
       if (!space.cosine || scaleToUnit(at<f64>(drafts.data, first), length)) {
         shift = compareEntries(drafts, first, first + length, space.centres, c, false);
       }

@@ -88,15 +88,18 @@ export function surveyRow(set: SparseSet, row: i32): void {
   const directory = directoryOf(set, row);
   const bytes = directory ? directoryBytes(matrix.cols) : 0;
   fillInt32(directory, <i32>(bytes >> 2), 0);
+  const indices = matrix.indices;
+  const data = matrix.data;
+  const wide = matrix.wide;
   let high = f64x2.splat(0);
   let low = high;
   for (let p = rowStart(matrix, row), last = rowStart(matrix, row + 1); p < last; p++) {
-    const value = f64x2.splat(valueAt(matrix.data, matrix.wide, p));
+    const value = f64x2.splat(valueAt(data, wide, p));
     const square = f64x2.mul(value, value);
     const sum = f64x2.add(high, square);
     low = f64x2.add(low, sumError(high, square, sum));
     high = sum;
-    if (directory) markColumn(directory, get<i32>(matrix.indices, p));
+    if (directory) markColumn(directory, get<i32>(indices, p));
   }
   v128.store(at<f64>(set.squares, 2 * row), v128.shuffle<f64>(high, low, 0, 2));
   rankColumns(directory, bytes);

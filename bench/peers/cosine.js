@@ -13,7 +13,12 @@ export async function run({ rounds }) {
   const contenders = { kmeans: timing(kmeans), sphericalKmeans: timing(sphericalKmeans) };
   const runs = await report.interleave(contenders, rounds);
   const records = Object.entries(runs).map(([method, { seconds, result }]) => {
-    return { method, algorithm: result.stats.algorithm, seconds, distances: result.stats.distances };
+    return {
+      method,
+      algorithm: result.stats.algorithm,
+      seconds,
+      distances: result.stats.distances,
+    };
   });
   report.printTable(`${label}, k = ${k}`, records);
   report.checkAtMost('time over that of kmeans', records[1].seconds / records[0].seconds, 1.2);

@@ -4,7 +4,8 @@ import { MissingData, readCounts } from './data.js';
 
 /** 20 Newsgroups as float32 tf-idf, or generated documents of the same shape. */
 export function loadNewsgroups() {
-  let [label, counts] = ['20 Newsgroups'];
+  let label = '20 Newsgroups';
+  let counts;
   try {
     counts = readCounts('20newsgroups');
   } catch (error) {

@@ -16,7 +16,11 @@ export type SphericalAlgorithm = 'auto' | 'standard' | 'tile-bounds' | 'mivi' | 
 type DenseStrategyMaker = (problem: DenseProblem, settings: SphericalSettings) => Work<Strategy>;
 
 /** Among unit vectors the nearest has the greatest cosine, so Euclidean algorithms serve. */
-function* euclidean(algorithm: KmeansAlgorithm, problem: DenseProblem, { k, maxIterations }: SphericalSettings): Work<Strategy> {
+function* euclidean(
+  algorithm: KmeansAlgorithm,
+  problem: DenseProblem,
+  { k, maxIterations }: SphericalSettings,
+): Work<Strategy> {
   const defaults = checkOptions('kmeans', { k, maxIterations }, kmeansRules());
   const strategy = yield* STRATEGIES[algorithm](problem, defaults);
   return strategy.name === 'lloyd' ? { ...strategy, name: 'standard' } : strategy;
@@ -35,11 +39,7 @@ function chooseSparse(problem: SparseProblem): SphericalAlgorithm {
 }
 
 export const SPARSE_COSINE_STRATEGIES: Record<string, SparseStrategyMaker<SphericalSettings>> = {
-  auto: (problem, settings) =>
-    SPARSE_COSINE_STRATEGIES[chooseSparse(problem)](
-      problem,
-      settings,
-    ),
+  auto: (problem, settings) => SPARSE_COSINE_STRATEGIES[chooseSparse(problem)](problem, settings),
   standard: (problem) => makeScan(problem, { name: 'standard', allDense: true }),
   mivi: (problem) => makeScan(problem, { name: 'mivi' }),
   icp: (problem) => makeScan(problem, { name: 'icp', prunes: true }),

@@ -36,7 +36,9 @@ function countExactMoves(scope: Scope, data: SparseDataset, k: number): number {
   const { matrix, rows, weights, summary } = data;
   const cells = k * matrix.fields.cols;
   if (cells > Math.min(MOST_RUNNING_CELLS, 2 * countEntries(scope, matrix))) return 0;
-  const heaviest = weights.address ? scope.view(Float64Array, weights.address, rows)[weights.heaviestRow] : 1;
+  const heaviest = weights.address
+    ? scope.view(Float64Array, weights.address, rows)[weights.heaviestRow]
+    : 1;
   if (heaviest !== 1 || weights.spread !== 1) return 0;
   const moves = 2 ** 52 / (rows * (summary.largest / summary.smallest));
   return moves >= 4 * rows ? moves : 0;
