@@ -3,6 +3,20 @@ export type { DenseData, FlatMatrix } from './data/input.js';
 export type { CsrMatrix, SparseData } from './data/sparse-input.js';
 export { type Neighbors, type NeighborsOptions, nearestNeighbors } from './distance/neighbors.js';
 export { pairwiseDistances } from './distance/pairwise.js';
+export {
+  type CellIndex,
+  type CellQueryOptions,
+  type CellSearchOptions,
+  cellSearch,
+} from './factored/cell-search.js';
+export type { QuickMeansModel } from './factored/model.js';
+export { type NystroemMap, type NystroemOptions, nystroem } from './factored/nystroem.js';
+export { type Factorization, type Palm4msaOptions, palm4msa } from './factored/palm4msa.js';
+export {
+  type QuickMeansOptions,
+  type QuickMeansResult,
+  quickMeans,
+} from './factored/quick-means.js';
 export { type KmeansResult, kmeans } from './kmeans/kmeans.js';
 export type { KmeansOptions } from './kmeans/options.js';
 export type { SparseKmeansResult } from './kmeans/sparse/fit.js';

@@ -1,6 +1,8 @@
 // Opens a saved model of any type. It knows every family, so it sits above them all.
 
 import type { Metric } from './distance/metric.js';
+import { readQuickMeansModel } from './factored/model.js';
+import { readNystroemMap } from './factored/nystroem.js';
 import {
   type CentroidModel,
   type SparseCentroidModel,
@@ -34,6 +36,8 @@ const READERS: Record<string, (saved: SavedForm) => unknown> = {
   'sparse-kmeans': readSparseModel,
   'spherical-kmeans': (saved) => readCentroidModel(saved, COSINE),
   'sparse-spherical-kmeans': (saved) => readSparseModel(saved, COSINE),
+  'quick-means': readQuickMeansModel,
+  nystroem: readNystroemMap,
 };
 
 function parse(text: unknown): SavedForm {

@@ -23,13 +23,13 @@ export interface ProductOptions {
 }
 
 /** Lines are the matrix's rows, or else its columns. */
-function linesOf({ fields: { data, wide, rows, cols } }: DenseMatrix, areRows: boolean) {
+export function linesOf({ fields: { data, wide, rows, cols } }: DenseMatrix, areRows: boolean) {
   const operand = { data, wide, lineStep: areRows ? cols : 1, depthStep: areRows ? 1 : cols };
   return { operand, count: areRows ? rows : cols, depth: areRows ? cols : rows };
 }
 
 /** Divides `count` into the fewest blocks of at most `most`, as evenly as whole tiles allow. */
-function evenBlock(count: number, most: number): number {
+export function evenBlock(count: number, most: number): number {
   return Math.min(count, 8 * Math.ceil(count / Math.ceil(count / most) / 8));
 }
 

@@ -1,5 +1,5 @@
 // Files saved by earlier releases must keep opening, so a fixture is never rewritten.
-// Each TYPE.vN.json has a TYPE.vN.expected.json: `{ data, predict }`, and optionally `transform`.
+// Each TYPE.vN.json has a TYPE.vN.expected.json: `data`, with `predict`, `transform` or both.
 
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
@@ -12,9 +12,10 @@ const models = fs.readdirSync(FOLDER).filter((name) => !name.endsWith('.expected
 
 test.each(models)('%s opens and predicts', (name) => {
   const { data, predict, transform } = JSON.parse(read(name.replace(/json$/, 'expected.json')));
+  expect(predict ?? transform).toBeDefined();
   const opened = loadModel(read(name));
   for (const model of [opened, loadModel(saveModel(opened))]) {
-    expect(Array.from(model.predict(data))).toEqual(predict);
+    if (predict) expect(Array.from(model.predict(data))).toEqual(predict);
     if (transform) expectClose(model.transform(data).data, transform.flat());
   }
 });
