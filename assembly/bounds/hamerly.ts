@@ -20,19 +20,19 @@ export class Hamerly {
   halfGaps: usize;
 }
 
-export function findOtherDrift(state: Hamerly, k: i32): void {
+export function findOtherDrift(drifts: usize, k: i32, otherDrift: usize): void {
   let farthest = 0;
   let most: f32 = 0;
   let next: f32 = 0;
   for (let c = 0; c < k; c++) {
-    const drift = get<f32>(state.drift, c);
+    const drift = get<f32>(drifts, c);
     next = max(next, min(most, drift));
     if (drift > most) {
       most = drift;
       farthest = c;
     }
   }
-  for (let c = 0; c < k; c++) set<f32>(state.otherDrift, c, c == farthest ? next : most);
+  for (let c = 0; c < k; c++) set<f32>(otherDrift, c, c == farthest ? next : most);
 }
 
 export function findHalfGapsScratch(state: Hamerly): usize {
@@ -55,8 +55,7 @@ export function findHalfGaps(state: Hamerly, begin: i32, end: i32, thread: Threa
 
 /** Loosens the bounds of four rows. Returns a bit for each whose label is now in doubt. */
 @inline
-function loosenFour(state: Hamerly, first: i32): i32 {
-  const nearest = state.nearest;
+export function loosenFour<State, Nearest>(state: State, nearest: Nearest, first: i32): i32 {
   const labels = at<i32>(nearest.labels, first);
   const upperAt = at<f32>(nearest.upper, first);
   const lowerAt = at<f32>(nearest.lower, first);
@@ -78,7 +77,7 @@ export function assignHamerly(state: Hamerly, begin: i32, end: i32, thread: Thre
   const batch = thread.scratch;
   let count = 0;
   for (let first = begin; first < end; first += 4) {
-    let lanes = loosenFour(state, first);
+    let lanes = loosenFour(state, nearest, first);
     if (first + 4 > end) lanes &= i32x4.bitmask(firstLanes(end - first));
     for (; lanes; lanes &= lanes - 1) {
       const row = first + ctz(lanes);

@@ -14,3 +14,18 @@ export {
   placeDrafts,
 } from '../sparse/means';
 export { acceptSparseWinner, scoreCandidates, trySparseCandidates } from '../sparse/potential';
+export {
+  assignSparseBlockVector,
+  assignSparseBlockVectorScratch,
+  assignSparseElkan,
+  assignSparseElkanScratch,
+  assignSparseYinyang,
+  assignSparseYinyangScratch,
+} from '../bounds/sparse';
+export { countSparseBlocks, encodeSparseBlocks, packSparseBlocks } from '../bounds/sparse-blocks';
+export {
+  assignSparseHamerly,
+  assignSparseHamerlyScratch,
+  measureSparseHalves,
+  measureSparseHalvesScratch,
+} from '../bounds/sparse-hamerly';

@@ -1,6 +1,7 @@
 // An exact k-means algorithm is a way to assign rows, plugged into the one loop.
 
 import type { Work } from '../runtime/job.js';
+import type { Scope } from '../runtime/scope.js';
 import type { LloydSteps } from './lloyd.js';
 import type { DenseProblem } from './problem.js';
 
@@ -20,6 +21,17 @@ export interface Strategy {
   writeLabels?(): Work;
   /** Work counted beyond `distances`, for `stats`. */
   counts?(): Record<string, number>;
+}
+
+/** What a table of bounds needs of a problem, dense or sparse. */
+export interface BoundedProblem {
+  readonly scope: Scope;
+  readonly data: { rows: number };
+  readonly k: number;
+  readonly labels: number;
+  /** Float32 per centre, set by `measureDrift`, then a panel of zeros. */
+  readonly drift: number;
+  measureDrift(): void;
 }
 
 export function denseSteps({ means }: DenseProblem, strategy: Strategy): LloydSteps {

@@ -9,9 +9,10 @@ import { type KmeansAlgorithm, STRATEGIES } from '../kmeans/strategies/index.js'
 import type { Strategy } from '../kmeans/strategy.js';
 import type { Work } from '../runtime/job.js';
 import { checkOptions } from '../runtime/options.js';
+import { type CosineBoundsAlgorithm, denseBounds, sparseBounds } from './bounds.js';
 import type { SphericalSettings } from './options.js';
 
-export type SphericalAlgorithm = 'auto' | 'standard' | 'tile-bounds' | 'mivi' | 'icp';
+export type SphericalAlgorithm = 'auto' | 'standard' | 'tile-bounds' | 'mivi' | 'icp' | CosineBoundsAlgorithm;
 
 type DenseStrategyMaker = (problem: DenseProblem, settings: SphericalSettings) => Work<Strategy>;
 
@@ -31,6 +32,10 @@ export const DENSE_COSINE_STRATEGIES: Record<string, DenseStrategyMaker> = {
   auto: (problem, settings) => euclidean('auto', problem, settings),
   standard: (problem, settings) => euclidean('lloyd', problem, settings),
   'tile-bounds': (problem, settings) => euclidean('tile-bounds', problem, settings),
+  'elkan': (problem) => denseBounds(problem, 'elkan'),
+  'simplified-elkan': (problem) => denseBounds(problem, 'simplified-elkan'),
+  'hamerly': (problem) => denseBounds(problem, 'hamerly'),
+  'simplified-hamerly': (problem) => denseBounds(problem, 'simplified-hamerly'),
 };
 
 function chooseSparse(problem: SparseProblem): SphericalAlgorithm {
@@ -43,4 +48,8 @@ export const SPARSE_COSINE_STRATEGIES: Record<string, SparseStrategyMaker<Spheri
   standard: (problem) => makeScan(problem, { name: 'standard', allDense: true }),
   mivi: (problem) => makeScan(problem, { name: 'mivi' }),
   icp: (problem) => makeScan(problem, { name: 'icp', prunes: true }),
+  'elkan': (problem) => sparseBounds(problem, 'elkan'),
+  'simplified-elkan': (problem) => sparseBounds(problem, 'simplified-elkan'),
+  'hamerly': (problem) => sparseBounds(problem, 'hamerly'),
+  'simplified-hamerly': (problem) => sparseBounds(problem, 'simplified-hamerly'),
 };

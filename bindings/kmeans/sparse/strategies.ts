@@ -3,6 +3,7 @@
 import type { Work } from '../../runtime/job.js';
 import type { KmeansSettings } from '../options.js';
 import type { Strategy } from '../strategy.js';
+import { blockVector, elkan, fastYinyang, hamerly, yinyang } from './bounds.js';
 import type { SparseProblem } from './problem.js';
 import { LEAST_CENTRES_TO_PRUNE, type ScanStyle, scan, suitsTable } from './scan.js';
 
@@ -12,7 +13,7 @@ export type SparseStrategyMaker<Settings> = (
   settings: Settings,
 ) => Work<Strategy>;
 
-export type SparseAlgorithm = 'auto' | 'lloyd' | 'icp';
+export type SparseAlgorithm = 'auto' | 'lloyd' | 'icp' | 'hamerly' | 'elkan' | 'yinyang' | 'fast-yinyang' | 'block-vector';
 
 export function* makeScan(problem: SparseProblem, style: ScanStyle): Work<Strategy> {
   yield;
@@ -24,4 +25,9 @@ export const SPARSE_STRATEGIES: Record<SparseAlgorithm, SparseStrategyMaker<Kmea
     SPARSE_STRATEGIES[problem.k < LEAST_CENTRES_TO_PRUNE ? 'lloyd' : 'icp'](problem, settings),
   lloyd: (problem) => makeScan(problem, { name: 'lloyd', allDense: suitsTable(problem) }),
   icp: (problem) => makeScan(problem, { name: 'icp', prunes: true }),
+  hamerly,
+  elkan,
+  yinyang,
+  'fast-yinyang': fastYinyang,
+  'block-vector': blockVector,
 };

@@ -2,29 +2,42 @@ import { packing, storeRecords, tileChunk, tileCost } from '../../distance/scree
 import { PANEL_WIDTH, arrangeCentres, assignBlockVector } from '../../generated/core.js';
 import { BlockVector, DenseBlockVector } from '../../generated/structs.js';
 import { type Work, job } from '../../runtime/job.js';
+import type { Scope } from '../../runtime/scope.js';
+import type { Struct } from '../../runtime/struct.js';
 import type { DenseProblem } from '../problem.js';
-import type { Strategy } from '../strategy.js';
+import type { BoundedProblem, Strategy } from '../strategy.js';
 import { type BlockOptions, blocking, makeBlocks } from './blocks.js';
 import { makeDenseSpace } from './dense-space.js';
 
+export function blockVectorState(
+  { scope, data, labels, drift, k }: BoundedProblem,
+  arrays: Pick<BlockVector, 'rowNorms' | 'centreNorms' | 'members'>,
+): Struct<BlockVector> {
+  const squares = scope.allocate(8 * data.rows);
+  const slotNorms = scope.allocate(4 * (k + 2 * PANEL_WIDTH));
+  const fields = { k, fresh: true, labels, squares, drift, moved: k, slotNorms };
+  return scope.struct(BlockVector, { ...fields, ...arrays });
+}
+
+export function countPairs(scope: Scope, blockLength: number): Record<string, number> {
+  return {
+    blockLength,
+    stillPairs: scope.counted('stillPairs'),
+    prunedPairs: scope.counted('prunedPairs'),
+  };
+}
+
 /** Short vectors of block lengths rule out most centres, with no memory that grows with n x k. */
 export function* blockVector(problem: DenseProblem, options: BlockOptions): Work<Strategy> {
-  const { scope, data, rows, labels, drift, k } = problem;
+  const { scope, data, rows, k } = problem;
   // The centres that moved and those that did not each end on a whole panel.
   const blocks = yield* makeBlocks(problem, options, k + PANEL_WIDTH);
   const { bounder } = blocks;
   const panels = bounder.fields.centres;
-  const state = scope.struct(BlockVector, {
-    k,
-    fresh: true,
-    labels,
-    squares: scope.allocate(8 * data.rows),
-    drift,
+  const state = blockVectorState(problem, {
     rowNorms: blocks.rows.fields.norms,
     centreNorms: blocks.centres.fields.norms,
-    moved: k,
     members: panels.fields.members,
-    slotNorms: scope.allocate(4 * PANEL_WIDTH * panels.fields.count),
   });
   const space = yield* makeDenseSpace(problem);
   const task = scope.struct(DenseBlockVector, { state, space, bounder });
@@ -40,10 +53,6 @@ export function* blockVector(problem: DenseProblem, options: BlockOptions): Work
       yield packing(panels);
       yield job(assignBlockVector, task, data.rows, cost, tileChunk(cost));
     },
-    counts: () => ({
-      blockLength: blocks.length,
-      stillPairs: scope.counted('stillPairs'),
-      prunedPairs: scope.counted('prunedPairs'),
-    }),
+    counts: () => countPairs(scope, blocks.length),
   };
 }

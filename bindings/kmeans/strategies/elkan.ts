@@ -4,13 +4,12 @@ import { DenseBounder, DenseElkan, Elkan } from '../../generated/structs.js';
 import { type Work, job } from '../../runtime/job.js';
 import type { Struct } from '../../runtime/struct.js';
 import type { DenseProblem } from '../problem.js';
-import type { Strategy } from '../strategy.js';
+import type { BoundedProblem, Strategy } from '../strategy.js';
 import { makeDenseSpace } from './dense-space.js';
 import { centreStride, halving, makeHalfDistances } from './half-distances.js';
 
-/** A lower bound for every row and centre, and the distances between centres. */
-export function* elkan(problem: DenseProblem): Work<Strategy & { state: Struct<Elkan> }> {
-  const { scope, data, rows, labels, drift, k } = problem;
+/** Allocates all but `halves` and `halfGaps`, for which it makes sure of room. */
+export function elkanState({ scope, data, labels, drift, k }: BoundedProblem): Struct<Elkan> {
   const stride = centreStride(k);
   scope.requireRoom(
     4 * (data.rows + k) * (stride + 1),
@@ -19,21 +18,19 @@ export function* elkan(problem: DenseProblem): Work<Strategy & { state: Struct<E
   );
   const lower = scope.allocate(4 * data.rows * stride);
   const upper = scope.allocate(4 * data.rows);
+  const fields = { k, stride, fresh: true, labels, upper, lower, drift };
+  return scope.struct(Elkan, { ...fields, halves: 0, halfGaps: 0 });
+}
+
+/** A lower bound for every row and centre, and the distances between centres. */
+export function* elkan(problem: DenseProblem): Work<Strategy & { state: Struct<Elkan> }> {
+  const { scope, data, rows, drift, k } = problem;
+  const state = elkanState(problem);
   const centres = problem.makeCentrePanels();
   const halves = makeHalfDistances(scope, centres);
-  const { table, halfGaps } = halves.fields;
+  state.set('halves', halves.fields.table);
+  state.set('halfGaps', halves.fields.halfGaps);
   const space = yield* makeDenseSpace(problem, centres.fields.source);
-  const state = scope.struct(Elkan, {
-    k,
-    stride,
-    fresh: true,
-    labels,
-    upper,
-    lower,
-    drift,
-    halves: table,
-    halfGaps,
-  });
   const bounder = scope.struct(DenseBounder, { rows, centres });
   const task = scope.struct(DenseElkan, { state, space, bounder });
   const fullCost = tileCost(rows, centres.fields.count);

@@ -7,12 +7,12 @@ import type { Yinyang } from '../../generated/structs.js';
 import type { Work } from '../../runtime/job.js';
 import type { Scope } from '../../runtime/scope.js';
 import type { Struct } from '../../runtime/struct.js';
-import { runLloyd } from '../lloyd.js';
+import { type StopRule, runLloyd } from '../lloyd.js';
 import { DenseProblem } from '../problem.js';
 import { denseSteps } from '../strategy.js';
 import { lloyd } from './lloyd.js';
 
-const GROUPING_ITERATIONS = 5;
+export const GROUPING: StopRule = { maxIterations: 5, leastShift: 0 };
 const CENTRES_PER_GROUP = 10;
 
 /** The groups asked for, or else as many as leave half of the free memory for the rest. */
@@ -37,7 +37,7 @@ export function* groupCentres(problem: DenseProblem, groups: number): Work<Int32
   const start = valuesOf(scope, means.centres).subarray(0, groups * data.cols);
   valuesOf(scope, grouping.means.centres).set(start);
   const steps = denseSteps(grouping, yield* lloyd(grouping));
-  yield* runLloyd(steps, { maxIterations: GROUPING_ITERATIONS, leastShift: 0 });
+  yield* runLloyd(steps, GROUPING);
   const groupOf = grouping.means.clusters.readLabels();
   release();
   return groupOf;

@@ -35,7 +35,7 @@ export function* hamerly(problem: DenseProblem): Work<Strategy> {
       yield packing(centres);
       if (fresh) return yield fullScan(nearest);
       problem.measureDrift();
-      scope.call(findOtherDrift, state, k);
+      scope.call(findOtherDrift, state.fields.drift, k, state.fields.otherDrift);
       yield job(findHalfGaps, state, k, gapCost, tileChunk(gapCost));
       yield job(assignHamerly, state, data.rows, rowCost, 2 * tileChunk(rowCost));
     },

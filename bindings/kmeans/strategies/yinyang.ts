@@ -4,12 +4,12 @@ import { DenseBounder, DenseYinyang, Yinyang } from '../../generated/structs.js'
 import { type Work, job } from '../../runtime/job.js';
 import type { Struct } from '../../runtime/struct.js';
 import type { DenseProblem } from '../problem.js';
-import type { Strategy } from '../strategy.js';
+import type { BoundedProblem, Strategy } from '../strategy.js';
 import { type BlockOptions, blocking, makeBlocks } from './blocks.js';
 import { makeDenseSpace } from './dense-space.js';
 import { countGroups, groupCentres, mostSlots, placeGroups } from './groups.js';
 
-interface YinyangOptions extends BlockOptions {
+export interface YinyangOptions extends BlockOptions {
   groups: number | undefined;
   blockIterations: number;
 }
@@ -17,7 +17,7 @@ interface YinyangOptions extends BlockOptions {
 type YinyangStrategy = Strategy & { state: Struct<Yinyang> };
 
 /** Allocates all but `members`, which belongs to the panels. */
-function yinyangState(problem: DenseProblem, groups: number): Struct<Yinyang> {
+export function yinyangState(problem: BoundedProblem, groups: number): Struct<Yinyang> {
   const { scope, data, labels, drift, k } = problem;
   const stride = 4 * Math.ceil(groups / 4);
   scope.requireRoom(
@@ -44,6 +44,53 @@ function yinyangState(problem: DenseProblem, groups: number): Struct<Yinyang> {
   });
 }
 
+/** The parts of Yinyang that depend on how rows are stored. */
+interface YinyangSteps {
+  blockLength: number | undefined;
+  /** Returns each centre's group. */
+  group(): Work<Int32Array>;
+  /** Assigns the rows, once the state is ready and its groups fill this many panels. */
+  search(panels: number): Work;
+}
+
+export function yinyangStrategy(
+  problem: BoundedProblem,
+  state: Struct<Yinyang>,
+  blockIterations: number,
+  steps: YinyangSteps,
+): YinyangStrategy {
+  const { scope } = problem;
+  const { blockLength } = steps;
+  let [assignments, groupingDistances, panels] = [0, 0, 0];
+
+  function* regroup(): Work {
+    const before = scope.counted('distances');
+    panels = placeGroups(scope, state, yield* steps.group());
+    groupingDistances += scope.counted('distances') - before;
+    assignments = 0;
+  }
+
+  return {
+    name: 'fast-yinyang',
+    state,
+    *assign(fresh) {
+      if (fresh) yield* regroup();
+      else {
+        problem.measureDrift();
+        scope.call(findYinyangDrift, state);
+      }
+      state.set('fresh', fresh);
+      state.set('blocks', assignments++ < blockIterations);
+      yield* steps.search(panels);
+    },
+    counts: () => ({
+      distances: scope.counted('distances') - groupingDistances,
+      groups: state.fields.groups,
+      ...(blockLength && { blockLength, blockBounds: scope.counted('blockBounds') }),
+    }),
+  };
+}
+
 /** Yinyang, with block vectors in front of the distances of its first assignments. */
 export function* fastYinyang(
   problem: DenseProblem,
@@ -61,39 +108,19 @@ export function* fastYinyang(
   state.set('members', panels.fields.members);
   const space = yield* makeDenseSpace(problem);
   const task = scope.struct(DenseYinyang, { state, space, bounder });
-  let [assignments, groupingDistances] = [0, 0];
-
-  function* regroup(): Work {
-    const before = scope.counted('distances');
-    panels.set('count', placeGroups(scope, state, yield* groupCentres(problem, groups)));
-    groupingDistances += scope.counted('distances') - before;
-    assignments = 0;
-  }
-
-  return {
-    name: 'fast-yinyang',
-    state,
-    *assign(fresh) {
-      if (fresh) yield* regroup();
-      else {
-        problem.measureDrift();
-        scope.call(findYinyangDrift, state);
-      }
-      const usesBlocks = assignments++ < options.blockIterations;
-      state.set('fresh', fresh);
-      state.set('blocks', usesBlocks);
+  return yinyangStrategy(problem, state, options.blockIterations, {
+    blockLength: blocks ? blocks.length : undefined,
+    group: () => groupCentres(problem, groups),
+    *search(count) {
+      const { fresh, blocks: usesBlocks } = state.fields;
+      panels.set('count', count);
       yield* storeRecords(scope, space.fields.centres);
       if (blocks && usesBlocks) yield blocking(blocks.centres);
       if (fresh || usesBlocks) yield packing(panels);
-      const cost = tileCost(rows, panels.fields.count) / (fresh ? 1 : 2);
+      const cost = tileCost(rows, count) / (fresh ? 1 : 2);
       yield job(assignYinyang, task, data.rows, cost, tileChunk(cost));
     },
-    counts: () => ({
-      distances: scope.counted('distances') - groupingDistances,
-      groups,
-      ...(blocks && { blockLength: blocks.length, blockBounds: scope.counted('blockBounds') }),
-    }),
-  };
+  });
 }
 
 /** A lower bound for every row and group of centres. */
