@@ -9,7 +9,12 @@ import { squareOf } from '../sparse/space';
 import { SparseBounder, fitOf } from './sparse-space';
 
 /** Sets `starts[row + 1]` to the number of each row's cells. */
-export function countSparseBlocks(task: SparseBounder, begin: i32, end: i32, _thread: Thread): void {
+export function countSparseBlocks(
+  task: SparseBounder,
+  begin: i32,
+  end: i32,
+  _thread: Thread,
+): void {
   const rows = task.index.space.rows.matrix;
   const indices = rows.indices;
   const places = task.places;

@@ -35,7 +35,12 @@ export function assignSparseYinyangScratch(task: SparseYinyang): usize {
   return yinyangBytes(task.state, task.space, task.bounder);
 }
 
-export function assignSparseYinyang(task: SparseYinyang, begin: i32, end: i32, thread: Thread): void {
+export function assignSparseYinyang(
+  task: SparseYinyang,
+  begin: i32,
+  end: i32,
+  thread: Thread,
+): void {
   task.bounder.forget(thread.scratch + assignSparseYinyangScratch(task));
   runYinyang(task.state, task.space, task.bounder, begin, end, thread);
 }
@@ -52,6 +57,11 @@ export function assignSparseBlockVectorScratch(task: SparseBlockVector): usize {
   return blockVectorBytes(task.space, task.bounder);
 }
 
-export function assignSparseBlockVector(task: SparseBlockVector, begin: i32, end: i32, thread: Thread): void {
+export function assignSparseBlockVector(
+  task: SparseBlockVector,
+  begin: i32,
+  end: i32,
+  thread: Thread,
+): void {
   runBlockVector(task.state, task.space, task.bounder, begin, end, thread);
 }

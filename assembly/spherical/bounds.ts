@@ -206,6 +206,9 @@ export function runCosineBounds<Space>(
       }
       const search = searchAt(scratch, count);
       beginSearch(search, row, get<i32>(state.labels, row));
+      const line = lineAt(state.table, state.stride, row);
+      search.upper = -get<f32>(state.lower, row);
+      if (!fresh && state.halves && !countInDoubt(state, search, line)) continue;
       space.open(search, scratch + workOffset(state), count);
       if (!fresh) {
         tighten<Space>(space, search);
@@ -213,7 +216,6 @@ export function runCosineBounds<Space>(
         set<f32>(state.lower, row, -search.upper);
         const upper = min(get<f32>(state.upper, row), get<f32>(state.halfGaps, search.label));
         if (upper < -search.upper) continue;
-        const line = lineAt(state.table, state.stride, row);
         if (state.table && countInDoubt(state, search, line) <= state.mostPairs) {
           thread.distances += scanLine<Space>(state, space, search, line, state.halves);
           continue;
@@ -248,7 +250,10 @@ export function runHalfAngles<Space>(
       const line = get<usize>(scratch + LINES, i);
       set<f32>(line, first + i, NO_COSINE);
       for (let place = line; place < at<f32>(line, state.stride); place += 16) {
-        const square = f32x4.pmax(f32x4.splat(0), f32x4.add(half, f32x4.mul(v128.load(place), half)));
+        const square = f32x4.pmax(
+          f32x4.splat(0),
+          f32x4.add(half, f32x4.mul(v128.load(place), half)),
+        );
         v128.store(place, f32x4.add(f32x4.sqrt(square), f32x4.splat(SLACK)));
       }
       set<f32>(state.halfGaps, first + i, greatestOf(line, state.stride));

@@ -168,7 +168,12 @@ export function assignSparseCosinesScratch(task: SparseCosines): usize {
   return cosineBytes(task.state, task);
 }
 
-export function assignSparseCosines(task: SparseCosines, begin: i32, end: i32, thread: Thread): void {
+export function assignSparseCosines(
+  task: SparseCosines,
+  begin: i32,
+  end: i32,
+  thread: Thread,
+): void {
   runCosineBounds(task.state, task, begin, end, thread);
 }
 

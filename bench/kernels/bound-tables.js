@@ -3,19 +3,9 @@ import { blocking, makeBlocks } from '../../bindings/kmeans/strategies/blocks.ts
 import { STRATEGIES } from '../../bindings/kmeans/strategies/index.ts';
 import { blockVectorOf } from '../../test/reference/blocks.js';
 import { blobs, smoothBlobs } from '../../test/support/generate.js';
-import { sameValues, startProblem } from '../support/problem.js';
+import { captureJob, sameValues, startProblem } from '../support/problem.js';
 
 const OPTIONS = { blockRatio: 0.3, blockIterations: 0 };
-
-/** Runs a strategy's assignment, and returns its job of one kernel, to be run again. */
-function* captureJob(work, kernel) {
-  let found;
-  for (const step of work) {
-    if (step?.kernel === kernel) found = step;
-    yield step;
-  }
-  return found;
-}
 
 function loosenInJavaScript({ lower, upper, drift, labels }, stride) {
   let doubts = 0;

@@ -1,3 +1,5 @@
+import { rowsOf } from '../../test/support/generate.js';
+import { toCsr } from '../../test/support/sparse.js';
 import { firstRows, readData } from '../support/data.js';
 import { fitFromFirstRows } from '../support/exact-fit.js';
 
@@ -16,23 +18,29 @@ const SPEED_UPS = [
   [1000, { yinyang: 28.4, 'fast-yinyang': 30.3 }],
 ];
 
-function* countedWork(matrix) {
+function* countedWork(form, matrix, data) {
   const counts = {};
   for (const [algorithm, figures] of Object.entries(DISTANCES)) {
     counts[algorithm] = [0, 100].map(
-      (maxIterations) => fitFromFirstRows(matrix, 50, { algorithm, maxIterations }).distances,
+      (maxIterations) =>
+        fitFromFirstRows(matrix, 50, { algorithm, maxIterations, blockLength: 4 }, data).distances,
     );
     for (const [i, part] of ['first pass', 'whole run'].entries()) {
       const [expected, ours] = [figures[i], counts[algorithm][i]];
       const holds = Math.abs(ours / expected - 1) < 0.03;
-      yield { claim: `${algorithm}: distances, ${part}`, expected, ours, holds };
+      yield { claim: `${form}, ${algorithm}: distances, ${part}`, expected, ours, holds };
     }
   }
   const [first, whole] = counts['fast-yinyang'];
   const [ofPairs, ofPlain] = [first / (matrix.rows * 50), whole / counts.yinyang[1]];
-  yield { claim: 'first pass over n k', expected: '< 1/2', ours: ofPairs, holds: ofPairs < 1 / 2 };
   yield {
-    claim: 'fast over plain Yinyang',
+    claim: `${form}: first pass over n k`,
+    expected: '< 1/2',
+    ours: ofPairs,
+    holds: ofPairs < 1 / 2,
+  };
+  yield {
+    claim: `${form}: fast over plain Yinyang`,
     expected: '< 1/3',
     ours: ofPlain,
     holds: ofPlain < 1 / 3,
@@ -41,7 +49,9 @@ function* countedWork(matrix) {
 
 export function* claims() {
   const matrix = readData('mnist-test');
-  yield* countedWork(firstRows(matrix, 1000));
+  const few = firstRows(matrix, 1000);
+  yield* countedWork('dense', few, few);
+  yield* countedWork('CSR', few, toCsr(rowsOf(few)));
   for (const [k, figures] of SPEED_UPS) {
     const plain = fitFromFirstRows(matrix, k, { algorithm: 'lloyd' });
     for (const [algorithm, expected] of Object.entries(figures)) {

@@ -14,3 +14,13 @@ export function* startProblem(scope, matrix, k) {
 export function sameValues(a, b, tolerance = 0) {
   return a.length === b.length && a.every((x, i) => Math.abs(x - b[i]) <= tolerance * Math.abs(x));
 }
+
+/** Runs a strategy's assignment, and returns its job of one kernel, to be run again. */
+export function* captureJob(work, kernel) {
+  let found;
+  for (const step of work) {
+    if (step?.kernel === kernel) found = step;
+    yield step;
+  }
+  return found;
+}

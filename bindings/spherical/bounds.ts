@@ -19,11 +19,7 @@ import type { Strategy } from '../kmeans/strategy.js';
 import { type Work, chunkSize, job } from '../runtime/job.js';
 import type { Struct } from '../runtime/struct.js';
 
-export type CosineBoundsAlgorithm =
-  | 'elkan'
-  | 'simplified-elkan'
-  | 'hamerly'
-  | 'simplified-hamerly';
+export type CosineBoundsAlgorithm = 'elkan' | 'simplified-elkan' | 'hamerly' | 'simplified-hamerly';
 
 type CosineStrategy = Strategy & { state: Struct<CosineBounds> };
 
@@ -37,13 +33,11 @@ interface Steps {
 }
 
 /** With more than this share of the centres in doubt, it is quicker to take all at once. */
-const DENSE_PAIR_SHARE = 1 / 4;
-const SPARSE_PAIR_SHARE = 1 / 8;
+const PAIR_SHARE = 1 / 4;
 
 function makeState(
   { scope, data, labels, k }: DenseProblem | SparseProblem,
   name: CosineBoundsAlgorithm,
-  pairShare: number,
 ): Struct<CosineBounds> {
   const stride = centreStride(k);
   const rowLines = name.endsWith('elkan') ? data.rows : 0;
@@ -58,7 +52,7 @@ function makeState(
     k,
     stride,
     fresh: true,
-    mostPairs: Math.ceil(pairShare * k),
+    mostPairs: Math.ceil(PAIR_SHARE * k),
     labels,
     lower: scope.zeros(4 * (data.rows + 4)),
     upper: scope.zeros(4 * (data.rows + 4)),
@@ -96,9 +90,12 @@ function makeStrategy(
   };
 }
 
-export function* denseBounds(problem: DenseProblem, name: CosineBoundsAlgorithm): Work<CosineStrategy> {
+export function* denseBounds(
+  problem: DenseProblem,
+  name: CosineBoundsAlgorithm,
+): Work<CosineStrategy> {
   const { scope, data, rows, screen, k } = problem;
-  const state = makeState(problem, name, DENSE_PAIR_SHARE);
+  const state = makeState(problem, name);
   const centres = problem.makeCentrePanels();
   const { source, count } = centres.fields;
   const space = yield* makeDenseSpace(problem, source);
@@ -126,9 +123,12 @@ export function* denseBounds(problem: DenseProblem, name: CosineBoundsAlgorithm)
   });
 }
 
-export function* sparseBounds(problem: SparseProblem, name: CosineBoundsAlgorithm): Work<CosineStrategy> {
+export function* sparseBounds(
+  problem: SparseProblem,
+  name: CosineBoundsAlgorithm,
+): Work<CosineStrategy> {
   const { scope, data, space, shifts, k } = problem;
-  const state = makeState(problem, name, SPARSE_PAIR_SHARE);
+  const state = makeState(problem, name);
   yield;
   const postings = new Postings(scope, space);
   const task = scope.struct(SparseCosines, { state, index: postings.index });

@@ -12,7 +12,8 @@ import { checkOptions } from '../runtime/options.js';
 import { type CosineBoundsAlgorithm, denseBounds, sparseBounds } from './bounds.js';
 import type { SphericalSettings } from './options.js';
 
-export type SphericalAlgorithm = 'auto' | 'standard' | 'tile-bounds' | 'mivi' | 'icp' | CosineBoundsAlgorithm;
+export type SphericalAlgorithm =
+  'auto' | 'standard' | 'tile-bounds' | 'mivi' | 'icp' | CosineBoundsAlgorithm;
 
 type DenseStrategyMaker = (problem: DenseProblem, settings: SphericalSettings) => Work<Strategy>;
 
@@ -32,9 +33,9 @@ export const DENSE_COSINE_STRATEGIES: Record<string, DenseStrategyMaker> = {
   auto: (problem, settings) => euclidean('auto', problem, settings),
   standard: (problem, settings) => euclidean('lloyd', problem, settings),
   'tile-bounds': (problem, settings) => euclidean('tile-bounds', problem, settings),
-  'elkan': (problem) => denseBounds(problem, 'elkan'),
+  elkan: (problem) => denseBounds(problem, 'elkan'),
   'simplified-elkan': (problem) => denseBounds(problem, 'simplified-elkan'),
-  'hamerly': (problem) => denseBounds(problem, 'hamerly'),
+  hamerly: (problem) => denseBounds(problem, 'hamerly'),
   'simplified-hamerly': (problem) => denseBounds(problem, 'simplified-hamerly'),
 };
 
@@ -48,8 +49,8 @@ export const SPARSE_COSINE_STRATEGIES: Record<string, SparseStrategyMaker<Spheri
   standard: (problem) => makeScan(problem, { name: 'standard', allDense: true }),
   mivi: (problem) => makeScan(problem, { name: 'mivi' }),
   icp: (problem) => makeScan(problem, { name: 'icp', prunes: true }),
-  'elkan': (problem) => sparseBounds(problem, 'elkan'),
+  elkan: (problem) => sparseBounds(problem, 'elkan'),
   'simplified-elkan': (problem) => sparseBounds(problem, 'simplified-elkan'),
-  'hamerly': (problem) => sparseBounds(problem, 'hamerly'),
+  hamerly: (problem) => sparseBounds(problem, 'hamerly'),
   'simplified-hamerly': (problem) => sparseBounds(problem, 'simplified-hamerly'),
 };

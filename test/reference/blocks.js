@@ -12,6 +12,19 @@ export function blockVectorOf(row, length) {
   );
 }
 
+/** Proposition 3.5: a bound on the distance from block p-norms of x and q-norms of c. */
+export function holderBound(x, c, length, p) {
+  const normIn = (power, values) =>
+    power === Infinity
+      ? Math.max(...values.map(Math.abs))
+      : values.reduce((sum, value) => sum + Math.abs(value) ** power, 0) ** (1 / power);
+  let product = 0;
+  for (let j = 0; j < x.length; j += length) {
+    product += normIn(p, x.slice(j, j + length)) * normIn(1 / (1 - 1 / p), c.slice(j, j + length));
+  }
+  return Math.sqrt(Math.max(0, normOf(x) ** 2 + normOf(c) ** 2 - 2 * product));
+}
+
 export function countBlockVector(rows, init, length, passes) {
   const counts = { distances: 0, stillPairs: 0, prunedPairs: 0 };
   const states = rows.map((row) => ({ row, block: blockVectorOf(row, length), label: 0 }));

@@ -51,7 +51,9 @@ function makeHalves({ scope, bounder, k }: SparseBounds, table: number): Struct<
   return scope.struct(SparseHalves, { index, screen, stride: centreStride(k), table, halfGaps });
 }
 
-export function* hamerly(problem: SparseProblem): Work<Strategy & { state: Struct<SparseHamerly> }> {
+export function* hamerly(
+  problem: SparseProblem,
+): Work<Strategy & { state: Struct<SparseHamerly> }> {
   yield;
   const bounds = openBounds(problem);
   const { scope, data, labels, drift, k } = bounds;

@@ -13,7 +13,8 @@ export type SparseStrategyMaker<Settings> = (
   settings: Settings,
 ) => Work<Strategy>;
 
-export type SparseAlgorithm = 'auto' | 'lloyd' | 'icp' | 'hamerly' | 'elkan' | 'yinyang' | 'fast-yinyang' | 'block-vector';
+export type SparseAlgorithm =
+  'auto' | 'lloyd' | 'icp' | 'hamerly' | 'elkan' | 'yinyang' | 'fast-yinyang' | 'block-vector';
 
 export function* makeScan(problem: SparseProblem, style: ScanStyle): Work<Strategy> {
   yield;
