@@ -14,7 +14,7 @@ const LAYERS = [
   ['kmeans'],
 ];
 /** These may use every layer, but not each other. */
-const FAMILIES = ['factored', 'text', 'spherical', 'metrics'];
+const FAMILIES = ['factored', 'text', 'spherical', 'metrics', 'divisive'];
 const EDGE = ['io', 'cli'];
 
 function forbid(folder, others) {

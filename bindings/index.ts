@@ -3,6 +3,11 @@ export type { DenseData, FlatMatrix } from './data/input.js';
 export type { CsrMatrix, SparseData } from './data/sparse-input.js';
 export { type Neighbors, type NeighborsOptions, nearestNeighbors } from './distance/neighbors.js';
 export { pairwiseDistances } from './distance/pairwise.js';
+export { type DivisiveOptions, divisiveClustering } from './divisive/divisive.js';
+export type { DivisiveResult, TreeModel } from './divisive/model.js';
+export type { PiecemealResult } from './divisive/piecemeal-fit.js';
+export { type PiecemealOptions, piecemealPddp } from './divisive/piecemeal.js';
+export type { TreeNode } from './divisive/tree.js';
 export {
   type CellIndex,
   type CellQueryOptions,

@@ -1,6 +1,7 @@
 // Opens a saved model of any type. It knows every family, so it sits above them all.
 
 import type { Metric } from './distance/metric.js';
+import { readTreeModel } from './divisive/model.js';
 import { readQuickMeansModel } from './factored/model.js';
 import { readNystroemMap } from './factored/nystroem.js';
 import {
@@ -32,6 +33,8 @@ function readSparseModel(saved: SavedForm, metric?: Metric): SparseCentroidModel
 }
 
 const READERS: Record<string, (saved: SavedForm) => unknown> = {
+  divisive: readTreeModel,
+  'sparse-divisive': readTreeModel,
   kmeans: readCentroidModel,
   'sparse-kmeans': readSparseModel,
   'spherical-kmeans': (saved) => readCentroidModel(saved, COSINE),

@@ -9,7 +9,7 @@ import numpy as np
 import sklearn
 from scipy.sparse import csr_matrix
 from sklearn import metrics
-from sklearn.cluster import KMeans
+from sklearn.cluster import BisectingKMeans, KMeans
 from sklearn.feature_extraction.text import CountVectorizer, TfidfTransformer
 from threadpoolctl import threadpool_info
 
@@ -88,6 +88,12 @@ def sklearn_sparse_kmeans(cols, start_rows, **options):
     model = KMeans(len(start_rows), init=data[start_rows].toarray(), n_init=1, **options)
     seconds, _ = timed(lambda: model.fit(data))
     return {"seconds": seconds, "inertia": float(model.inertia_)}
+
+
+def sklearn_bisecting(k, **options):
+    model = BisectingKMeans(k, **options)
+    seconds, _ = timed(lambda: model.fit(arrays["data"]))
+    return {"seconds": seconds, "inertia": inertia(model.cluster_centers_, model.labels_)}
 
 
 def faiss_kmeans(k, iterations):

@@ -1,0 +1,183 @@
+// FCDC (Fang and Saad, 2008): rows near the principal cut change sides while that parts the centroids.
+
+import {
+  RANK_DIGIT_BITS,
+  countRankDigits,
+  cutByRank,
+  dotVectors,
+  makeRankKeys,
+  placeRankKeys,
+  reachOfSide,
+  settleTuning,
+  surveyMargin,
+  tryMoves,
+  trySwaps,
+} from '../generated/divisive.js';
+import { RankPass, type Sides, Tuning } from '../generated/structs.js';
+import type { Work } from '../runtime/job.js';
+import type { Scope } from '../runtime/scope.js';
+import type { Struct } from '../runtime/struct.js';
+import type { Split } from './grow.js';
+import { inSlices, rowCost, rowSetOf } from './members.js';
+import { RightSum } from './right-sum.js';
+import type { RowSpace } from './row-leaf.js';
+import type { Cut } from './tree.js';
+
+export interface TuningSettings {
+  bisection: 'uneven' | 'even';
+  margin: number;
+  swapMargin: number | undefined;
+  maxIterations: number;
+}
+
+/** Returns the address of the places of `values`, sorted by value - centre or its magnitude, then by place. */
+export function* rankValues(
+  scope: Scope,
+  values: number,
+  count: number,
+  centre: number,
+  byMagnitude: boolean,
+): Work<number> {
+  const task = scope.struct(RankPass, {
+    keys: scope.allocate(8 * count),
+    order: scope.allocate(4 * count),
+    nextKeys: scope.allocate(8 * count),
+    nextOrder: scope.allocate(4 * count),
+    buckets: scope.allocate(4 << RANK_DIGIT_BITS),
+    shift: 0,
+  });
+  scope.call(makeRankKeys, task, values, count, centre, byMagnitude);
+  for (let shift = 0; shift < 64; shift += RANK_DIGIT_BITS) {
+    task.set('shift', shift);
+    yield;
+    scope.call(countRankDigits, task, count);
+    yield* inSlices(count, 100, (begin, end) => scope.call(placeRankKeys, task, begin, end));
+    const { keys, order, nextKeys, nextOrder } = task.fields;
+    task.set('keys', nextKeys);
+    task.set('order', nextOrder);
+    task.set('nextKeys', keys);
+    task.set('nextOrder', order);
+  }
+  return task.fields.order;
+}
+
+function projectionAt(
+  scope: Scope,
+  { fields }: Struct<Sides>,
+  order: number,
+  rank: number,
+): number {
+  const place = scope.view(Int32Array, order, fields.count)[rank];
+  return scope.view(Float64Array, fields.projections, fields.count)[place];
+}
+
+/** Parts the members into halves by rank, and returns the median between them. */
+function* cutAtMedian(scope: Scope, sides: Struct<Sides>): Work<number> {
+  const { count, projections } = sides.fields;
+  const release = scope.mark();
+  const order = yield* rankValues(scope, projections, count, 0, false);
+  const left = count >> 1;
+  scope.call(cutByRank, sides, order, left);
+  const [below, above] = [left - 1, left].map((rank) => projectionAt(scope, sides, order, rank));
+  release();
+  return between(below, above);
+}
+
+/** Half way, but below `high` even if that is the next float. */
+function between(low: number, high: number): number {
+  const middle = (low + high) / 2;
+  return middle < high ? middle : low;
+}
+
+/** The number of rows that may move alone, and that may be swapped. */
+function marginSizes(
+  count: number,
+  { bisection, margin, swapMargin }: TuningSettings,
+): [number, number] {
+  const root = Math.round(Math.sqrt(count));
+  if (bisection === 'even') return [0, Math.min(swapMargin ?? 2 * root, count)];
+  const movable = Math.round(margin * count);
+  return [movable, Math.min(swapMargin ?? Math.min(root, movable), count)];
+}
+
+/**
+ * Once no move or swap helps, the sides of the margin are parted by a plane across the line between
+ * the centroids. So that plane sends the margin's rows, and new ones, where they belong.
+ */
+function* describeMargin(
+  { scope, space, sides }: Split<RowSpace>,
+  task: Struct<Tuning>,
+  sum: RightSum,
+  size: number,
+  centre: number,
+): Work<Cut['margin']> {
+  const direction = scope.allocate(8 * space.width);
+  sum.writeDirection(direction);
+  let [low, high] = [-Infinity, Infinity];
+  yield* inSlices(size, rowCost(space.set), (begin, end) => {
+    low = Math.max(low, scope.call(reachOfSide, task, begin, end, false, direction));
+    high = Math.min(high, -scope.call(reachOfSide, task, begin, end, true, direction));
+  });
+  const depth = (rank: number) =>
+    Math.abs(projectionAt(scope, sides, task.fields.order, rank) - centre);
+  return {
+    normal: { values: scope.load(Float64Array, direction, space.width), columns: space.columns },
+    // A saved model has no infinities.
+    threshold:
+      high === Infinity ? Number.MAX_VALUE : Math.max(between(low, high), -Number.MAX_VALUE),
+    width: size < sides.fields.count ? between(depth(size - 1), depth(size)) : Number.MAX_VALUE,
+  };
+}
+
+export function* partCentroids(split: Split<RowSpace>, settings: TuningSettings): Work<Cut> {
+  const { scope, space, sides, tally } = split;
+  const { count, projections } = sides.fields;
+  const isEven = settings.bisection === 'even';
+  const threshold = isEven ? yield* cutAtMedian(scope, sides) : split.cut.threshold;
+  const cut = { ...split.cut, threshold };
+  const [movable, swappable] = marginSizes(count, settings);
+  const size = Math.max(movable, swappable);
+  if (size === 0) return cut;
+
+  const sum = new RightSum(split);
+  yield* sum.update();
+  const { pivot, rest } = space;
+  const task = scope.struct(Tuning, {
+    rows: rowSetOf(scope, space.set),
+    cut: sides,
+    order: yield* rankValues(scope, projections, count, threshold, true),
+    pivot,
+    rest,
+    sum: sum.address,
+    owed: 0,
+    square: 0,
+    restDot: 0,
+    restSquare: rest && scope.call(dotVectors, rest, rest, space.width),
+    squares: scope.allocate(8 * size),
+    restDots: scope.allocate(8 * size),
+    scores: scope.allocate(8 * swappable),
+    stamps: scope.zeros(8 * swappable),
+    changes: 1,
+  });
+  const cost = 2 * rowCost(space.set);
+  yield* inSlices(size, cost, (begin, end) => scope.call(surveyMargin, task, begin, end));
+  scope.call(settleTuning, task);
+  const countChanges = () => tally.moves + tally.swaps;
+  const atFirst = countChanges();
+  let isSettled = false;
+  for (let round = 0; !isSettled && round < settings.maxIterations; round++) {
+    const before = countChanges();
+    yield* inSlices(movable, cost, (begin, end) => {
+      tally.moves += scope.call(tryMoves, task, begin, end);
+    });
+    yield* inSlices(swappable, cost * swappable, (begin, end) => {
+      tally.swaps += scope.call(trySwaps, task, begin, end, swappable);
+    });
+    scope.call(settleTuning, task);
+    isSettled = countChanges() === before;
+  }
+  tally.converged &&= isSettled;
+  // Different rows can tie at the median, so an even cut may need its margin even if unchanged.
+  if (countChanges() === atFirst && !(isEven && isSettled)) return cut;
+  return { ...cut, margin: yield* describeMargin(split, task, sum, size, threshold) };
+}
