@@ -15,7 +15,7 @@ const LAYERS = [
 ];
 /** These may use every layer, but not each other. */
 const FAMILIES = ['factored', 'text', 'spherical', 'metrics', 'divisive'];
-const EDGE = ['io', 'cli'];
+const EDGE = ['io', 'cli', 'compat'];
 
 function forbid(folder, others) {
   const patterns = [

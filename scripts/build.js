@@ -18,7 +18,12 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const GENERATED = 'bindings/generated';
 const CACHE = 'node_modules/.cache/centroidal';
 const BUILD_ENTRY = '.cache/build.ts';
-const LIBRARY_ENTRIES = { index: 'bindings/index.ts', 'io/index': 'bindings/io/index.ts' };
+const LIBRARY_ENTRIES = {
+  index: 'bindings/index.ts',
+  'io/index': 'bindings/io/index.ts',
+  'compat/ml-kmeans': 'bindings/compat/ml-kmeans.ts',
+  'compat/skmeans': 'bindings/compat/skmeans.ts',
+};
 const COMMAND_ENTRY = { cli: 'bindings/cli/main.ts' };
 const names = process.argv.includes('--names');
 
@@ -102,12 +107,19 @@ async function bundle(format, input) {
   });
 }
 
+/** In CommonJS a lone default export is the module itself, and its types have to say so. */
+function exportDirectly(file, name) {
+  const types = fs.readFileSync(file, 'utf8').replace('export default', 'declare');
+  write(file, `${types.replace('export {};\n', '')}export = ${name};\n`);
+}
+
 async function distribute(entries, worker) {
   fs.rmSync('dist', { recursive: true, force: true });
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   // Standard output belongs to `npm pack`, which runs this build and prints the tarball's name.
   execFileSync(process.execPath, [tsc, '-p', 'tsconfig.types.json'], { stdio: ['ignore', 2, 2] });
   fs.cpSync('dist/esm', 'dist/cjs', { recursive: true });
+  exportDirectly('dist/cjs/compat/skmeans.d.ts', 'skmeans');
   write('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
   await bundle('esm', { ...LIBRARY_ENTRIES, ...COMMAND_ENTRY });
   await bundle('cjs', LIBRARY_ENTRIES);
