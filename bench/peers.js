@@ -1,5 +1,5 @@
 // Whole fits of the built package beside other libraries.
-//   npm run bench:peers -- [suite ...] [--data NAME] [--rounds N] [--chart FILE.svg]
+//   npm run bench:peers -- [suite ...] [--data NAME] [--k N] [--rounds N] [--chart FILE.svg]
 
 import { parseArgs } from 'node:util';
 import { WORKLOADS } from './support/data.js';
@@ -11,6 +11,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     data: { type: 'string', multiple: true },
+    k: { type: 'string', multiple: true },
     rounds: { type: 'string', default: '5' },
     chart: { type: 'string' },
   },
@@ -22,7 +23,13 @@ printMachine();
 const native = await startNative();
 try {
   for (const [, { run }] of suites)
-    await run({ native, workloads, rounds: Number(values.rounds), chart: values.chart });
+    await run({
+      native,
+      workloads,
+      sizes: values.k?.map(Number),
+      rounds: Number(values.rounds),
+      chart: values.chart,
+    });
 } finally {
   native?.stop();
 }

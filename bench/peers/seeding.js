@@ -1,4 +1,4 @@
-// Each seeder's time, and the cost of its seeds, as k grows. `--data` runs one part.
+// Each seeder's time, and the cost of its seeds, as k grows. `--data` and `--k` run a part.
 
 import { kmeans, seedCentroids } from 'centroidal';
 import { firstRows, loadWorkload } from '../support/data.js';
@@ -13,7 +13,8 @@ import {
 } from '../support/report.js';
 import { seedCost } from '../support/seeding.js';
 
-const DATA = ['birch1', 'letter', 'glove-100k'];
+/** The rows to take of each. On all of GloVe, k = 5000 alone takes over 40 s. */
+const ROWS = { birch1: 100_000, letter: 20_000, 'glove-100k': 25_000 };
 const SIZES = [100, 1000, 5000];
 const SEEDERS = {
   'k-means++': {},
@@ -39,25 +40,31 @@ function measure(matrix, options, rounds) {
   return { seconds: median(runs.map(({ seconds }) => seconds)), cost: mean(costs) };
 }
 
-export function run({ workloads, rounds }) {
-  for (const workload of workloads.filter(({ name }) => DATA.includes(name))) {
-    const { label, matrix } = loadWorkload(workload);
+export function run({ workloads, rounds, sizes = SIZES }) {
+  for (const workload of workloads.filter(({ name }) => name in ROWS)) {
+    const { label, matrix: whole } = loadWorkload(workload);
+    const matrix = firstRows(whole, ROWS[workload.name]);
     const results = {};
     for (const [name, options] of Object.entries(SEEDERS)) {
       seedCentroids(firstRows(matrix, 10_000), { ...options, k: 200 });
-      results[name] = SIZES.map((k) => measure(matrix, { ...options, k }, rounds));
+      results[name] = sizes.map((k) => measure(matrix, { ...options, k }, rounds));
     }
     const { 'k-means++': usual, 'multi-tree': fast } = results;
     const records = Object.entries(results).map(([init, list]) => {
       const cells = list.map(({ seconds, cost }, i) => [
-        `k = ${SIZES[i]}`,
+        `k = ${sizes[i]}`,
         `${figure(1000 * seconds)} ms, ${(cost / usual[i].cost).toFixed(2)}`,
       ]);
       return { init, ...Object.fromEntries(cells) };
     });
-    printTable(`${label}: time, and cost over that of k-means++`, records);
-    if (matrix.rows < 100_000) continue;
-    checkAtMost('multi-tree, time at k = 5000 over k = 100', fast[2].seconds / fast[0].seconds, 3);
-    checkAtLeast('k-means++ over multi-tree at k = 5000', usual[2].seconds / fast[2].seconds, 1);
+    printTable(`${label}, ${matrix.rows} rows: time, and cost over that of k-means++`, records);
+    const [few, many] = [100, 5000].map((k) => fast[sizes.indexOf(k)]?.seconds);
+    if (matrix.rows < 100_000 || !many) continue;
+    checkAtLeast(
+      'k-means++ over multi-tree, k = 5000',
+      usual[sizes.indexOf(5000)].seconds / many,
+      1,
+    );
+    if (few) checkAtMost('multi-tree, time at k = 5000 over k = 100', many / few, 3);
   }
 }
