@@ -29,7 +29,7 @@ export async function comparePrediction(matrix, rounds) {
   const records = [];
   for (const k of [64, 256, 1024]) {
     // The time depends on the number of non-zeros, which a brief fit already has.
-    const quick = quickMeans(sample, { k, init: 'random', maxIterations: 1, maxSweeps: 2 });
+    const quick = quickMeans(sample, { k, init: 'random', maxIterations: 1, maxSweeps: 1 });
     const plain = kmeans(sample, { k, init: quick.centroids, maxIterations: 0 });
     const predict = (model) => () => timed(() => model.predict(matrix));
     const { chain, dense } = await interleave(
