@@ -14,7 +14,7 @@ const LAYERS = [
   ['kmeans'],
 ];
 /** These may use every layer, but not each other. */
-const FAMILIES = ['factored', 'text', 'spherical', 'metrics', 'divisive'];
+const FAMILIES = ['factored', 'text', 'spherical', 'metrics', 'divisive', 'streaming'];
 const EDGE = ['io', 'cli', 'compat'];
 
 function forbid(folder, others) {

@@ -39,6 +39,13 @@ export { type InitOptions, init } from './runtime/init.js';
 export type { Progress, RunOptions } from './runtime/scope.js';
 export type { SphericalKmeansOptions } from './spherical/options.js';
 export { sphericalKmeans } from './spherical/spherical-kmeans.js';
+export { type MiniBatchOptions, miniBatchKmeans } from './streaming/mini-batch.js';
+export {
+  type PartialFitOptions,
+  type StreamingModel,
+  type StreamingOptions,
+  streamingKmeans,
+} from './streaming/stream.js';
 export { type TermWeights, type TfidfOptions, tfidf } from './text/tfidf.js';
 export { type TopTermsOptions, topTerms } from './text/top-terms.js';
 export { type TermCounts, type VectorizeOptions, vectorize } from './text/vectorize.js';

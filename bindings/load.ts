@@ -15,6 +15,8 @@ import type { SavedForm } from './model/model.js';
 import { FORMAT, FORMAT_VERSION } from './model/save.js';
 import { CentroidalError, describe } from './runtime/errors.js';
 import { COSINE } from './spherical/cosine.js';
+import { readState } from './streaming/state.js';
+import { streamingModel } from './streaming/stream.js';
 
 function readCentroidModel(saved: SavedForm, metric?: Metric): CentroidModel {
   const [centres, cols] = readMatrix(saved, 'centroids');
@@ -41,6 +43,7 @@ const READERS: Record<string, (saved: SavedForm) => unknown> = {
   'sparse-spherical-kmeans': (saved) => readSparseModel(saved, COSINE),
   'quick-means': readQuickMeansModel,
   nystroem: readNystroemMap,
+  'streaming-kmeans': (saved) => streamingModel(readState(saved)),
 };
 
 function parse(text: unknown): SavedForm {

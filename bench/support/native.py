@@ -9,7 +9,7 @@ import numpy as np
 import sklearn
 from scipy.sparse import csr_matrix
 from sklearn import metrics
-from sklearn.cluster import BisectingKMeans, KMeans
+from sklearn.cluster import BisectingKMeans, KMeans, MiniBatchKMeans
 from sklearn.feature_extraction.text import CountVectorizer, TfidfTransformer
 from threadpoolctl import threadpool_info
 
@@ -67,6 +67,12 @@ def sklearn_counts():
 def sklearn_tfidf():
     seconds, weights = timed(lambda: TfidfTransformer().fit_transform(arrays["counts"]))
     return {"seconds": seconds, "checksum": float(weights.data @ weights.indices)}
+
+
+def sklearn_mini_batch(k, **options):
+    model = MiniBatchKMeans(k, n_init=1, **options)
+    seconds, _ = timed(lambda: model.fit(arrays["data"]))
+    return {"seconds": seconds, "inertia": inertia(model.cluster_centers_, model.labels_)}
 
 
 def sklearn_separation(metric):

@@ -2,6 +2,7 @@ import { loadDataset } from '../data/dataset.js';
 import {
   type Data,
   type MethodByForm,
+  type Source,
   copyAsDense,
   describeData,
   isSparseSource,
@@ -51,6 +52,16 @@ function* fitDense(
   return Object.assign(centroidModel('kmeans', fit.centres, data.cols, fit), { labels, stats });
 }
 
+export function fitKmeans(
+  scope: Scope,
+  source: Source,
+  settings: KmeansSettings,
+): Work<KmeansResult | SparseKmeansResult> {
+  return isSparseSource(source)
+    ? fitSparse(scope, source, settings)
+    : fitDense(scope, source, settings);
+}
+
 /** Exact k-means: the labels of float64 Lloyd from the same start, whichever algorithm runs. */
 export const kmeans = /* @__PURE__ */ defineMethod((data: Data, options: KmeansOptions) => {
   const settings = checkOptions('kmeans', options, kmeansRules());
@@ -63,7 +74,5 @@ export const kmeans = /* @__PURE__ */ defineMethod((data: Data, options: KmeansO
       'Option refine needs dense data. For sparse data, use restarts.',
     );
   }
-  const work = (scope: Scope): Work<KmeansResult | SparseKmeansResult> =>
-    isSparseSource(source) ? fitSparse(scope, source, settings) : fitDense(scope, source, settings);
-  return { options: settings, work };
+  return { options: settings, work: (scope) => fitKmeans(scope, source, settings) };
 }) as MethodByForm<KmeansOptions, KmeansResult, SparseKmeansResult>;

@@ -14,6 +14,8 @@ export type ErrorCode =
   /** The method cannot take this form of data. */
   | 'UNSUPPORTED_INPUT'
   | 'OUT_OF_MEMORY'
+  /** A model was told to learn while it was already learning. */
+  | 'BUSY'
   /** A saved model is damaged, or is not one. */
   | 'INVALID_MODEL'
   /** A saved model comes from a later release. */

@@ -1,0 +1,78 @@
+// Checked rows outside Wasm memory, dense or sparse.
+
+import { type Source, copyAsDense, copyAsSparse } from '../data/either-form.js';
+import type { FlatMatrix } from '../data/input.js';
+import { checkSparse } from '../data/sparse-dataset.js';
+import type { CsrMatrix } from '../data/sparse-input.js';
+import { readSparse } from '../data/sparse.js';
+import { summarize } from '../data/summary.js';
+import type { Work } from '../runtime/job.js';
+import type { Scope } from '../runtime/scope.js';
+
+export type Rows = FlatMatrix | CsrMatrix;
+
+export function isCsr(rows: Rows): rows is CsrMatrix {
+  return 'indptr' in rows;
+}
+
+export function sourceOf(matrix: Rows, name: string): Source {
+  if (isCsr(matrix)) return { name, ...matrix };
+  return { name, rows: matrix.rows, cols: matrix.cols, values: matrix.data, nested: false };
+}
+
+/** Copies rows before its first yield, checks them, and returns them in the form asked for. */
+export function* readRows(scope: Scope, source: Source, sparse: boolean): Work<Rows> {
+  const { name, rows, cols } = source;
+  if (sparse) {
+    const matrix = copyAsSparse(scope, source);
+    yield* checkSparse(scope, matrix, name);
+    return readSparse(scope, matrix);
+  }
+  const matrix = copyAsDense(scope, source);
+  yield* summarize(scope, matrix, name);
+  // Adding 0 turns -0 into 0, as saving would.
+  const data = scope.view(Float64Array, matrix.fields.data, rows * cols).map((value) => value + 0);
+  return { data, rows, cols };
+}
+
+export function concatenate<Values extends Float64Array | Int32Array>(
+  Type: new (length: number) => Values,
+  parts: ArrayLike<number>[],
+): Values {
+  const all = new Type(parts.reduce((length, part) => length + part.length, 0));
+  let place = 0;
+  for (const part of parts) {
+    all.set(part, place);
+    place += part.length;
+  }
+  return all;
+}
+
+/** One part below another. They have one form and one width. */
+export function stackRows<Form extends Rows>(parts: Form[]): Form {
+  const rows = parts.reduce((count, part) => count + part.rows, 0);
+  const values = parts.map((part) => part.data);
+  const stacked = { data: concatenate(Float64Array, values), rows, cols: parts[0].cols };
+  if (!isCsr(parts[0])) return stacked as Form;
+  const indptr = new Int32Array(rows + 1);
+  let top = 0;
+  for (const part of parts as CsrMatrix[]) {
+    for (let row = 1; row <= part.rows; row++) indptr[top + row] = indptr[top] + part.indptr[row];
+    top += part.rows;
+  }
+  const columns = (parts as CsrMatrix[]).map((part) => part.indices);
+  return { ...stacked, indices: concatenate(Int32Array, columns), indptr } as Form;
+}
+
+export function pickCsr(
+  from: CsrMatrix<Float32Array | Float64Array>,
+  picks: Int32Array,
+): CsrMatrix {
+  const indptr = new Int32Array(picks.length + 1);
+  picks.forEach((row, i) => (indptr[i + 1] = indptr[i] + from.indptr[row + 1] - from.indptr[row]));
+  const slices = (values: Float32Array | Float64Array | Int32Array) =>
+    Array.from(picks, (row) => values.subarray(from.indptr[row], from.indptr[row + 1]));
+  const data = concatenate(Float64Array, slices(from.data));
+  const indices = concatenate(Int32Array, slices(from.indices));
+  return { data, indices, indptr, rows: picks.length, cols: from.cols };
+}
