@@ -23,37 +23,46 @@ import type { StreamState, WeightedRows } from './state.js';
 /** The new centres, and what the rows behind them add to the inertia. */
 type Update = [centres: WeightedRows, scatter: number];
 
-export function* readBatch(scope: Scope, source: Source, given?: Numbers): Work<WeightedRows> {
-  const { address } = copyWeights(scope, given, source.rows);
-  const matrix = yield* readRows(scope, source, isSparseSource(source));
-  if (address) return { matrix, weights: scope.load(Float64Array, address, source.rows) };
-  return { matrix, weights: new Float64Array(source.rows).fill(1) };
+function readWeights(scope: Scope, rows: number, given?: Numbers): Float64Array {
+  const { address } = copyWeights(scope, given, rows);
+  return address ? scope.load(Float64Array, address, rows) : new Float64Array(rows).fill(1);
 }
 
-/** Exact k-means of the held rows, with no more centres than rows, in the form of the latest. */
-export function* fitHeld(scope: Scope, { held, k, seed, restarts }: StreamState): Work<Update> {
+export function* readBatch(scope: Scope, source: Source, given?: Numbers): Work<WeightedRows> {
+  const weights = readWeights(scope, source.rows, given);
+  return { matrix: yield* readRows(scope, source, isSparseSource(source)), weights };
+}
+
+/** Exact k-means, with no more centres than rows. */
+function* fitFirstRows(scope: Scope, state: StreamState, source: Source, weights: Float64Array): Work<Update> {
+  const { seed, restarts } = state;
+  const k = Math.min(state.k, source.rows);
+  const isWeighted = weights.some((weight) => weight !== 1);
+  const options = { k, seed, restarts, weights: isWeighted ? weights : undefined };
+  const settings = checkOptions('kmeans', options, kmeansRules());
+  const { centroids, labels, inertia } = yield* fitKmeans(scope, source, settings);
+  const counts = new Float64Array(k);
+  for (let row = 0; row < labels.length; row++) counts[labels[row]] += weights[row];
+  const matrix = Array.isArray(centroids)
+    ? { data: concatenate(Float64Array, centroids), rows: k, cols: source.cols }
+    : centroids;
+  return [{ matrix, weights: counts }, inertia];
+}
+
+/** The centres of the held rows, in the form of the latest. */
+export function* fitHeld(scope: Scope, state: StreamState): Work<Update> {
+  const { held } = state;
   const sparse = isCsr(held[held.length - 1].matrix);
   const parts: Rows[] = [];
   for (const { matrix } of held) {
     const isAlike = isCsr(matrix) === sparse;
     parts.push(isAlike ? matrix : yield* readRows(scope, sourceOf(matrix, 'batch'), sparse));
   }
-  const all = stackRows(parts);
-  const weights = concatenate(
-    Float64Array,
-    held.map((part) => part.weights),
-  );
-  const options = { k: Math.min(k, all.rows), seed, restarts };
-  const weighted = weights.every((weight) => weight === 1) ? options : { ...options, weights };
   yield;
-  const settings = checkOptions('kmeans', weighted, kmeansRules());
-  const { centroids, labels, inertia } = yield* fitKmeans(scope, sourceOf(all, 'batch'), settings);
-  const counts = new Float64Array(options.k);
-  labels.forEach((label, row) => (counts[label] += weights[row]));
-  const matrix = Array.isArray(centroids)
-    ? { data: concatenate(Float64Array, centroids), rows: options.k, cols: all.cols }
-    : centroids;
-  return [{ matrix, weights: counts }, inertia];
+  const source = sourceOf(stackRows(parts), 'batch');
+  yield;
+  const weights = concatenate(Float64Array, held.map((part) => part.weights));
+  return yield* fitFirstRows(scope, state, source, weights);
 }
 
 function* updateDense(
@@ -97,6 +106,13 @@ function withUpdate(state: StreamState, [centres, scatter]: Update): StreamState
   throw new CentroidalError('OUT_OF_RANGE', message);
 }
 
+/** With fewer than k different rows so far, the centres stand for them all and wait for more. */
+function withSeeds(state: StreamState, update: Update): StreamState {
+  const seeded = withUpdate(state, update);
+  const [centres] = update;
+  return centres.weights.includes(0) ? { ...seeded, centres: undefined, held: [centres] } : seeded;
+}
+
 /** Copies the batch before its first yield. */
 export function* advance(
   scope: Scope,
@@ -112,17 +128,15 @@ export function* advance(
     scope.report('done', state.iterations, 1);
     return withUpdate(state, update);
   }
+  if (state.held.length === 0 && source.rows >= state.initSize) {
+    const copied = readWeights(scope, source.rows, weights);
+    return withSeeds(state, yield* fitFirstRows(scope, state, source, copied));
+  }
   const release = scope.mark();
   state.held = [...state.held, yield* readBatch(scope, source, weights)];
   release();
-  if (state.held.reduce((rows, part) => rows + part.matrix.rows, 0) < state.initSize) {
-    scope.report('done', state.iterations, 1);
-    return state;
-  }
-  const update = yield* fitHeld(scope, state);
-  const seeded = withUpdate(state, update);
-  // Fewer than k different rows so far: the centres stand for them all, and wait for more.
-  return update[0].weights.includes(0)
-    ? { ...seeded, centres: undefined, held: [update[0]] }
-    : seeded;
+  const heldRows = state.held.reduce((rows, part) => rows + part.matrix.rows, 0);
+  if (heldRows >= state.initSize) return withSeeds(state, yield* fitHeld(scope, state));
+  scope.report('done', state.iterations, 1);
+  return state;
 }

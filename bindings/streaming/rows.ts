@@ -1,5 +1,6 @@
 // Checked rows outside Wasm memory, dense or sparse.
 
+import { requireScale } from '../data/dataset.js';
 import { type Source, copyAsDense, copyAsSparse } from '../data/either-form.js';
 import type { FlatMatrix } from '../data/input.js';
 import { checkSparse } from '../data/sparse-dataset.js';
@@ -25,13 +26,15 @@ export function* readRows(scope: Scope, source: Source, sparse: boolean): Work<R
   const { name, rows, cols } = source;
   if (sparse) {
     const matrix = copyAsSparse(scope, source);
-    yield* checkSparse(scope, matrix, name);
+    requireScale(name, (yield* checkSparse(scope, matrix, name)).largest);
     return readSparse(scope, matrix);
   }
   const matrix = copyAsDense(scope, source);
-  yield* summarize(scope, matrix, name);
+  requireScale(name, (yield* summarize(scope, matrix, name)).largest);
+  const data = scope.load(Float64Array, matrix.fields.data, rows * cols);
+  yield;
   // Adding 0 turns -0 into 0, as saving would.
-  const data = scope.view(Float64Array, matrix.fields.data, rows * cols).map((value) => value + 0);
+  for (let i = 0; i < data.length; i++) data[i] += 0;
   return { data, rows, cols };
 }
 
