@@ -34,7 +34,12 @@ export function* readBatch(scope: Scope, source: Source, given?: Numbers): Work<
 }
 
 /** Exact k-means, with no more centres than rows. */
-function* fitFirstRows(scope: Scope, state: StreamState, source: Source, weights: Float64Array): Work<Update> {
+function* fitFirstRows(
+  scope: Scope,
+  state: StreamState,
+  source: Source,
+  weights: Float64Array,
+): Work<Update> {
   const { seed, restarts } = state;
   const k = Math.min(state.k, source.rows);
   const isWeighted = weights.some((weight) => weight !== 1);
@@ -61,7 +66,10 @@ export function* fitHeld(scope: Scope, state: StreamState): Work<Update> {
   yield;
   const source = sourceOf(stackRows(parts), 'batch');
   yield;
-  const weights = concatenate(Float64Array, held.map((part) => part.weights));
+  const weights = concatenate(
+    Float64Array,
+    held.map((part) => part.weights),
+  );
   return yield* fitFirstRows(scope, state, source, weights);
 }
 
