@@ -9,6 +9,19 @@ function rotate(value: number, bits: number): number {
   return (value << bits) | (value >>> (32 - bits));
 }
 
+/** The index that `uniform`, from [0, 1), draws by weight, given the weights' running totals. */
+export function drawFromTotals(totals: Float64Array, uniform: number): number {
+  // The target is above 0, so the first index to reach it has weight.
+  const target = (1 - uniform) * totals[totals.length - 1];
+  let [low, high] = [0, totals.length - 1];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (totals[middle] < target) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
 /** xoshiro128** (Blackman and Vigna). Integer arithmetic only, so every engine gives the same draws. */
 export class Random {
   private readonly state = new Int32Array(4);

@@ -43,7 +43,9 @@ function* fitFirstRows(
   const { seed, restarts } = state;
   const k = Math.min(state.k, source.rows);
   const isWeighted = weights.some((weight) => weight !== 1);
-  const options = { k, seed, restarts, weights: isWeighted ? weights : undefined };
+  // Batches never bring a centre to a cluster that this fit has missed.
+  const refine = !isSparseSource(source) && 'breathing';
+  const options = { k, seed, restarts, refine, weights: isWeighted ? weights : undefined };
   const settings = checkOptions('kmeans', options, kmeansRules());
   const { centroids, labels, inertia } = yield* fitKmeans(scope, source, settings);
   const counts = new Float64Array(k);

@@ -45,7 +45,9 @@ export function* stepSparse(
   const [{ rows }, k] = [batch, counts.length];
   yield;
   const stacked = datasetOf(scope, data, stackRows([batch, centres]));
-  stacked.weights = copyWeights(scope, new Float64Array(rows + k).fill(1), rows + k);
+  // The weights are written once the labels are known, so the problem may assume nothing of them.
+  const ones = copyWeights(scope, new Float64Array(rows + k).fill(1), rows + k);
+  stacked.weights = { ...ones, spread: Infinity };
   const problem = yield* SparseProblem.open(scope, stacked, k, { cosine: false, largest });
   yield* placeOnLastRows(problem, stacked);
   stacked.matrix.set('rows', rows);
@@ -63,6 +65,6 @@ export function* stepSparse(
     // A centre that has never been given a row stays where it is.
     if (counts[c] === 0) weights[rows + c] = 1;
   }
-  problem.follow(true);
+  yield* problem.follow(true);
   return { problem, shift: yield* problem.update() };
 }

@@ -34,7 +34,7 @@ export interface StreamingOptions {
   seed?: number;
   /** Rows are held until there are this many to seed from. Default: 1,024, or 10 k if that is more. */
   initSize?: number;
-  /** The held rows are fitted from this many seedings. Default 3. */
+  /** The held rows are fitted from this many seedings. Default 1. */
   restarts?: number;
   /** The k centres to start from, in place of seeding. */
   init?: Data;
@@ -218,7 +218,7 @@ export function streamingKmeans<Centroids = number[][] | CsrMatrix>(
     k: wholeNumber(1),
     seed: fitRules().seed,
     initSize: optional(wholeNumber(1)),
-    restarts: withDefault(wholeNumber(1), 3),
+    restarts: withDefault(wholeNumber(1), 1),
     init: optional(anyObject<Data>('the k starting centres')),
     threads: runRules().threads,
   });

@@ -4,7 +4,7 @@
 import { measureDenseChain } from '../../generated/chain.js';
 import { fillInt32 } from '../../generated/core.js';
 import { Chain, DenseChain } from '../../generated/structs.js';
-import type { Random } from '../../numerics/random.js';
+import { type Random, drawFromTotals } from '../../numerics/random.js';
 import { type Job, type Work, job } from '../../runtime/job.js';
 import type { Struct } from '../../runtime/struct.js';
 import type { Reporter } from '../lloyd.js';
@@ -96,18 +96,7 @@ function makeProposal({ scope, data }: ChainSpace, closest: number) {
     rates[row] = 0.5 * (rates[row] / cost + 1 / weights.total);
     ends[row] = sum += (given ? given[row] : 1) * rates[row];
   }
-  function draw(uniform: number): number {
-    // The target is above 0, so the first row to reach it has weight.
-    const target = (1 - uniform) * ends[rows - 1];
-    let [low, high] = [0, rows - 1];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (ends[middle] < target) low = middle + 1;
-      else high = middle;
-    }
-    return low;
-  }
-  return { rates, draw };
+  return { rates, draw: (uniform: number) => drawFromTotals(ends, uniform) };
 }
 
 /** Returns the rows to use as seeds. `length` is the number of states in each chain. */
