@@ -41,19 +41,16 @@ function writeBlocks(
   const scale = task.index.space.scale;
   const indices = matrix.indices;
   const places = task.places;
-  let square: f64 = 0;
-  let previous: usize = 0;
-  for (let p = rowStart(matrix, row), last = rowStart(matrix, row + 1); p < last; p++) {
+  const data = matrix.data;
+  const wide = matrix.wide;
+  for (let p = rowStart(matrix, row), last = rowStart(matrix, row + 1); p < last;) {
     const place = get<usize>(places, get<i32>(indices, p));
-    const value = valueAt(matrix.data, matrix.wide, p) * scale;
-    // Each entry rewrites its block's length, which saves a branch that no processor could predict.
-    const isNew = place != previous;
-    square = reinterpret<f64>(reinterpret<i64>(square) & (<i64>isNew - 1)) + value * value;
-    previous = place;
-    if (inCells) {
-      target += (<usize>isNew) << 3;
-      store<usize>(target, place);
-    }
+    let square: f64 = 0;
+    do {
+      const value = valueAt(data, wide, p++) * scale;
+      square += value * value;
+    } while (p < last && get<usize>(places, get<i32>(indices, p)) == place);
+    if (inCells) store<usize>((target += 8), place);
     store<f32>(target + (inCells ? 4 : place), <f32>sqrt(square));
   }
 }
