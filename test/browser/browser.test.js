@@ -1,13 +1,9 @@
 import * as centroidal from 'centroidal';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { ISOLATED, NO_BROWSER, findChromium, startBrowser } from '../support/browser.js';
+import { ISOLATED, NO_BROWSER, findChromium, mustSkip, startBrowser } from '../support/browser.js';
 import { probe, uniformMatrix } from '../support/probe.js';
 
-const hasBrowser = findChromium() !== undefined;
-if (!hasBrowser) {
-  if (process.env.CI === 'true') throw new Error(NO_BROWSER);
-  process.stderr.write(`\n*** THE BROWSER TESTS WERE SKIPPED. ${NO_BROWSER} ***\n\n`);
-}
+const hasBrowser = !mustSkip(findChromium(), NO_BROWSER);
 
 const policy = (text) => ({ ...ISOLATED, 'Content-Security-Policy': text });
 const NO_BLOBS = policy("script-src 'self' 'wasm-unsafe-eval'; worker-src 'self'");

@@ -24,12 +24,28 @@ export const ISOLATED = {
 
 export const NO_BROWSER = 'No Chromium was found. Put chromium on the PATH, or set CHROMIUM.';
 
-export function findChromium() {
-  const { CHROMIUM, PATH = '' } = process.env;
-  const names = CHROMIUM ? [CHROMIUM] : ['chromium', 'chromium-browser'];
-  return PATH.split(path.delimiter)
-    .flatMap((folder) => names.map((name) => path.resolve(folder, name)))
+/** The program that a setting names, or else the first of `names` on the PATH. */
+export function findProgram(setting, names) {
+  return (process.env.PATH ?? '')
+    .split(path.delimiter)
+    .flatMap((folder) => (setting ? [setting] : names).map((name) => path.resolve(folder, name)))
     .find((file) => fs.existsSync(file));
+}
+
+export function findChromium() {
+  return findProgram(process.env.CHROMIUM, ['chromium', 'chromium-browser']);
+}
+
+/** Whether tests must be skipped for want of a program. That is said loudly, and fails under CI. */
+export function mustSkip(program, message) {
+  if (program) return false;
+  if (process.env.CI === 'true') throw new Error(message);
+  process.stderr.write(`\n*** BROWSER TESTS WERE SKIPPED. ${message} ***\n\n`);
+  return true;
+}
+
+export function launchChromium() {
+  return chromium.launch({ executablePath: findChromium(), args: FLAGS });
 }
 
 async function gatherFiles() {
@@ -55,7 +71,7 @@ async function gatherFiles() {
 /** Its pages have the globals `centroidal`, `probe` and `uniformMatrix`. */
 export async function startBrowser() {
   const files = await gatherFiles();
-  const browser = await chromium.launch({ executablePath: findChromium(), args: FLAGS });
+  const browser = await launchChromium();
   return {
     version: browser.version(),
     close: () => browser.close(),

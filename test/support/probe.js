@@ -7,11 +7,11 @@ export function uniformMatrix(rows, cols) {
   return { data: new Float32Array(rows * cols).map(uniformSource(1)), rows, cols };
 }
 
-/** Large enough for threads. JSON keeps every bit of a finite number, so `bits` compares them. */
+/** Large enough for threads, and for the screen of bytes. JSON keeps every bit of a finite number, so `bits` compares them. */
 export function probe({ kmeans, nearestNeighbors, saveModel }, threads = 2) {
-  const data = uniformMatrix(6000, 24);
-  const model = kmeans(data, { k: 40, maxIterations: 8, threads });
-  const distances = model.transform(uniformMatrix(5, 24)).data;
+  const data = uniformMatrix(6000, 48);
+  const model = kmeans(data, { k: 130, maxIterations: 8, threads });
+  const distances = model.transform(uniformMatrix(5, 48)).data;
   const neighbors = nearestNeighbors(uniformMatrix(100, 24), { k: 3, threads });
   const bits = JSON.stringify([saveModel(model), model.labels.join(), distances, neighbors]);
   return { bits, threads: model.stats.threads };
