@@ -120,7 +120,8 @@ async function distribute(entries, worker) {
   execFileSync(process.execPath, [tsc, '-p', 'tsconfig.types.json'], { stdio: ['ignore', 2, 2] });
   fs.cpSync('dist/esm', 'dist/cjs', { recursive: true });
   exportDirectly('dist/cjs/compat/skmeans.d.ts', 'skmeans');
-  write('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
+  const { imports } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
+  write('dist/cjs/package.json', JSON.stringify({ type: 'commonjs', sideEffects: false, imports }));
   await bundle('esm', { ...LIBRARY_ENTRIES, ...COMMAND_ENTRY });
   await bundle('cjs', LIBRARY_ENTRIES);
   fs.chmodSync('dist/esm/cli.js', 0o755);

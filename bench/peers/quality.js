@@ -36,7 +36,7 @@ function summarise(method, runs, rounds) {
 export async function run({ native, rounds }) {
   let sets;
   try {
-    sets = loadRecords();
+    sets = await loadRecords();
   } catch (error) {
     if (!(error instanceof MissingData)) throw error;
     return console.error(`${error.message}: nothing to measure quality against.`);

@@ -2,14 +2,14 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
-import { readCsv } from '../../bindings/io/csv.ts';
+import { readTable } from '../../bindings/io/index.ts';
 import { DATA_FOLDER, MissingData, readData, readDataFile } from './data.js';
 
 const TABLE = path.join(DATA_FOLDER, '../methods/best-known.tsv');
 
-function readIfThere(name) {
+async function readIfThere(name) {
   try {
-    return name === 'iris' ? readCsv(readDataFile('iris.csv')) : readData(name);
+    return name === 'iris' ? await readTable(readDataFile('iris.csv')) : readData(name);
   } catch (error) {
     if (error instanceof MissingData) return undefined;
     throw error;
@@ -17,7 +17,7 @@ function readIfThere(name) {
 }
 
 /** `{ name, matrix, records: [{ k, record }] }` for each set that is there, in float64. */
-export function loadRecords(wantedNorm = 'L2sq') {
+export async function loadRecords(wantedNorm = 'L2sq') {
   if (!fs.existsSync(TABLE)) throw new MissingData('best-known.tsv is not beside CENTROIDAL_DATA');
   const sets = new Map();
   for (const line of fs.readFileSync(TABLE, 'utf8').trim().split('\n').slice(1)) {
@@ -26,8 +26,9 @@ export function loadRecords(wantedNorm = 'L2sq') {
     if (!sets.has(name)) sets.set(name, []);
     sets.get(name).push({ k: Number(k), record: Number(record) });
   }
-  return [...sets].flatMap(([name, records]) => {
-    const { data, rows, cols } = readIfThere(name) ?? {};
+  const matrices = await Promise.all([...sets.keys()].map(readIfThere));
+  return [...sets].flatMap(([name, records], index) => {
+    const { data, rows, cols } = matrices[index] ?? {};
     return data ? [{ name, matrix: { data: Float64Array.from(data), rows, cols }, records }] : [];
   });
 }

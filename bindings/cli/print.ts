@@ -28,10 +28,10 @@ function alignRight(cells: string[][]): string[] {
 }
 
 /** What the reader decided, which a user must be able to see. */
-export function describeReading({ leftOut, hasHeader }: Table): string[] {
+export function describeReading({ leftOut, notes }: Table): string[] {
   return [
-    ...(leftOut.length > 0 ? [`Left out: ${listNames(leftOut)}`] : []),
-    ...(hasHeader === false ? ['No header found: the first line was read as data.'] : []),
+    ...(leftOut.length > 0 ? [`Left out: ${listNames(leftOut.map(({ name }) => name))}`] : []),
+    ...notes.map(printable),
   ];
 }
 

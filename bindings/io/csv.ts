@@ -1,127 +1,89 @@
-// Comma-separated text, with or without a header. Columns of text are left out.
+// CSV and TSV. The first block shows the dialect and the header; the rest is streamed.
 
-import { parse } from 'csv-parse/sync';
-import { describe, messageOf } from '../runtime/errors.js';
-import { type Table, invalidFile, numberedColumns } from './table.js';
+import { isEmpty } from './cells.js';
+import { findDelimiter, skipLines, splitRecords } from './csv-records.js';
+import type { Grid } from './grid.js';
+import { findDecimal, findLayout, sampleOf } from './layout.js';
+import { MIB } from './limits.js';
+import { type ReadOptions, type Row, counted, invalidFile } from './table.js';
+import type { TextStream } from './text-stream.js';
 
-const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
-const MISSING = /^(|\?|-|na|n\/a|nan|null|none|[+-]?inf(inity)?)$/i;
-/** A number, also in forms that are not read: 1,5 or 1 234 or $5 or 5% or (5), or a Unicode minus. */
-const FORMATTED = /^[\s'(+\-−–\p{Sc}]*[.,]?\d[\d\s.,'’]*(e[+\-−]?\d+)?[\s)%\-\p{Sc}]*$/iu;
-const DOTTED_DATE = /^\d\d?\.\d\d?\.\d+$/;
-const TOTAL = /^(grand )?totals?:?$/i;
-/** What splitting at commas leaves of numbers that something else separates. */
-const OTHER_SEPARATOR = /^"?[+-]?[\d.]+"? *[;\t|]|[;\t|] *"?[+-]?[\d.]+"?$/;
+const MOST_QUOTED_CHARACTERS = 4 * MIB;
+/** Excel's way to declare a delimiter. */
+const DECLARATION = /^"?sep=(.)"?[,;\t]*(\r\n?|\n)/i;
 
-interface Line {
-  record: string[];
-  info: { lines: number };
-}
+/** Rows from one block after another, with a quoted cell carried from each to the next. */
+class Splitter {
+  line = 1;
+  private open = '';
 
-function isNumber(cell: string): boolean {
-  return NUMBER.test(cell) && Number.isFinite(Number(cell));
-}
+  constructor(private readonly delimiter: string) {}
 
-function looksNumeric(cell: string): boolean {
-  return FORMATTED.test(cell) && !DOTTED_DATE.test(cell);
-}
+  get isBetweenRows(): boolean {
+    return this.open === '';
+  }
 
-function isText(cell: string): boolean {
-  return !looksNumeric(cell) && !MISSING.test(cell);
-}
+  split(block: string): Row[] {
+    const text = this.open + block;
+    const { rows, nextLine, isOpen } = splitRecords(text, this.delimiter, this.line);
+    this.open = isOpen ? text.slice(skipLines(text, nextLine - this.line)) : '';
+    this.line = nextLine;
+    if (this.open.length > MOST_QUOTED_CHARACTERS) this.finish();
+    return rows;
+  }
 
-function split(bytes: Uint8Array): Line[] {
-  try {
-    return parse(bytes, {
-      bom: true,
-      info: true,
-      trim: true,
-      relax_quotes: true,
-      skip_empty_lines: true,
-      skip_records_with_empty_values: true,
-      record_delimiter: ['\r\n', '\n', '\r'],
-    }) as unknown as Line[];
-  } catch (error) {
-    throw invalidFile(`The file is not valid CSV: ${messageOf(error)}.`, error);
+  finish(): void {
+    if (this.open) throw invalidFile(`Line ${this.line} has a quote that is not closed.`);
   }
 }
 
-/** A few bad cells do not make a column text: they are an error, so that it is not dropped unseen. */
-function holdsNumbers(lines: Line[], column: number): boolean {
-  let balance = 0;
-  let numbers = 0;
-  for (const { record } of lines) {
-    if (looksNumeric(record[column])) numbers++;
-    else if (isText(record[column])) balance--;
+/** Empty cells past the last column are harmless. Any other length could shift the columns. */
+function requireWidth(rows: Row[], width: number): Row[] {
+  for (const { cells, line } of rows) {
+    while (cells.length > width && isEmpty(cells[cells.length - 1])) cells.pop();
+    if (cells.length === width) continue;
+    throw invalidFile(
+      `Line ${line} has ${counted(cells.length, 'cell')}, but the table's first line has ${width}.`,
+    );
   }
-  return numbers > 0 && numbers + balance >= 0;
+  return rows;
 }
 
-/** With decimal commas, "1,5;2,5" would otherwise pass for the numbers 1 and 5 around some text. */
-function requireCommas(lines: Line[]): void {
-  const isSplitWrongly = ({ record }: Line) => record.some((cell) => OTHER_SEPARATOR.test(cell));
-  if (!lines.every(isSplitWrongly)) return;
-  throw invalidFile(
-    `Line ${lines[0].info.lines} seems to be separated by semicolons, tabs or bars. ` +
-      'Save the file with commas between values, and decimal points.',
-  );
-}
+export async function openCsv(
+  text: TextStream,
+  usualDelimiter: string,
+  options: ReadOptions,
+  notes: string[],
+): Promise<Grid> {
+  const blocks = text.blocks();
+  const first = text.decode((await blocks.next()).value ?? new Uint8Array(0));
+  const declared = DECLARATION.exec(first);
+  const delimiter = options.delimiter ?? declared?.[1] ?? findDelimiter(first, usualDelimiter);
+  const splitter = new Splitter(delimiter);
+  const top = splitter.split(first.replace(DECLARATION, '$2'));
+  if (top.length < 2 && first.length < MIB) splitter.finish();
+  const { names, header, start } = findLayout(sampleOf(top), options, 'Line', notes);
+  const body = top.slice(start);
+  const decimal = options.decimal ?? findDecimal(body, delimiter !== ';', 'Line');
+  if (decimal === ',') notes.push('Commas were read as decimal marks.');
 
-/** Text beside numbers could be a header or a row with a bad cell, and a guess could lose the row. */
-function isHeader({ record, info }: Line, columns: number[]): boolean {
-  const cells = columns.map((column) => record[column]);
-  const text = cells.find(isText);
-  const number = cells.find(isNumber);
-  if (text === undefined || number === undefined) return text !== undefined;
-  throw invalidFile(
-    `Line ${info.lines} has both ${describe(text)} and ${describe(number)} above columns of ` +
-      'numbers. If it is a header, give each of them a name that is not a number.',
-  );
-}
-
-function refuseTotals({ record, info }: Line, above: Line[]): void {
-  const column = record.findIndex((cell) => TOTAL.test(cell));
-  if (column < 0 || above.some((line) => TOTAL.test(line.record[column]))) return;
-  throw invalidFile(`Line ${info.lines} seems to hold totals, which are not a row. Remove it.`);
-}
-
-/** pandas and R write row numbers in a first column that has no name. */
-function hasRowNumbers(header: string[], body: Line[]): boolean {
-  return header[0] === '' && body.every(({ record }) => /^\d+$/.test(record[0]));
-}
-
-export function readCsv(bytes: Uint8Array): Table {
-  const lines = split(bytes);
-  if (lines.length === 0) throw invalidFile('The file has no rows.');
-  const first = lines[0].record;
-  const below = lines.length > 1 ? lines.slice(1) : lines;
-  requireCommas(below);
-  const kept = [...first.keys()].filter((column) => holdsNumbers(below, column));
-  if (kept.length === 0) throw invalidFile('The file has no column of numbers between commas.');
-  const hasHeader = isHeader(lines[0], kept);
-  if (hasHeader && hasRowNumbers(first, below)) kept.shift();
-  const names = numberedColumns(first.length).map((name, j) => (hasHeader && first[j]) || name);
-  const body = hasHeader ? below : lines;
-  refuseTotals(body[body.length - 1], body.slice(0, -1));
-
-  const data = new Float64Array(body.length * kept.length);
-  let place = 0;
-  for (const { record, info } of body) {
-    for (const column of kept) {
-      if (!isNumber(record[column])) {
-        const where = `Line ${info.lines}, column ${describe(names[column])}`;
-        throw invalidFile(`${where} has ${describe(record[column])}; expected a finite number.`);
-      }
-      data[place++] = Number(record[column]);
-    }
-  }
-  const keptSet = new Set(kept);
   return {
-    data,
-    rows: body.length,
-    cols: kept.length,
-    columns: kept.map((column) => names[column]),
-    hasHeader,
-    leftOut: names.filter((_, column) => !keptSet.has(column)),
+    names,
+    header,
+    unit: 'Line',
+    decimal,
+    isHandMade: true,
+    get dialect() {
+      const { encoding, hasByteOrderMark } = text;
+      const lineEnd = /\r\n?|\n/.exec(first)?.[0] ?? '\n';
+      return { delimiter, decimal: decimal ?? '.', lineEnd, encoding, hasByteOrderMark };
+    },
+    async *batches() {
+      yield requireWidth(body, names.length);
+      for await (const block of blocks) {
+        yield requireWidth(splitter.split(text.decode(block)), names.length);
+      }
+      splitter.finish();
+    },
   };
 }

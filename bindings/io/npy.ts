@@ -1,7 +1,7 @@
 // NumPy's .npy format, versions 1 to 3: numeric arrays of one or two dimensions.
 
-import type { NumberArray } from '../data/input.js';
-import { type Table, invalidFile, numberedColumns } from './table.js';
+import type { FlatMatrix, NumberArray } from '../data/input.js';
+import { invalidFile } from './table.js';
 
 const MAGIC = '\x93NUMPY';
 
@@ -53,7 +53,7 @@ function readHeader(bytes: Uint8Array) {
   return { offset: start + length, type, bigEndian: byteOrder === '>', byColumn, rows, cols };
 }
 
-export function readNpy(bytes: Uint8Array): Table {
+export function readNpy(bytes: Uint8Array): FlatMatrix<NumberArray> {
   const { offset, type, bigEndian, byColumn, rows, cols } = readHeader(bytes);
   if (rows * cols === 0) throw invalidFile(`The .npy array is empty: ${rows} x ${cols}.`);
   const size = Number(type[1]);
@@ -68,5 +68,5 @@ export function readNpy(bytes: Uint8Array): Table {
   for (let i = 0; byColumn && i < data.length; i++) {
     data[i] = values[(i % cols) * rows + Math.floor(i / cols)];
   }
-  return { data, rows, cols, columns: numberedColumns(cols), leftOut: [] };
+  return { data, rows, cols };
 }

@@ -49,10 +49,10 @@ test.each([
 });
 
 test.each([
-  [1, 'cluster missing.csv -k 2', /Cannot read missing.csv/, ''],
+  [1, 'cluster missing.csv -k 2', /Cannot read.*missing.csv/, ''],
   [1, 'cluster - -k 2', /Cannot read.*unexpected end/, gzipSync(CSV).subarray(0, 20)],
   [1, 'cluster - -k 2', /Line 2/, '1,2\n3,\n5,6\n'],
-  [1, 'cluster - -k 1', /NaN at row 1/, npyFile('<f4', [2], Float32Array.of(1, NaN))],
+  [1, 'cluster - -k 1', /Row 2.*NaN/, npyFile('<f4', [2], Float32Array.of(1, NaN))],
   [1, 'cluster - -k 5', /k is 5.*4 rows/, CSV],
   [2, 'cluster -', /required option '-k/, ''],
   [2, 'cluster - -k 1.5', /whole number/, ''],
