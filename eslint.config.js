@@ -14,7 +14,17 @@ const LAYERS = [
   ['kmeans'],
 ];
 /** These may use every layer, but not each other. */
-const FAMILIES = ['factored', 'text', 'spherical', 'metrics', 'divisive', 'streaming'];
+const FAMILIES = [
+  'factored',
+  'text',
+  'spherical',
+  'metrics',
+  'divisive',
+  'streaming',
+  'partition',
+  'features',
+  'augmented',
+];
 const EDGE = ['io', 'cli', 'compat'];
 
 function forbid(folder, others) {

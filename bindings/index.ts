@@ -1,3 +1,8 @@
+export {
+  type LearningAugmentedOptions,
+  type LearningAugmentedResult,
+  learningAugmented,
+} from './augmented/learning-augmented.js';
 export type { FitOptions } from './data/fit-options.js';
 export type { DenseData, FlatMatrix } from './data/input.js';
 export type { CsrMatrix, SparseData } from './data/sparse-input.js';
@@ -22,6 +27,12 @@ export {
   type QuickMeansResult,
   quickMeans,
 } from './factored/quick-means.js';
+export type { SelectionModel } from './features/model.js';
+export {
+  type FeatureSelection,
+  type SelectFeaturesOptions,
+  selectFeatures,
+} from './features/select-features.js';
 export { type KmeansResult, kmeans } from './kmeans/kmeans.js';
 export type { KmeansOptions } from './kmeans/options.js';
 export type { SparseKmeansResult } from './kmeans/sparse/fit.js';
@@ -29,11 +40,13 @@ export { type SeedCentroidsOptions, seedCentroids } from './kmeans/seed-centroid
 export { loadModel } from './load.js';
 export { adjustedRandIndex, normalizedMutualInformation } from './metrics/agreement.js';
 export { type ChooseKOptions, type ChosenK, chooseK } from './metrics/choose-k.js';
-export type { Labels } from './metrics/labels.js';
+export type { Labels } from './kmeans/labels.js';
 export { calinskiHarabasz, daviesBouldin } from './metrics/separation.js';
 export { type SilhouetteOptions, silhouette } from './metrics/silhouette.js';
 export type { CentroidModel, SparseCentroidModel, Stats } from './model/centroid-model.js';
 export { saveModel } from './model/save.js';
+export { type BwkmOptions, type BwkmResult, bwkm } from './partition/bwkm.js';
+export { type RpkmOptions, type RpkmResult, rpkm } from './partition/rpkm.js';
 export { CentroidalError, type ErrorCode } from './runtime/errors.js';
 export { type InitOptions, init } from './runtime/init.js';
 export type { Progress, RunOptions } from './runtime/scope.js';

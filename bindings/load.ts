@@ -4,6 +4,7 @@ import type { Metric } from './distance/metric.js';
 import { readTreeModel } from './divisive/model.js';
 import { readQuickMeansModel } from './factored/model.js';
 import { readNystroemMap } from './factored/nystroem.js';
+import { readSelectionModel } from './features/model.js';
 import {
   type CentroidModel,
   type SparseCentroidModel,
@@ -38,6 +39,10 @@ const READERS: Record<string, (saved: SavedForm) => unknown> = {
   divisive: readTreeModel,
   'sparse-divisive': readTreeModel,
   kmeans: readCentroidModel,
+  rpkm: readCentroidModel,
+  bwkm: readCentroidModel,
+  'learning-augmented': readCentroidModel,
+  'selected-features': readSelectionModel,
   'sparse-kmeans': readSparseModel,
   'spherical-kmeans': (saved) => readCentroidModel(saved, COSINE),
   'sparse-spherical-kmeans': (saved) => readSparseModel(saved, COSINE),

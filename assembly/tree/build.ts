@@ -54,7 +54,7 @@ export function padRows(task: PadTask, begin: i32, end: i32, _thread: Thread): v
   }
 }
 
-function measureBox(tree: KdTree, node: KdNode): void {
+export function measureBox(tree: KdTree, node: KdNode): void {
   const bytes = pointBytes(tree);
   const box = boxOf(node);
   const first = rowAt(tree.points, node.begin);
@@ -82,7 +82,7 @@ function measureBox(tree: KdTree, node: KdNode): void {
 }
 
 /** Lists the points on the wrong side of `middle`, which come in pairs, and swaps them. */
-function partition(tree: KdTree, node: KdNode, misplaced: usize): void {
+export function partition(tree: KdTree, node: KdNode, misplaced: usize): void {
   const bytes = pointBytes(tree);
   const points = tree.points.data;
   const order = tree.order;
@@ -181,29 +181,30 @@ export function addPoint(sum: usize, tree: KdTree, index: i32, point: usize, byt
 }
 
 /** The level below must have been summed. A node without weight takes a corner for its mean. */
-export function sumNodes(level: KdLevel, begin: i32, end: i32, _thread: Thread): void {
-  const tree = level.tree;
+export function sumNode(tree: KdTree, node: KdNode): void {
   const cols = tree.points.cols;
   const bytes = pointBytes(tree);
-  for (let index = begin; index < end; index++) {
-    const node = nodeAt(tree, level.nodes, index);
-    const sum = sumOf(tree, node);
-    let members = 0;
-    fillInt32(sum, <i32>(sumBytes(cols) >> 2), 0);
-    if (node.middle) {
-      for (let side = 0; side < 2; side++) {
-        const child = nodeAt(tree, node.children, side);
-        addSum(sum, sumOf(tree, child), cols);
-        members += child.members;
-      }
-    } else {
-      let point = rowAt(tree.points, node.begin);
-      for (let i = node.begin; i < node.end; i++, point += bytes) {
-        members += <i32>addPoint(sum, tree, i, point, bytes);
-      }
+  const sum = sumOf(tree, node);
+  let members = 0;
+  fillInt32(sum, <i32>(sumBytes(cols) >> 2), 0);
+  if (node.middle) {
+    for (let side = 0; side < 2; side++) {
+      const child = nodeAt(tree, node.children, side);
+      addSum(sum, sumOf(tree, child), cols);
+      members += child.members;
     }
-    node.members = members;
-    if (members) writeMean(sum, cols, sum - bytes);
-    else memory.copy(sum - bytes, boxOf(node), bytes);
+  } else {
+    let point = rowAt(tree.points, node.begin);
+    for (let i = node.begin; i < node.end; i++, point += bytes) {
+      members += <i32>addPoint(sum, tree, i, point, bytes);
+    }
   }
+  node.members = members;
+  if (members) writeMean(sum, cols, sum - bytes);
+  else memory.copy(sum - bytes, boxOf(node), bytes);
+}
+
+export function sumNodes(level: KdLevel, begin: i32, end: i32, _thread: Thread): void {
+  for (let index = begin; index < end; index++)
+    sumNode(level.tree, nodeAt(level.tree, level.nodes, index));
 }

@@ -5,7 +5,7 @@ import { type Method, type Plan, defineMethod } from '../runtime/driver.js';
 import type { Work } from '../runtime/job.js';
 import { checkOptions, runRules } from '../runtime/options.js';
 import type { RunOptions, Scope } from '../runtime/scope.js';
-import { type Labels, encodeLabels, sortByCluster } from './labels.js';
+import { type Labels, encodeLabels, sortByCluster } from '../kmeans/labels.js';
 
 type Arguments = [a: Labels, b: Labels, options?: RunOptions];
 

@@ -13,7 +13,7 @@ import { type Method, type Plan, defineMethod } from '../runtime/driver.js';
 import { type Work, job } from '../runtime/job.js';
 import { checkOptions, runRules } from '../runtime/options.js';
 import type { RunOptions, Scope } from '../runtime/scope.js';
-import { type Labels, encodeLabels, requireSplit } from './labels.js';
+import { type Labels, encodeLabels, requireSplit } from '../kmeans/labels.js';
 
 /** scikit-learn's Davies-Bouldin index is 0 if no radius, or no gap, is above this. */
 const NEGLIGIBLE = 1e-8;

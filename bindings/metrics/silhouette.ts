@@ -19,7 +19,7 @@ import {
   encodeLabels,
   requireSplit,
   sortByCluster,
-} from './labels.js';
+} from '../kmeans/labels.js';
 
 const BLOCK_ROWS = 512;
 const CHUNK_COLUMNS = 128;

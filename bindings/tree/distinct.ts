@@ -1,6 +1,7 @@
 // Merging equal rows, which halves the tree of a photograph.
 
 import type { Dataset } from '../data/dataset.js';
+import type { DenseMatrix } from '../data/dense.js';
 import { findDistinct, spreadLabels } from '../generated/core.js';
 import { Distinct, Matrix } from '../generated/structs.js';
 import { type Job, type Work, chunkSize, job } from '../runtime/job.js';
@@ -19,18 +20,21 @@ export interface MergedRows extends TreeRows {
   spreading: Job;
 }
 
-function* listDistinct(
+/** Compares the first `rows` rows as 32-bit words. At most `most` of them can be different. */
+export function* listDistinct(
   scope: Scope,
-  { matrix, cols }: Dataset,
+  matrix: DenseMatrix,
   rows: number,
+  most = rows,
 ): Work<Struct<Distinct>> {
-  const tableBits = Math.ceil(Math.log2(2 * rows));
+  const { cols } = matrix.fields;
+  const tableBits = Math.ceil(Math.log2(2 * most));
   const state = scope.struct(Distinct, {
     source: matrix,
     table: 0,
     tableBits,
-    values: scope.allocate(4 * rows * cols),
-    counts: scope.allocate(8 * rows),
+    values: scope.allocate(4 * (most + 1) * cols),
+    counts: scope.allocate(8 * most),
     found: 0,
     places: scope.allocate(4 * rows),
     distinctLabels: 0,
@@ -62,11 +66,11 @@ export function* mergeRows(
   if (rows * (4 * cols + 32) + reserve > scope.room) return undefined;
   const trialRows = Math.min(rows, TRIAL_ROWS);
   const release = scope.mark();
-  const distinctInTrial = (yield* listDistinct(scope, data, trialRows)).read('found');
+  const distinctInTrial = (yield* listDistinct(scope, matrix, trialRows)).read('found');
   release();
   if (distinctInTrial > MOST_DISTINCT * trialRows) return undefined;
 
-  const state = yield* listDistinct(scope, data, rows);
+  const state = yield* listDistinct(scope, matrix, rows);
   const found = state.read('found');
   state.set('distinctLabels', scope.allocate(4 * found));
   state.set('labels', labels);

@@ -36,9 +36,9 @@ export interface BuiltTree {
   levels: { nodes: number; count: number }[];
 }
 
-const evenCols = (cols: number): number => cols + (cols % 2);
+export const evenCols = (cols: number): number => cols + (cols % 2);
 
-function nodeBytes(scope: Scope, cols: number): number {
+export function nodeBytes(scope: Scope, cols: number): number {
   return NODE_HEADER + 24 * evenCols(cols) + scope.call(sumBytes, cols);
 }
 

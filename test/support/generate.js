@@ -71,3 +71,14 @@ export function smoothImages(
     return value;
   });
 }
+
+/** Three unit Gaussians at the corners of a triangle of side 5. */
+export function triangle(rows, seed = 1) {
+  const normal = normalSource(seed);
+  const corners = [0, 0, 5, 0, 2.5, 4.33];
+  return {
+    data: Float64Array.from({ length: 2 * rows }, (_, i) => corners[i % 6] + normal()),
+    rows,
+    cols: 2,
+  };
+}

@@ -1,9 +1,9 @@
 // Labels of any kind, as the numbers from 0.
 
 import { type Numbers, invalidData, isList } from '../data/input.js';
-import { Clusters } from '../kmeans/clusters.js';
 import { CentroidalError, describe } from '../runtime/errors.js';
 import type { Scope } from '../runtime/scope.js';
+import { Clusters } from './clusters.js';
 
 /** One for each row. Only equality matters, and 1 is not '1'. */
 export type Labels = Numbers | readonly (number | string)[];
