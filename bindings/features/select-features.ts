@@ -7,7 +7,7 @@ import { type FitOptions, fitRules } from '../data/fit-options.js';
 import { type DenseData, type DenseSource, describeDense, requireRows } from '../data/input.js';
 import { sumBytes } from '../generated/core.js';
 import { DenseMeans } from '../kmeans/means.js';
-import { SEEDERS } from '../kmeans/seeding/index.js';
+import { placePlusPlus } from '../kmeans/seeding/index.js';
 import { type Solved, datasetOf, readCentres, solveSubproblem } from '../kmeans/subproblem.js';
 import type { Clustering } from '../model/centroid-model.js';
 import { Random } from '../numerics/random.js';
@@ -80,7 +80,7 @@ function* clusterColumns(
   return yield* solveSubproblem(scope, part, {
     ...settings,
     random,
-    start: SEEDERS['k-means++'],
+    start: placePlusPlus,
     leastShift,
   });
 }

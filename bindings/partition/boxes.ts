@@ -5,7 +5,7 @@ import type { Dataset } from '../data/dataset.js';
 import { storeMatrix, valuesOf } from '../data/dense.js';
 import { routeToBoxes } from '../generated/partition.js';
 import { RouteTask } from '../generated/structs.js';
-import { SEEDERS } from '../kmeans/seeding/index.js';
+import { placePlusPlus } from '../kmeans/seeding/index.js';
 import type { Random } from '../numerics/random.js';
 import { type Work, job } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
@@ -139,7 +139,7 @@ function* addMisassignments(
       seen.map((box) => weights[box]),
     ),
   };
-  const seeding = { start: SEEDERS['k-means++'], random, maxIterations: 0, leastShift: 0 };
+  const seeding = { start: placePlusPlus, random, maxIterations: 0, leastShift: 0 };
   const { centres } = yield* fitCells(scope, cells, {
     ...seeding,
     k: Math.min(plan.k, seen.length),

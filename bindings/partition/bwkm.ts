@@ -2,7 +2,7 @@
 
 import { type Dataset, loadDataset } from '../data/dataset.js';
 import { type DenseData, type DenseSource, describeDense, requireRows } from '../data/input.js';
-import { SEEDERS } from '../kmeans/seeding/index.js';
+import { placePlusPlus } from '../kmeans/seeding/index.js';
 import type { Subproblem } from '../kmeans/subproblem.js';
 import type { CentroidModel, Clustering } from '../model/centroid-model.js';
 import { Random } from '../numerics/random.js';
@@ -163,7 +163,7 @@ function* fitBwkm(scope: Scope, source: DenseSource, settings: Settings): Work<B
       ? -1
       : harmlessShift(inertiaTolerance, data.weights.total, diagonal) ** 2;
   const leastShift = settings.tolerance * data.summary.variance;
-  const plan: Subproblem = { ...settings, random, start: SEEDERS['k-means++'], leastShift };
+  const plan: Subproblem = { ...settings, random, start: placePlusPlus, leastShift };
   const rounds: BwkmRound[] = [];
   for (let iterations = 0; ;) {
     const { fit, round, misassignments } = yield* runRound(scope, blocks, plan);

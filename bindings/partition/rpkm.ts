@@ -4,7 +4,7 @@ import { boundingBox } from '../data/columns.js';
 import { type Dataset, loadDataset } from '../data/dataset.js';
 import { type DenseData, type DenseSource, describeDense, requireRows } from '../data/input.js';
 import type { DenseSeeder } from '../kmeans/fit.js';
-import { SEEDERS, placeOnRows } from '../kmeans/seeding/index.js';
+import { placePlusPlus, placeOnRows } from '../kmeans/seeding/index.js';
 import type { CentroidModel, Clustering } from '../model/centroid-model.js';
 import { Random } from '../numerics/random.js';
 import { defineMethod } from '../runtime/driver.js';
@@ -76,7 +76,7 @@ function* fitRpkm(
   scope.report('partitioning', 0, 0);
   const release = scope.mark();
   const grids = yield* chooseLevels(scope, data, settings.levels, settings.k);
-  const seeder = settings.init === 'random' ? forgy : SEEDERS['k-means++'];
+  const seeder = settings.init === 'random' ? forgy : placePlusPlus;
   const plan = {
     ...settings,
     random: new Random(settings.seed),

@@ -20,15 +20,18 @@ export function* placeOnRows({ scope, data, means }: DenseProblem, rows: Int32Ar
   yield;
 }
 
+/** The default seeder, for methods that should not bundle all the others. */
+export const placePlusPlus: DenseSeeder = function* (problem, random, report) {
+  yield* placeOnRows(problem, yield* seedPlusPlus(problem, random, report));
+};
+
 function placeFirst({ scope, means }: DenseProblem, starts: Float64Array[]): Float64Array[] {
   valuesOf(scope, means.centres).set(starts[0]);
   return starts;
 }
 
 export const SEEDERS: Record<KmeansInit, DenseSeeder> = {
-  *'k-means++'(problem, random, report) {
-    yield* placeOnRows(problem, yield* seedPlusPlus(problem, random, report));
-  },
+  'k-means++': placePlusPlus,
   random: (problem, random) =>
     placeOnRows(problem, drawRows(problem.scope, problem.data, problem.k, random)),
   *'afk-mc2'(problem, random, report, { chainLength } = {}) {
