@@ -53,7 +53,8 @@ function sumOutwards<K extends number>(keys: usize, size: i32, sums: usize, squa
 /** The start of the first run with the least `width * sum of squares - sum^2`. */
 function findTightest(sums: usize, squares: usize, size: i32, width: i32): i32 {
   // A power of two keeps the products in range, and ties between whole numbers exact.
-  const scale = f64x2.splat(1 / <f64>((<u64>1) << (<u64>(32 - clz(width)))));
+  const bits: u64 = 32 - clz(width);
+  const scale = f64x2.splat(1 / f64(u64(1) << bits));
   const factor = f64x2.mul(f64x2.splat(<f64>width), scale);
   const lastStart = f64x2.splat(<f64>(size - width));
   let starts = f64x2(0, 1);

@@ -24,21 +24,55 @@ export class RouteTask {
   boxes: usize;
 }
 
-export function routeToBoxes(task: RouteTask, begin: i32, end: i32, _thread: Thread): void {
-  const wide = task.rows.wide;
-  const axes = task.axes;
-  const thresholds = task.thresholds;
+
+@inline
+function itemAt(task: RouteTask, item: i32): usize {
+  return rowAt(task.rows, task.sample ? get<i32>(task.sample, item) : item);
+}
+
+/** One level down. A leaf is its own child. */
+@inline
+function descend<T>(task: RouteTask, row: usize, node: i32): i32 {
+  const child = get<i32>(task.children, node);
+  const value = <f64>get<T>(row, get<i32>(task.axes, node));
+  const next = child + <i32>(value > get<f64>(task.thresholds, node));
+  return next ^ ((next ^ node) & (child >> 31));
+}
+
+/** Four rows go down together, since each step waits for the loads of the one before. */
+function route<T>(task: RouteTask, begin: i32, end: i32): void {
   const children = task.children;
-  for (let i = begin; i < end; i++) {
-    const row = rowAt(task.rows, task.sample ? get<i32>(task.sample, i) : i);
-    let child = load<i32>(children);
-    for (let node = 0; child >= 0; child = get<i32>(children, node)) {
-      const axis = get<i32>(axes, node);
-      const value = wide ? get<f64>(row, axis) : <f64>get<f32>(row, axis);
-      node = child + <i32>(value > get<f64>(thresholds, node));
+  for (let i = begin; i < end; i += 4) {
+    const second = min(i + 1, end - 1);
+    const third = min(i + 2, end - 1);
+    const fourth = min(i + 3, end - 1);
+    const rowA = itemAt(task, i);
+    const rowB = itemAt(task, second);
+    const rowC = itemAt(task, third);
+    const rowD = itemAt(task, fourth);
+    let a = 0, b = 0, c = 0, d = 0; // prettier-ignore
+    while (
+      (get<i32>(children, a) &
+        get<i32>(children, b) &
+        get<i32>(children, c) &
+        get<i32>(children, d)) >=
+      0
+    ) {
+      a = descend<T>(task, rowA, a);
+      b = descend<T>(task, rowB, b);
+      c = descend<T>(task, rowC, c);
+      d = descend<T>(task, rowD, d);
     }
-    set<i32>(task.boxes, i, ~child);
+    set<i32>(task.boxes, i, ~get<i32>(children, a));
+    set<i32>(task.boxes, second, ~get<i32>(children, b));
+    set<i32>(task.boxes, third, ~get<i32>(children, c));
+    set<i32>(task.boxes, fourth, ~get<i32>(children, d));
   }
+}
+
+export function routeToBoxes(task: RouteTask, begin: i32, end: i32, _thread: Thread): void {
+  if (task.rows.wide) route<f64>(task, begin, end);
+  else route<f32>(task, begin, end);
 }
 
 

@@ -3,7 +3,7 @@
 
 import { at, get, set, weightOf } from '../common/arrays';
 import { Thread } from '../common/thread';
-import { Matrix, loadPair, rowAt } from '../dense/matrix';
+import { Matrix, rowAt } from '../dense/matrix';
 import { addRow, addSum, sumBytes, writeMean } from '../kmeans/compensated';
 
 /** 2^52. Adding it leaves a whole number in the low bits. */
@@ -20,6 +20,13 @@ export class GridKeyTask {
   bits: i32;
   /** Out: a row of words for each row. */
   keys: Matrix;
+}
+
+/** The values at two addresses, as float64. */
+@inline
+function loadApart<T>(a: usize, b: usize): v128 {
+  if (sizeof<T>() == 8) return v128.load_lane<i64>(b, v128.load_zero<i64>(a), 1);
+  return f64x2.promote_low_f32x4(v128.load_lane<i32>(b, v128.load_zero<i32>(a), 1));
 }
 
 function writeKeys<T>(task: GridKeyTask, begin: i32, end: i32): void {
@@ -40,12 +47,7 @@ function writeKeys<T>(task: GridKeyTask, begin: i32, end: i32): void {
     let key = at<i32>(rowAt(task.keys, begin), j / perWord);
     for (let row = begin; row < end; row += 2, value += 2 * rowBytes, key += 2 * keyBytes) {
       const step = <usize>(row + 1 < end);
-      const pair = v128.shuffle<f64>(
-        loadPair<T>(value),
-        loadPair<T>(value + step * rowBytes),
-        0,
-        2,
-      );
+      const pair = loadApart<T>(value, value + step * rowBytes);
       const place = f64x2.floor(f64x2.mul(f64x2.div(f64x2.sub(pair, low), side), parts));
       const whole = i64x2.shl(f64x2.add(f64x2.pmin(place, last), f64x2.splat(ROUNDER)), shift);
       const other = key + step * keyBytes;

@@ -6,6 +6,7 @@ import { bwkm, kmeans } from '../../bindings/index.ts';
 import { SEEDERS } from '../../bindings/kmeans/seeding/index.ts';
 import { Random } from '../../bindings/numerics/random.ts';
 import { drawDistinct } from '../../bindings/partition/boundary.ts';
+import { cutBoxes } from '../../bindings/partition/boxes.ts';
 import { firstBlocks, harmlessShift, runRound } from '../../bindings/partition/bwkm.ts';
 import { nearestCentre, squaredDistance } from '../reference/distance.js';
 import { boxOf, meanOf, misassignmentOf, sum } from '../reference/partition.js';
@@ -131,4 +132,25 @@ test('neighbouring numbers, a far outlier and a small first partition still give
   const rows = randomRows(300, 2);
   expect(bwkm([...rows, [1e30, 0]], { k: 6 }).sizes).not.toContain(0);
   expect(bwkm(rows, { k: 20, initialBlocks: 1 }).sizes).not.toContain(0);
+});
+
+test.each([1, 3, 4, 5, 203])('%i rows are each routed to the box that holds them', (count) => {
+  for (const Type of [Float32Array, Float64Array]) {
+    const rows = rowsOf(blobs({ rows: count, cols: 3, Type }));
+    inScope(function* (scope) {
+      const data = yield* loadDataset(scope, describeDense(rows, 'data'));
+      const plan = { k: 2, initialBlocks: 20, sampleSize: 30, samples: 2 };
+      const boxes = yield* cutBoxes(scope, data, plan, new Random(1));
+      expect(boxes.leaves).toHaveLength(count > 1 ? 20 : 1);
+      const found = scope.allocate(4 * count);
+      yield* boxes.route(found);
+      const holds =
+        (row) =>
+        ({ low, high }) =>
+          row.every((v, j) => low[j] <= v && v <= high[j]);
+      expect([...scope.view(Int32Array, found, count)]).toEqual(
+        rows.map((row) => boxes.leaves.findIndex(holds(row))),
+      );
+    });
+  }
 });
