@@ -12,3 +12,6 @@ export {
   halveSparseAngles,
   halveSparseAnglesScratch,
 } from '../spherical/spaces';
+export { filterRows, filterRowsScratch } from '../spherical/es-filter';
+export { profileColumns, sweepRows, sweepRowsScratch } from '../spherical/es-model';
+export { countPeaks, splitCentres, splitCentresScratch } from '../spherical/regions';

@@ -8,6 +8,7 @@ import {
   type Rule,
   oneOf,
   optional,
+  realNumber,
   wholeNumber,
   withDefault,
 } from '../runtime/options.js';
@@ -31,6 +32,10 @@ export interface SphericalKmeansOptions extends FitOptions {
   trials?: number;
   /** For 'afk-mc2': the states in each seed's Markov chain. Default 200. */
   chainLength?: number;
+  /** For 'es' and 'es-icp': how many of the most frequent columns are bounded. Default: estimated. */
+  frequentTerms?: number;
+  /** For 'es' and 'es-icp': the centres' values below this, 0 to 1, are bounded. Default: estimated. */
+  valueThreshold?: number;
 }
 
 function algorithmRule(): Rule<SphericalAlgorithm> {
@@ -46,6 +51,8 @@ export function sphericalRules() {
     restarts: withDefault(wholeNumber(1), 1),
     trials: optional(wholeNumber(1, MOST_TRIALS)),
     chainLength: withDefault(wholeNumber(1, MOST_CHAIN_LENGTH), CHAIN_LENGTH),
+    frequentTerms: optional(wholeNumber(0)),
+    valueThreshold: optional(realNumber(0, 1)),
     ...fitRules(),
   };
 }

@@ -10,10 +10,14 @@ import type { Strategy } from '../kmeans/strategy.js';
 import type { Work } from '../runtime/job.js';
 import { checkOptions } from '../runtime/options.js';
 import { type CosineBoundsAlgorithm, denseBounds, sparseBounds } from './bounds.js';
+import { esFilter } from './es/strategy.js';
 import type { SphericalSettings } from './options.js';
 
 export type SphericalAlgorithm =
-  'auto' | 'standard' | 'tile-bounds' | 'mivi' | 'icp' | CosineBoundsAlgorithm;
+  'auto' | 'standard' | 'tile-bounds' | 'mivi' | 'icp' | 'es' | 'es-icp' | CosineBoundsAlgorithm;
+
+/** With fewer centres, the ES filter saves less time than estimating its thresholds takes. */
+const LEAST_CENTRES_TO_FILTER = 1000;
 
 type DenseStrategyMaker = (problem: DenseProblem, settings: SphericalSettings) => Work<Strategy>;
 
@@ -41,6 +45,7 @@ export const DENSE_COSINE_STRATEGIES: Record<string, DenseStrategyMaker> = {
 
 function chooseSparse(problem: SparseProblem): SphericalAlgorithm {
   if (suitsTable(problem)) return 'standard';
+  if (problem.k >= LEAST_CENTRES_TO_FILTER) return 'es-icp';
   return problem.k < LEAST_CENTRES_TO_PRUNE ? 'mivi' : 'icp';
 }
 
@@ -53,4 +58,6 @@ export const SPARSE_COSINE_STRATEGIES: Record<string, SparseStrategyMaker<Spheri
   'simplified-elkan': (problem) => sparseBounds(problem, 'simplified-elkan'),
   hamerly: (problem) => sparseBounds(problem, 'hamerly'),
   'simplified-hamerly': (problem) => sparseBounds(problem, 'simplified-hamerly'),
+  es: (problem, settings) => esFilter(problem, settings, false),
+  'es-icp': (problem, settings) => esFilter(problem, settings, true),
 };
