@@ -15,6 +15,8 @@ export class EsFilter {
   regions: CentreRegions;
   /** Of the regions' peaks. */
   index: InvertedIndex;
+  /** Int32 per item: its row. */
+  order: usize;
   /** Int32 per row: its label in the last assignment, and then in this one. */
   labels: usize;
   /** As in a `SparseScan`. Both are 0 without invariant-centroid pruning. */
@@ -111,7 +113,8 @@ export function filterRows(task: EsFilter, begin: i32, end: i32, thread: Thread)
   const survivors = scores + scoreBytes(index);
   const terms = at<i32>(survivors, slotCount(index) + 4);
   const weights = at<i32>(terms, regions.frequent + 4);
-  for (let row = begin; row < end; row++) {
+  for (let item = begin; item < end; item++) {
+    const row = get<i32>(task.order, item);
     if (rowStart(rows, row) == rowStart(rows, row + 1)) continue;
     let label = get<i32>(task.labels, row);
     const stoodStill = task.shifts != 0 && get<f64>(task.shifts, label) == 0;

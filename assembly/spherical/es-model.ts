@@ -8,9 +8,6 @@ import { expF32 } from '../linalg/exp';
 import { rowStart } from '../sparse/matrix';
 import { SparseSpace, exactProduct, seekColumn } from '../sparse/space';
 
-/** A row in the sweep: | excess of its bound x 4 | its cost x 4 | rate | terms so far | unused | */
-const STATE_BYTES: usize = 48;
-
 @unmanaged
 export class EsModel {
   /** Float64 rows and centres. */
@@ -31,8 +28,8 @@ export class EsModel {
   excesses: usize;
   /** The natural logarithm of k. */
   logCentres: f32;
-  /** A sweep's items are rows from `firstRow` on. No chunk has more than `chunkEntries`. */
-  firstRow: i32;
+  /** Int32 per item of a sweep: its row. No chunk has more than `chunkEntries`. */
+  order: usize;
   chunkRows: i32;
   chunkEntries: i32;
   /** Float64 per chunk, rank and lane, added to: what that rank adds to the cost of verifying. */
@@ -79,10 +76,16 @@ export function profileColumns(model: EsModel, begin: i32, end: i32, _thread: Th
   }
 }
 
+/** A row in the sweep: | rate | terms so far | unused | and per four lanes | excesses | costs | */
+@inline
+function stateBytes(model: EsModel): usize {
+  return 16 + ((<usize>model.lanes) << 3);
+}
+
 /** Scratch: | rows' states | pairs of a state's address and a weight, by rank | each rank's end | */
 export function sweepRowsScratch(model: EsModel): usize {
   const pairBytes = (<usize>model.chunkEntries) << 3;
-  return <usize>model.chunkRows * STATE_BYTES + pairBytes + ((<usize>(model.depth + 2)) << 2);
+  return <usize>model.chunkRows * stateBytes(model) + pairBytes + ((<usize>(model.depth + 2)) << 2);
 }
 
 /** Sorts the rows' entries by rank, those beyond the depth last, and sets each row's rate. */
@@ -102,11 +105,15 @@ function transposeRows(
   const totals = model.totals;
   const depth = model.depth;
   fillInt32(ends, depth + 2, 0);
-  for (let p = rowStart(rows, begin), last = rowStart(rows, end); p < last; p++) {
-    increase<i32>(ends, min(get<i32>(ranks, get<i32>(indices, p)), depth) + 1, 1);
+  for (let item = begin; item < end; item++) {
+    const row = get<i32>(model.order, item);
+    for (let p = rowStart(rows, row), last = rowStart(rows, row + 1); p < last; p++) {
+      increase<i32>(ends, min(get<i32>(ranks, get<i32>(indices, p)), depth) + 1, 1);
+    }
   }
   for (let rank = 0; rank < depth; rank++) increase<i32>(ends, rank + 1, get<i32>(ends, rank));
-  for (let row = begin, state = states; row < end; row++, state += STATE_BYTES) {
+  for (let item = begin, state = states; item < end; item++, state += stateBytes(model)) {
+    const row = get<i32>(model.order, item);
     let total: f64 = 0;
     for (let p = rowStart(rows, row), last = rowStart(rows, row + 1); p < last; p++) {
       const column = get<i32>(indices, p);
@@ -120,8 +127,15 @@ function transposeRows(
     }
     const own = exactProduct(space, row, get<i32>(model.labels, row));
     const lead = <f32>(own - total / <f64>space.centres.matrix.rows);
-    store<f32>(state, lead > 0 ? max<f32>(model.logCentres - 1, 0) / lead : <f32>Infinity, 32);
+    store<f32>(state, lead > 0 ? max<f32>(model.logCentres - 1, 0) / lead : <f32>Infinity);
   }
+}
+
+@inline
+function addWidened(sums: usize, values: v128): void {
+  const upper = f64x2.promote_low_f32x4(highHalves(values, values));
+  v128.store(sums, f64x2.add(v128.load(sums), f64x2.promote_low_f32x4(values)));
+  v128.store(sums, f64x2.add(v128.load(sums, 16), upper), 16);
 }
 
 /**
@@ -132,36 +146,31 @@ export function sweepRows(model: EsModel, begin: i32, end: i32, thread: Thread):
   const depth = model.depth;
   const lanes = model.lanes;
   const states = thread.scratch;
-  const pairs = states + <usize>model.chunkRows * STATE_BYTES;
+  const pairs = states + <usize>model.chunkRows * stateBytes(model);
   const ends = at<u64>(pairs, model.chunkEntries);
   const increments = at<f64>(model.increments, (begin / model.chunkRows) * depth * lanes);
   const most = f32x4.splat(model.logCentres);
-  transposeRows(model, model.firstRow + begin, model.firstRow + end, states, pairs, ends);
-  for (let lane = 0; lane < lanes; lane += 4) {
-    for (let state = states; state < pairs; state += STATE_BYTES) {
-      v128.store(state, f32x4.splat(0));
-      v128.store(state, f32x4.splat(0), 16);
-      store<f32>(state, 0, 36);
-    }
-    for (let rank = 0, pair = pairs; rank < depth; rank++) {
-      const step = v128.load(at<f32>(model.excesses, rank * lanes + lane));
-      let sums = f32x4.splat(0);
-      for (const last = at<u64>(pairs, get<i32>(ends, rank)); pair < last; pair += 8) {
-        const state = load<usize>(pair);
-        const excess = f32x4.add(v128.load(state), f32x4.mul(step, v128.load_splat<f32>(pair, 4)));
-        const terms = load<f32>(state, 36) + 1;
+  fillInt32(states, <i32>((pairs - states) >> 2), 0);
+  transposeRows(model, begin, end, states, pairs, ends);
+  for (let rank = 0, pair = pairs; rank < depth; rank++) {
+    const steps = at<f32>(model.excesses, rank * lanes);
+    const sums = at<f64>(increments, rank * lanes);
+    for (const last = at<u64>(pairs, get<i32>(ends, rank)); pair < last; pair += 8) {
+      const state = load<usize>(pair);
+      const weight = v128.load_splat<f32>(pair, 4);
+      const rate = v128.load_splat<f32>(state);
+      const terms = f32x4.add(v128.load_splat<f32>(state, 4), f32x4.splat(1));
+      v128.store_lane<f32>(state, terms, 0, 4);
+      for (let lane = 0; lane < lanes; lane += 4) {
+        const place = at<u64>(state, lane);
+        const step = f32x4.mul(v128.load(at<f32>(steps, lane)), weight);
+        const excess = f32x4.add(v128.load(place, 16), step);
         // An infinite rate times no excess is NaN, for which pmin gives its first operand.
-        const power = f32x4.pmin(most, f32x4.mul(excess, v128.load_splat<f32>(state, 32)));
-        const cost = f32x4.mul(expF32(power), f32x4.splat(terms));
-        sums = f32x4.add(sums, f32x4.sub(cost, v128.load(state, 16)));
-        v128.store(state, excess);
-        v128.store(state, cost, 16);
-        store<f32>(state, terms, 36);
+        const cost = f32x4.mul(expF32(f32x4.pmin(most, f32x4.mul(excess, rate))), terms);
+        addWidened(at<f64>(sums, lane), f32x4.sub(cost, v128.load(place, 32)));
+        v128.store(place, excess, 16);
+        v128.store(place, cost, 32);
       }
-      const out = at<f64>(increments, rank * lanes + lane);
-      const upper = f64x2.promote_low_f32x4(highHalves(sums, sums));
-      v128.store(out, f64x2.add(v128.load(out), f64x2.promote_low_f32x4(sums)));
-      v128.store(out, f64x2.add(v128.load(out, 16), upper), 16);
     }
   }
 }

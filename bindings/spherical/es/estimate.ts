@@ -7,6 +7,7 @@ import { EsModel } from '../../generated/structs.js';
 import type { SparseProblem } from '../../kmeans/sparse/problem.js';
 import { type Work, job } from '../../runtime/job.js';
 import type { Struct } from '../../runtime/struct.js';
+import { rowsByCluster } from './order.js';
 import type { Thresholds } from './regions.js';
 import type { RankedTerms } from './terms.js';
 
@@ -37,11 +38,12 @@ export interface Estimate extends Thresholds {
 
 /** Sets up the model for these centres. */
 export function* openModel(
-  { scope, space, centres, labels, data, k }: SparseProblem,
+  problem: SparseProblem,
   ranks: number,
   candidates: number[],
   depth: number,
 ): Work<Struct<EsModel>> {
+  const { scope, space, centres, labels, data, k } = problem;
   const { cols } = centres.fields;
   const lanes = 4 * Math.ceil(candidates.length / 4);
   const chunkRows = Math.min(
@@ -50,8 +52,10 @@ export function* openModel(
   );
   const { indptr } = viewSparse(scope, data.matrix);
   let chunkEntries = 0;
-  for (let row = 0; row < data.rows; row += chunkRows) {
-    const entries = indptr[Math.min(row + chunkRows, data.rows)] - indptr[row];
+  const order = rowsByCluster(problem);
+  for (let item = 0, entries = 0; item < data.rows; item++) {
+    if (item % chunkRows === 0) entries = 0;
+    entries += indptr[order[item] + 1] - indptr[order[item]];
     chunkEntries = Math.max(chunkEntries, entries);
   }
   const padded = Array.from({ length: lanes }, (_, lane) => candidates[lane] ?? 1);
@@ -67,7 +71,7 @@ export function* openModel(
     lows: scope.zeros(4 * depth * lanes),
     excesses: scope.zeros(4 * depth * lanes),
     logCentres: Math.log(k),
-    firstRow: 0,
+    order: scope.store(Int32Array, order),
     chunkRows,
     chunkEntries,
     increments: 0,
@@ -80,7 +84,7 @@ export function* openModel(
 
 /** Returns, per rank and lane, what making that rank frequent adds to the cost of verifying. */
 export function* sweep({ scope, data }: SparseProblem, model: Struct<EsModel>): Work<Float64Array> {
-  const { depth, lanes, chunkRows } = model.fields;
+  const { depth, lanes, chunkRows, order } = model.fields;
   const size = depth * lanes;
   const chunks = Math.ceil(data.rows / chunkRows);
   const tables = Math.min(MOST_TABLES, Math.ceil(TABLE_BYTES / (8 * size)), chunks);
@@ -88,9 +92,10 @@ export function* sweep({ scope, data }: SparseProblem, model: Struct<EsModel>): 
   model.set('increments', scope.zeros(8 * size * tables));
   const cost = (20 * lanes + 100) * meanLength(scope, data.matrix) + 200;
   for (let row = 0; row < data.rows; row += tables * chunkRows) {
-    model.set('firstRow', row);
+    model.set('order', order + 4 * row);
     yield job(sweepRows, model, Math.min(tables * chunkRows, data.rows - row), cost, chunkRows);
   }
+  model.set('order', order);
   const sums = new Float64Array(size);
   for (let table = 0; table < tables; table++) {
     const increments = scope.view(Float64Array, model.fields.increments + 8 * size * table, size);

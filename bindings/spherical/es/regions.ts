@@ -14,6 +14,7 @@ import type { SparseProblem } from '../../kmeans/sparse/problem.js';
 import { GrowingBlock } from '../../runtime/growing.js';
 import { type Job, type Work, job } from '../../runtime/job.js';
 import type { Struct } from '../../runtime/struct.js';
+import { rowsByCluster } from './order.js';
 
 export interface Thresholds {
   /** This many of the most frequent columns are bounded: D - t in the paper. */
@@ -44,7 +45,8 @@ export class RegionFilter {
     this.storage = new GrowingBlock(scope);
     const { index } = this.postings;
     const shifts = costs && problem.shifts;
-    this.task = scope.struct(EsFilter, { space, regions, index, labels, costs, shifts });
+    const order = scope.allocate(4 * problem.data.rows);
+    this.task = scope.struct(EsFilter, { space, regions, index, order, labels, costs, shifts });
   }
 
   /** Cuts and indexes the centres as they are now. */
@@ -70,6 +72,7 @@ export class RegionFilter {
   /** Brings the labels of the last assignment up to date. */
   filtering(): Job {
     const { scope, space, data, k } = this.problem;
+    scope.view(Int32Array, this.task.fields.order, data.rows).set(rowsByCluster(this.problem));
     return job(filterRows, this.task, data.rows, scoreCost(scope, space, k));
   }
 }

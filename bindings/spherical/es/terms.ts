@@ -4,6 +4,7 @@ import { inRowSlices } from '../../data/sparse.js';
 import { countDocuments, hasNegative } from '../../generated/text.js';
 import type { SparseProblem } from '../../kmeans/sparse/problem.js';
 import type { Work } from '../../runtime/job.js';
+import { orderByKey } from './order.js';
 
 export interface RankedTerms {
   /** Per column: the rows that have it. */
@@ -29,16 +30,10 @@ export function* rankTerms({ scope, data: { matrix } }: SparseProblem): Work<Ran
     scope.call(countDocuments, matrix, begin, end, address),
   );
   const documents = scope.load(Int32Array, address, cols);
-  // A counting sort by the rows that lack the column.
-  const starts = new Int32Array(rows + 2);
-  for (let column = 0; column < cols; column++) starts[rows - documents[column] + 1]++;
-  for (let lacking = 0; lacking < rows; lacking++) starts[lacking + 1] += starts[lacking];
+  const lacking = documents.map((count) => rows - count);
   yield;
-  const order = new Int32Array(cols);
+  const order = orderByKey(lacking, rows + 1);
   const ranks = scope.view(Int32Array, address, cols);
-  for (let column = 0; column < cols; column++) {
-    ranks[column] = starts[rows - documents[column]]++;
-    order[ranks[column]] = column;
-  }
+  for (let rank = 0; rank < cols; rank++) ranks[order[rank]] = rank;
   return { documents, order, ranks: address };
 }
