@@ -9,6 +9,7 @@ import { scoreBytes, scoreError, scoreRow } from '../sparse/scores';
 import { SparseSpace, beats, exactCost } from '../sparse/space';
 import { CentreRegions, basesOf } from './regions';
 
+
 @unmanaged
 export class EsFilter {
   space: SparseSpace;
@@ -50,12 +51,14 @@ function listFrequentTerms(task: EsFilter, row: i32, terms: usize, weights: usiz
   return count;
 }
 
+
 @inline
 function sumWeights(weights: usize, count: i32): f64 {
   let sums = f32x4.splat(0);
   for (let i = 0; i < count; i += 4) sums = f32x4.add(sums, v128.load(at<f32>(weights, i)));
   return <f64>sumF32(sums);
 }
+
 
 @inline
 function productWithBases(bases: usize, terms: usize, weights: usize, count: i32): f32 {

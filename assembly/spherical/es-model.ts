@@ -8,6 +8,7 @@ import { expF32 } from '../linalg/exp';
 import { rowStart } from '../sparse/matrix';
 import { SparseSpace, exactProduct, seekColumn } from '../sparse/space';
 
+
 @unmanaged
 export class EsModel {
   /** Float64 rows and centres. */
@@ -130,6 +131,7 @@ function transposeRows(
     store<f32>(state, lead > 0 ? max<f32>(model.logCentres - 1, 0) / lead : <f32>Infinity);
   }
 }
+
 
 @inline
 function addWidened(sums: usize, values: v128): void {

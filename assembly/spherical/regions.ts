@@ -10,6 +10,7 @@ import { at, fillInt32, get, set } from '../common/arrays';
 import { Thread } from '../common/thread';
 import { SparseMatrix, rowStart } from '../sparse/matrix';
 
+
 @unmanaged
 export class CentreRegions {
   /** Float64. */
@@ -24,6 +25,7 @@ export class CentreRegions {
   /** Float32 per centre and frequent column, by rank. */
   bases: usize;
 }
+
 
 @inline
 export function basesOf(regions: CentreRegions, centre: i32): usize {
@@ -42,7 +44,7 @@ export function countPeaks(regions: CentreRegions, begin: i32, end: i32, _thread
     let count = 0;
     for (let p = rowStart(centres, centre), last = rowStart(centres, centre + 1); p < last; p++) {
       const isRare = get<i32>(ranks, get<i32>(indices, p)) >= frequent;
-      count += <i32>isRare | <i32>(<f32>get<f64>(data, p) >= threshold);
+      count += (<i32>isRare) | (<i32>(<f32>get<f64>(data, p) >= threshold));
     }
     set<i32>(regions.peaks.indptr, centre + 1, count);
   }

@@ -21,7 +21,9 @@ export async function measure(algorithm, corpus, options) {
 }
 
 export function run() {
-  const runs = ALGORITHMS.map((name) => isolated(import.meta.url, 'measure', name, CORPUS, OPTIONS));
+  const runs = ALGORITHMS.map((name) =>
+    isolated(import.meta.url, 'measure', name, CORPUS, OPTIONS),
+  );
   printTable(
     `${CORPUS.rows} generated documents, k = ${OPTIONS.k}, ${OPTIONS.maxIterations} iterations`,
     runs.map(({ algorithm, seconds, peak, stats }) => ({

@@ -5,13 +5,7 @@ import { sphericalKmeans } from '../../bindings/index.ts';
 import { modelCosts, openModel } from '../../bindings/spherical/es/estimate.ts';
 import { RegionFilter } from '../../bindings/spherical/es/regions.ts';
 import { rankTerms } from '../../bindings/spherical/es/terms.ts';
-import {
-  filterCost,
-  meanExcess,
-  modelCost,
-  termOrder,
-  upperBound,
-} from '../reference/es-icp.js';
+import { filterCost, meanExcess, modelCost, termOrder, upperBound } from '../reference/es-icp.js';
 import { dot, unit } from '../reference/spherical.js';
 import { expectClose, expectError, inScope } from '../support/run.js';
 import { pickRows, toCsr, toDense, zipfDocuments } from '../support/sparse.js';
@@ -200,7 +194,8 @@ describe('the cost model', () => {
 
   test('chooses its least, keeps what is given, and runs after two updates only', () => {
     const fit = (options) =>
-      sphericalKmeans(data, { k: 12, init: firstRows(data, 12), algorithm: 'es', ...options }).stats;
+      sphericalKmeans(data, { k: 12, init: firstRows(data, 12), algorithm: 'es', ...options })
+        .stats;
     const grid = [0.05, 0.1, 0.15];
     const curves = afterUpdate(data, 12, (problem, terms) => modelCosts(problem, terms, grid, 8));
     const least = Math.min(...curves[1]);
@@ -219,14 +214,20 @@ describe('the cost model', () => {
   });
 
   test('is not trusted for under eight centres', () => {
-    const [es, mivi] = ['es', 'mivi'].map((algorithm) => sphericalKmeans(data, { k: 7, algorithm }));
-    expect(es.stats).toMatchObject({ frequentTerms: 0, multiplications: mivi.stats.multiplications });
+    const [es, mivi] = ['es', 'mivi'].map((algorithm) =>
+      sphericalKmeans(data, { k: 7, algorithm }),
+    );
+    expect(es.stats).toMatchObject({
+      frequentTerms: 0,
+      multiplications: mivi.stats.multiplications,
+    });
   });
 });
 
 test('thresholds out of range, or too large for memory, are refused', () => {
   const data = zipfDocuments({ rows: 30_000, cols: 200_000, terms: 12 });
-  const refused = (options) => () => sphericalKmeans(data, { k: 30_000, algorithm: 'es', ...options });
+  const refused = (options) => () =>
+    sphericalKmeans(data, { k: 30_000, algorithm: 'es', ...options });
   expectError(refused({ frequentTerms: 1.5 }), 'INVALID_OPTION', /frequentTerms/);
   expectError(refused({ valueThreshold: 2 }), 'INVALID_OPTION', /valueThreshold/);
   expectError(refused({ frequentTerms: 200_000 }), 'OUT_OF_MEMORY', /Lower frequentTerms/);

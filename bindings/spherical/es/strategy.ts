@@ -38,7 +38,8 @@ export function* esFilter(
     name: prunes ? 'es-icp' : 'es',
     *assign(fresh) {
       updates = fresh ? 0 : updates + 1;
-      if (!fresh && updates <= ESTIMATES) estimate = yield* estimateThresholds(problem, terms, given);
+      if (!fresh && updates <= ESTIMATES)
+        estimate = yield* estimateThresholds(problem, terms, given);
       if (fresh || !estimate?.frequentTerms) return yield* unfiltered.assign(fresh);
       yield* filter.build(estimate);
       yield filter.filtering();
