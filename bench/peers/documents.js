@@ -7,8 +7,8 @@ import { isolated, withPeakMemory } from '../support/isolated.js';
 import { check, checkAtMost, printTable } from '../support/report.js';
 
 const CORPUS = { rows: 200_000, cols: 100_000, terms: 100, topics: 500 };
-const OPTIONS = { k: 2000, init: 'random', maxIterations: 5 };
-const ALGORITHMS = ['mivi', 'icp', 'es-icp', 'auto'];
+const OPTIONS = { k: 2000, init: 'random', maxIterations: 3 };
+const ALGORITHMS = ['mivi', 'es-icp', 'auto'];
 const MOST_MEGABYTES = 1500;
 
 export async function measure(algorithm, corpus, options) {

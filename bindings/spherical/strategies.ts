@@ -16,8 +16,8 @@ import type { SphericalSettings } from './options.js';
 export type SphericalAlgorithm =
   'auto' | 'standard' | 'tile-bounds' | 'mivi' | 'icp' | 'es' | 'es-icp' | CosineBoundsAlgorithm;
 
-/** With fewer centres, the ES filter saves less time than estimating its thresholds takes. */
-const LEAST_CENTRES_TO_FILTER = 1000;
+/** With fewer centres, the ES filter saves no more time than estimating its thresholds takes. */
+const LEAST_CENTRES_TO_FILTER = 2000;
 
 type DenseStrategyMaker = (problem: DenseProblem, settings: SphericalSettings) => Work<Strategy>;
 
