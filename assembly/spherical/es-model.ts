@@ -1,7 +1,7 @@
 // The model of the ES filter's multiplications that chooses its thresholds (Aoyama and Saito,
 // Section V). Four candidates for the value threshold share the lanes of a vector.
 
-import { at, fillInt32, get, increase, set } from '../common/arrays';
+import { at, fillInt32, get, increase } from '../common/arrays';
 import { highHalves } from '../common/lanes';
 import { Thread } from '../common/thread';
 import { expF32 } from '../linalg/exp';

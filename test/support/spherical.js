@@ -17,7 +17,7 @@ export function* updatedCosineProblem(scope, csr, k) {
   const problem = yield* SparseProblem.open(scope, data, k, { cosine: true, largest: 1 });
   yield* problem.placeCentres(matrix, Int32Array.from(Array(k).keys()));
   yield* scan(problem, { name: 'mivi' }).assign(true);
-  problem.follow(true);
+  yield* problem.follow(true);
   yield* problem.update();
   return problem;
 }
