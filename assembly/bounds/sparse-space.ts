@@ -5,10 +5,10 @@ import { BATCH_ROWS } from '../screen/batch';
 import { FAR, PANEL_WIDTH, Screen, lowerFromExact, upperFromExact } from '../screen/screen';
 import { InvertedIndex, slotCount } from '../sparse/inverted';
 import { scaledSquare, scoreBytes, scoreError, scoreRow } from '../sparse/scores';
-import { SparseSpace, exactSparseSquare } from '../sparse/space';
+import { SparseSpace, exactSparseSquare, nearSparseSquare } from '../sparse/space';
 import { Search } from './search';
 
-/** An estimate is the exact distance, rounded to float32. */
+/** An estimate is the distance, good to float32. */
 @unmanaged
 export class SparseDistances {
   space: SparseSpace;
@@ -28,7 +28,7 @@ export class SparseDistances {
 
   @inline
   estimate(search: Search, centre: i32): f32 {
-    return <f32>(sqrt(this.exact(search.row, centre)) * this.space.scale);
+    return <f32>(sqrt(nearSparseSquare(this.space, search.row, centre)) * this.space.scale);
   }
 
 

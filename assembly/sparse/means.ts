@@ -12,7 +12,9 @@ import {
   SparseSpace,
   compareEntries,
   directoryBytes,
+  directoryOf,
   exactSparseSquare,
+  lookUp,
   markColumn,
   rankColumns,
   rankOf,
@@ -98,12 +100,13 @@ function addSparseRow(
   const data = rows.data;
   const wide = rows.wide;
   const weights = f64x2.splat(weight);
+  const unit = abs(weight) == 1;
   for (let p = rowStart(rows, row), end = rowStart(rows, row + 1); p < end; p++) {
     const column = get<i32>(indices, p);
     const cell = at<v128>(cells, directory ? rankOf(directory, column) : column);
     const value = valueAt(data, wide, p);
     addToPair(cell, value * weight);
-    if (abs(weight) == 1) continue;
+    if (unit) continue;
     const error = productError(f64x2.splat(value), weights, f64x2.splat(value * weight));
     store<f64>(cell, load<f64>(cell, 8) + f64x2.extract_lane(error, 0), 8);
   }
@@ -165,7 +168,40 @@ function packCells(cells: usize, cols: i32, directory: usize, out: usize): void 
   }
 }
 
-/** Writes the means that are not zero from entry `out` on, and returns the entry after the last. */
+/** Lists the `count` marked columns at `list`, and up to four values of no meaning after them. */
+function listColumns(directory: usize, count: i32, list: usize): void {
+  for (let first = 0, end = at<i32>(list, count); list < end; first += 32, directory += 8) {
+    let bits = load<i32>(directory);
+    let place = list;
+    list = at<i32>(list, popcnt(bits));
+    // Four at a time whether they are there or not, since most words then take no branch.
+    do {
+      store<i32>(place, first + ctz(bits));
+      store<i32>(place, first + ctz((bits &= bits - 1)), 4);
+      store<i32>(place, first + ctz((bits &= bits - 1)), 8);
+      store<i32>(place, first + ctz((bits &= bits - 1)), 12);
+      bits &= bits - 1;
+      place += 16;
+    } while (bits);
+  }
+}
+
+/** Takes the means that are zero out of a list and its directory. Returns how many are left. */
+function dropZeros(columns: usize, means: usize, count: i32, directory: usize): i32 {
+  let kept = 0;
+  for (let i = 0; i < count; i++) {
+    const column = get<i32>(columns, i);
+    const word = at<u64>(directory, column >>> 5);
+    if (get<f64>(means, i) == 0) store<i32>(word, load<i32>(word) ^ (1 << column));
+    else {
+      set<i32>(columns, kept, column);
+      set<f64>(means, kept++, get<f64>(means, i));
+    }
+  }
+  return kept;
+}
+
+/** Writes the means that are not zero from entry `out` on, and returns their number. */
 function writeMeans(
   drafts: SparseMatrix,
   out: i32,
@@ -175,23 +211,50 @@ function writeMeans(
 ): i32 {
   const weight = v128.load_splat<f64>(cells);
   const weightLow = v128.load_splat<f64>(cells, 8);
-  // The means take the place of cells that have been read.
+  const columns = at<i32>(drafts.indices, out);
+  const means = at<f64>(drafts.data, out);
+  let zeros = i32x4.splat(0);
   for (let i = 0; i < count; i += 2) {
     const a = v128.load(at<v128>(cells, i), 16);
-    const b = v128.load(at<v128>(cells, i), 32);
-    v128.store(at<f64>(cells, i), divide(lowHalves(a, b), highHalves(a, b), weight, weightLow));
+    const b = i + 1 < count ? v128.load(at<v128>(cells, i), 32) : a;
+    const high = lowHalves(a, b);
+    const low = highHalves(a, b);
+    // Most sums have so few terms that they are exact, and then one division rounds once.
+    const isExact = !v128.any_true(v128.or(low, weightLow));
+    const pair = isExact ? f64x2.div(high, weight) : divide(high, low, weight, weightLow);
+    zeros = v128.or(zeros, f64x2.eq(pair, f64x2.splat(0)));
+    if (i + 1 < count) v128.store(at<f64>(means, i), pair);
+    else v128.store_lane<f64>(at<f64>(means, i), pair, 0);
   }
-  const indices = drafts.indices;
-  const data = drafts.data;
-  for (let first = 0; count > 0; first += 32, directory += 8) {
-    for (let bits = load<i32>(directory); bits; bits &= bits - 1, count--, cells += 8) {
-      const mean = load<f64>(cells);
-      if (mean == 0) continue;
-      set<i32>(indices, out, first + ctz(bits));
-      set<f64>(data, out++, mean);
+  // The cells have been read, and have room for the list's overrun.
+  listColumns(directory, count, cells);
+  memory.copy(columns, cells, (<usize>count) << 2);
+  return v128.any_true(zeros) ? dropZeros(columns, means, count, directory) : count;
+}
+
+/** The squared distance from centre c to its draft, whose columns are marked in `directory`. */
+function measureShift(task: SparseUpdate, c: i32, length: i32, directory: usize): f64 {
+  const drafts = task.drafts;
+  const centres = task.space.centres;
+  const first = rowStart(drafts, c);
+  const old = directoryOf(centres, c);
+  if (!old) return compareEntries(drafts, first, first + length, centres, c, false);
+  const values = at<f64>(centres.matrix.data, rowStart(centres.matrix, c));
+  const columns = at<i32>(drafts.indices, first);
+  const means = at<f64>(drafts.data, first);
+  let shift: f64 = 0;
+  for (let i = 0; i < length; i++) {
+    const difference = get<f64>(means, i) - lookUp(old, values, get<i32>(columns, i));
+    shift += difference * difference;
+  }
+  for (let word = 0, words = (drafts.cols + 31) >>> 5; word < words; word++) {
+    let lost = get<i32>(old, 2 * word) & ~get<i32>(directory, 2 * word);
+    for (; lost; lost &= lost - 1) {
+      const value = lookUp(old, values, 32 * word + ctz(lost));
+      shift += value * value;
     }
   }
-  return out;
+  return shift;
 }
 
 function copyEntries(from: SparseMatrix, first: i32, to: SparseMatrix, out: i32, count: i32): void {
@@ -216,9 +279,9 @@ export function draftCentres(task: SparseUpdate, begin: i32, end: i32, thread: T
     let shift: f64 = 0;
     if (get<u8>(task.stale, c) && get<i32>(task.membership.members, c) > 0) {
       const count = sumCluster(task, c, directory, cells);
-      length = writeMeans(drafts, first, directory, cells, count) - first;
+      length = writeMeans(drafts, first, directory, cells, count);
       if (!space.cosine || scaleToUnit(at<f64>(drafts.data, first), length)) {
-        shift = compareEntries(drafts, first, first + length, space.centres, c, false);
+        shift = measureShift(task, c, length, directory);
       }
     }
     if (shift == 0) {

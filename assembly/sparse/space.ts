@@ -79,7 +79,7 @@ export function squareOf(set: SparseSet, row: i32): f64 {
 
 
 @inline
-function directoryOf(set: SparseSet, row: i32): usize {
+export function directoryOf(set: SparseSet, row: i32): usize {
   return set.directories ? set.directories + <usize>row * directoryBytes(set.matrix.cols) : 0;
 }
 
@@ -180,8 +180,37 @@ export function compareEntries(
   return sum + squareOutside(a, begin, end, b, j);
 }
 
+/** The value in a column, or 0, of a row of float64 `values` that has a directory. */
+@inline
+export function lookUp(directory: usize, values: usize, column: i32): f64 {
+  const word = at<u64>(directory, column >>> 5);
+  // The column's own bit moves to the sign, and those above it drop out.
+  const bits = load<i32>(word) << ~column;
+  const value = get<i64>(values - 8, load<i32>(word, 4) + popcnt(bits));
+  return reinterpret<f64>(value & (<i64>(bits >> 31)));
+}
+
+/** The same product as `compareEntries` gives, with nothing else in the loop. */
+function productByDirectory<T>(a: SparseMatrix, row: i32, directory: usize, values: usize): f64 {
+  const end = at<i32>(a.indices, rowStart(a, row + 1));
+  let value = at<T>(a.data, rowStart(a, row));
+  let sum: f64 = 0;
+  for (let p = at<i32>(a.indices, rowStart(a, row)); p < end; p += 4, value += sizeof<T>()) {
+    sum += <f64>load<T>(value) * lookUp(directory, values, load<i32>(p));
+  }
+  return sum;
+}
+
 function compareRow(space: SparseSpace, row: i32, centre: i32, product: bool): f64 {
   const rows = space.rows.matrix;
+  const centres = space.centres.matrix;
+  const directory = directoryOf(space.centres, centre);
+  if (product && directory && centres.wide) {
+    const values = at<f64>(centres.data, rowStart(centres, centre));
+    return rows.wide
+      ? productByDirectory<f64>(rows, row, directory, values)
+      : productByDirectory<f32>(rows, row, directory, values);
+  }
   const end = rowStart(rows, row + 1);
   return compareEntries(rows, rowStart(rows, row), end, space.centres, centre, product);
 }
@@ -196,6 +225,23 @@ export function exactProduct(space: SparseSpace, row: i32, centre: i32): f64 {
 @inline
 export function exactSparseSquare(space: SparseSpace, row: i32, centre: i32): f64 {
   return compareRow(space, row, centre, false);
+}
+
+/** The squared distance to a relative 1e-7: from the product, unless too much of that cancels. */
+export function nearSparseSquare(space: SparseSpace, row: i32, centre: i32): f64 {
+  const rows = space.rows.matrix;
+  const squares = squareOf(space.rows, row) + squareOf(space.centres, centre);
+  const square = squares - 2 * exactProduct(space, row, centre);
+  // The low parts of the two norms are left out, and each is under its entries times 2^-53 of it.
+  const centres = space.centres.matrix;
+  const terms =
+    rowStart(rows, row + 1) -
+    rowStart(rows, row) +
+    rowStart(centres, centre + 1) -
+    rowStart(centres, centre);
+  return square > 1e-8 * <f64>(terms + 4) * squares
+    ? square
+    : exactSparseSquare(space, row, centre);
 }
 
 /** What a row's label makes least: the squared distance, or minus the cosine. */
