@@ -30,13 +30,19 @@ function* variantClaims(data) {
     const isSame = result.labels.join() === standard.result.labels.join();
     yield { claim: `${name}: the standard labels`, expected: true, ours: isSame, holds: isSame };
     const ours = (shares[name] = result.stats.distances / standard.result.stats.distances);
-    yield { claim: `${name}: share of cosines`, expected: `< ${most}`, ours, holds: ours < most };
+    // Elkan's work is nearly all in the first iterations, so its share follows the length of the run.
+    // The aim is for the paper's own matrix and its 54 iterations, which the data folder lacks.
+    const holds = name.endsWith('elkan') ? undefined : ours < most;
+    const claim = `${name}: share of cosines in ${result.iterations} iterations`;
+    yield { claim, expected: `< ${most} in 54`, ours, holds };
     yield {
       claim: `${name}: speed-up (Table 3)`,
       expected: STANDARD_MILLISECONDS / milliseconds,
       ours: standard.seconds / seconds,
     };
   }
+  const fewer = shares.elkan / shares.hamerly;
+  yield { claim: 'elkan over hamerly', expected: '< 1', ours: fewer, holds: fewer < 1 };
   for (const name of ['elkan', 'hamerly']) {
     const ours = shares[name] / shares[`simplified-${name}`];
     yield { claim: `${name} over simplified`, expected: '<= 1.01', ours, holds: ours <= 1.01 };
