@@ -2,8 +2,9 @@
 // words. Clearing the low bits of each coordinate gives the key on a coarser grid.
 
 import { at, get, set, weightOf } from '../common/arrays';
+import { lowHalves } from '../common/lanes';
 import { Thread } from '../common/thread';
-import { Matrix, rowAt } from '../dense/matrix';
+import { Matrix, loadPair, rowAt } from '../dense/matrix';
 import { addRow, addSum, sumBytes, writeMean } from '../kmeans/compensated';
 
 /** 2^52. Adding it leaves a whole number in the low bits. */
@@ -22,37 +23,36 @@ export class GridKeyTask {
   keys: Matrix;
 }
 
-/** The values at two addresses, as float64. */
-@inline
-function loadApart<T>(a: usize, b: usize): v128 {
-  if (sizeof<T>() == 8) return v128.load_lane<i64>(b, v128.load_zero<i64>(a), 1);
-  return f64x2.promote_low_f32x4(v128.load_lane<i32>(b, v128.load_zero<i32>(a), 1));
-}
-
 function writeKeys<T>(task: GridKeyTask, begin: i32, end: i32): void {
   const cols = task.rows.cols;
   const bits = task.bits;
+  const lows = task.lows;
+  const sides = task.sides;
   const keyBytes = (<usize>task.keys.cols) << 2;
   const rowBytes = <usize>cols * sizeof<T>();
   const parts = f64x2.splat(<f64>(1 << bits));
   const last = f64x2.splat(<f64>((1 << bits) - 1));
+  const rounder = f64x2.splat(ROUNDER);
   const perWord = 32 / bits;
-  // A column at a time, two rows to a vector. An odd last row is taken twice.
-  for (let j = 0; j < cols; j++) {
-    const low = v128.load_splat<f64>(at<f64>(task.lows, j));
-    const side = v128.load_splat<f64>(at<f64>(task.sides, j));
-    const shift = (j % perWord) * bits;
-    const kept = shift ? -1 : 0;
-    let value = at<T>(rowAt(task.rows, begin), j);
-    let key = at<i32>(rowAt(task.keys, begin), j / perWord);
-    for (let row = begin; row < end; row += 2, value += 2 * rowBytes, key += 2 * keyBytes) {
+  // A word at a time, two rows to a vector. An odd last row is taken twice.
+  for (let first = 0; first < cols; first += perWord) {
+    const stop = min(first + perWord, cols);
+    let values = rowAt(task.rows, begin);
+    let key = at<i32>(rowAt(task.keys, begin), first / perWord);
+    for (let row = begin; row < end; row += 2, values += 2 * rowBytes, key += 2 * keyBytes) {
       const step = <usize>(row + 1 < end);
-      const pair = loadApart<T>(value, value + step * rowBytes);
-      const place = f64x2.floor(f64x2.mul(f64x2.div(f64x2.sub(pair, low), side), parts));
-      const whole = i64x2.shl(f64x2.add(f64x2.pmin(place, last), f64x2.splat(ROUNDER)), shift);
-      const other = key + step * keyBytes;
-      store<i32>(key, (load<i32>(key) & kept) | i32x4.extract_lane(whole, 0));
-      store<i32>(other, (load<i32>(other) & kept) | i32x4.extract_lane(whole, 2));
+      const others = values + step * rowBytes;
+      let words = i64x2.splat(0);
+      for (let j = stop - 1; j >= first; j--) {
+        const pair = lowHalves(loadPair<T>(at<T>(values, j)), loadPair<T>(at<T>(others, j)));
+        const offset = f64x2.sub(pair, v128.load_splat<f64>(at<f64>(lows, j)));
+        const share = f64x2.div(offset, v128.load_splat<f64>(at<f64>(sides, j)));
+        const place = f64x2.pmin(f64x2.floor(f64x2.mul(share, parts)), last);
+        words = f64x2.add(f64x2.mul(words, parts), place);
+      }
+      words = f64x2.add(words, rounder);
+      v128.store_lane<i32>(key, words, 0);
+      v128.store_lane<i32>(key + step * keyBytes, words, 2);
     }
   }
 }
