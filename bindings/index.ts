@@ -59,6 +59,7 @@ export {
   type StreamingOptions,
   streamingKmeans,
 } from './streaming/stream.js';
+export type { TableModel } from './table-model.js';
 export { type TermWeights, type TfidfOptions, tfidf } from './text/tfidf.js';
 export { type TopTermsOptions, topTerms } from './text/top-terms.js';
 export { type TermCounts, type VectorizeOptions, vectorize } from './text/vectorize.js';

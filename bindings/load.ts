@@ -18,6 +18,7 @@ import { CentroidalError, describe } from './runtime/errors.js';
 import { COSINE } from './spherical/cosine.js';
 import { readState } from './streaming/state.js';
 import { streamingModel } from './streaming/stream.js';
+import { readTableModel } from './table-model.js';
 
 function readCentroidModel(saved: SavedForm, metric?: Metric): CentroidModel {
   const [centres, cols] = readMatrix(saved, 'centroids');
@@ -49,6 +50,7 @@ const READERS: Record<string, (saved: SavedForm) => unknown> = {
   'quick-means': readQuickMeansModel,
   nystroem: readNystroemMap,
   'streaming-kmeans': (saved) => streamingModel(readState(saved)),
+  table: (saved) => readTableModel(saved, readByType),
 };
 
 function parse(text: unknown): SavedForm {
@@ -73,15 +75,20 @@ function tooNew(reason: string): CentroidalError {
   );
 }
 
+function readByType(saved: SavedForm): unknown {
+  const { type } = saved;
+  if (typeof type !== 'string') throw damaged('it has no type');
+  if (!Object.hasOwn(READERS, type)) throw tooNew(`has the unknown type ${describe(type)}`);
+  return READERS[type](saved);
+}
+
 /** Opens the text that `saveModel` returned. Name the type if it is not a model of dense centres. */
 export function loadModel<Model = CentroidModel>(text: string): Model {
   const saved = parse(text);
-  const { version, type } = saved;
+  const { version } = saved;
   if (!Number.isInteger(version) || Number(version) < 1) throw damaged('it has no valid version');
   if (Number(version) > FORMAT_VERSION) {
     throw tooNew(`has format version ${version}, newer than this release's ${FORMAT_VERSION}`);
   }
-  if (typeof type !== 'string') throw damaged('it has no type');
-  if (!Object.hasOwn(READERS, type)) throw tooNew(`has the unknown type ${describe(type)}`);
-  return READERS[type](saved) as Model;
+  return readByType(saved) as Model;
 }

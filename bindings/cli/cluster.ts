@@ -1,51 +1,162 @@
+import path from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
-import { kmeans } from '../index.js';
-import { describeReading, formatClusters } from './print.js';
-import { readTable } from './read-file.js';
+import { CentroidalError, saveModel } from '../index.js';
+import { type Scaling, measureColumns } from '../model/scaling.js';
+import { nearestName } from '../runtime/options.js';
+import { type TableModel, tableModel } from '../table-model.js';
+import {
+  FILE_HELP,
+  type FitFlags,
+  addFitFlags,
+  addReadFlags,
+  badUsage,
+  optionsOf,
+  parseValue,
+  readOptionsOf,
+  wholeNumber,
+} from './flags.js';
+import { labelsByFileRow, readInput } from './input.js';
+import { checkOutName, labelledRows } from './labelled-rows.js';
+import { isCsr } from './matrix.js';
+import { METHODS } from './methods.js';
+import { type Contents, type Output, planOutputs, writeOutputs } from './outputs.js';
+import { scaleTable, takeLabels } from './prepare.js';
+import { formatClusters, printJson, printLines } from './print.js';
+import { type Clustered, centresOf } from './profile.js';
+import { progress } from './progress.js';
 
-interface ClusterFlags {
-  k: number;
+interface ClusterFlags extends FitFlags {
+  k?: number;
+  method?: string;
+  algorithm?: string;
+  init?: unknown;
+  refine?: unknown;
   restarts?: number;
-  seed?: number;
-  threads?: number;
-  json?: boolean;
+  labels?: string;
+  out?: string;
+  save?: string;
+  report?: string;
 }
 
-function wholeNumber(least: number): (text: string) => number {
-  return (text) => {
-    if (/^-?\d{1,15}$/.test(text) && Number(text) >= least) return Number(text);
-    const range = least > -Infinity ? ` of at least ${least}` : '';
-    throw new InvalidArgumentError(`Expected a whole number${range}.`);
-  };
+/** Case and hyphens do not matter. */
+function parseMethod(text: string): string {
+  const plain = text.toLowerCase().replace(/[-_]/g, '');
+  const names = Object.keys(METHODS);
+  const name = names.find((other) => other.toLowerCase() === plain);
+  if (name) return name;
+  const nearest = nearestName(plain, names);
+  throw new InvalidArgumentError(`Did you mean ${nearest}? The methods are ${names.join(', ')}.`);
 }
 
-async function cluster(file: string, { json, ...options }: ClusterFlags): Promise<void> {
-  const table = await readTable(file);
-  const result = kmeans(table, options);
-  if (!json) return console.log(formatClusters(table, result));
-  for (const note of describeReading(table)) console.error(note);
-  const { inertia, iterations, converged, sizes, centroids } = result;
+function describeMethods(): string {
+  const width = Math.max(...Object.keys(METHODS).map((name) => name.length)) + 4;
+  const entries = Object.entries(METHODS).flatMap(([name, { summary, options }]) => [
+    `  ${name}`.padEnd(width) + summary,
+    ...(`(${options})`.match(/\S.{0,54}(?= |$)/g) ?? []).map((line) => ' '.repeat(width) + line),
+  ]);
+  const example = 'cluster a.csv -k 50 --method miniBatchKmeans --option batchSize=4096';
+  return `\nMethods, with their main options:\n${entries.join('\n')}\n\nExample:\n  centroidal ${example}`;
+}
+
+/** Starting centres are given in the file's units. Anything else is for the method to refuse. */
+function scaleCentres(init: unknown, { means, scales }: Scaling): unknown {
+  const scale = (value: unknown, j: number) =>
+    typeof value === 'number' && j < means.length ? (value - means[j]) / scales[j] : value;
+  if (!Array.isArray(init)) return init;
+  return init.map((row) => (Array.isArray(row) ? row.map(scale) : scale(row, 0)));
+}
+
+function modelText({ table, fit, scaling }: Clustered, { missing }: ClusterFlags): string {
   const { columns } = table;
-  const labels = Array.from(result.labels);
-  const k = sizes.length;
-  console.log(
-    JSON.stringify({ k, inertia, iterations, converged, columns, sizes, centroids, labels }),
-  );
+  const preparation = isCsr(table)
+    ? { columns, idf: table.idf }
+    : { columns, fill: (scaling ?? measureColumns(table)).means, missing, scaling };
+  return `${saveModel(tableModel(fit as unknown as TableModel['model'], preparation))}\n`;
+}
+
+function jsonOf(clustered: Clustered): object {
+  const { table, fit } = clustered;
+  const { inertia, iterations, converged, sizes } = fit;
+  const centres = centresOf(clustered);
+  const listed = (value: unknown) => (typeof value === 'number' ? value : [...(value as [])]);
+  const centroids = Array.isArray(centres)
+    ? centres
+    : Object.fromEntries(Object.entries(centres).map(([key, value]) => [key, listed(value)]));
+  const { columns } = table;
+  const labels = labelsByFileRow(fit.labels, table);
+  return { k: sizes.length, inertia, iterations, converged, columns, sizes, centroids, labels };
+}
+
+function checkUsage({ method = 'kmeans', k, option, labels, save, out }: ClusterFlags): void {
+  const { findsK, cannotPredict, options } = METHODS[method];
+  if ((k ?? option?.k) === undefined && !findsK) {
+    throw badUsage("required option '-k <n>' not specified. `centroidal choose-k` suggests one.");
+  }
+  if (options.split(' ').includes('labels') !== ((labels ?? option?.labels) !== undefined)) {
+    const verb = labels === undefined ? 'needs' : 'does not take';
+    throw badUsage(`${method} ${verb} --labels, the name of a column of labels.`);
+  }
+  if (save !== undefined && cannotPredict) {
+    throw badUsage(`${method} cannot label new rows, so it has no model for --save.`);
+  }
+  checkOutName(out);
+}
+
+async function cluster(file: string, flags: ClusterFlags): Promise<void> {
+  checkUsage(flags);
+  const { k, algorithm, init, refine, restarts, out, save, report, json } = flags;
+  const outputs = planOutputs({ out, save, report }, [file], json);
+  const willReread = (out ?? flags.labels) !== undefined;
+  const input = await readInput(file, readOptionsOf(flags), { willReread });
+  const { table } = input;
+  const labels = flags.labels === undefined ? undefined : await takeLabels(input, flags.labels);
+  const scaling = flags.standardize ? scaleTable(table) : undefined;
+
+  const method = flags.method ?? (table.format === 'text' ? 'sphericalKmeans' : 'kmeans');
+  const { onProgress } = progress;
+  const options = optionsOf(flags, { k, algorithm, init, refine, restarts, labels, onProgress });
+  if (scaling && options.init) options.init = scaleCentres(options.init, scaling);
+  let fit;
+  try {
+    fit = await METHODS[method].fit(table as never, options as never);
+  } catch (error) {
+    if (!(error instanceof CentroidalError) || error.code !== 'UNSUPPORTED_INPUT') throw error;
+    throw badUsage(`${method} cannot take ${table.format} files as asked: ${error.message}`);
+  }
+  const clustered = { table, scaling, fit, method, isCosine: METHODS[method].isCosine };
+
+  const files: [Output, Contents][] = [];
+  if (outputs.save) files.push([outputs.save, [modelText(clustered, flags)]]);
+  if (outputs.report) {
+    progress.show('drawing the report');
+    const { reportPage } = await import('./report/page.js');
+    const title = file === '-' ? 'standard input' : path.basename(file);
+    files.push([outputs.report, [reportPage(clustered, title, flags.threads)]]);
+  }
+  if (outputs.out) files.push([outputs.out, labelledRows(input, fit.labels, outputs.out.name)]);
+  await writeOutputs(files);
+  if (json) printJson(table, jsonOf(clustered));
+  else printLines(formatClusters(clustered), outputs);
 }
 
 export function addClusterCommand(program: Command): void {
-  program
+  const command = program
     .command('cluster')
-    .description('cluster the rows of a file with k-means')
-    .argument('<file>', 'CSV or .npy, gzipped or not; - reads standard input')
-    .requiredOption('-k <n>', 'the number of clusters', wholeNumber(1))
+    .description('cluster the rows of a file')
+    .argument('<file>', FILE_HELP)
+    .optionsGroup('Clustering:')
+    .option('-k <n>', 'the number of clusters', wholeNumber(1))
+    .option('--method <name>', 'one of the methods below', parseMethod)
+    .option('--algorithm <name>', "the method's algorithm, such as elkan or pddp")
+    .option('--init <name>', 'the seeding, such as random; or centres as JSON', parseValue)
+    .option('--refine [name]', 'search on for a better result: split-merge, breathing', parseValue)
     .option('--restarts <n>', 'fit this many times and keep the best (default: 1)', wholeNumber(1))
-    .option(
-      '--seed <n>',
-      'the same seed gives the same result (default: 0)',
-      wholeNumber(-Infinity),
-    )
-    .option('--threads <n>', 'the most threads to use (default: all cores)', wholeNumber(1))
-    .option('--json', 'print only the whole result, as JSON')
-    .action(cluster);
+    .option('--labels <column>', 'the column of predicted labels, for learningAugmented');
+  addFitFlags(command)
+    .optionsGroup('Output:')
+    .option('--out <file>', 'write the rows with a cluster column; - prints them')
+    .option('--save <model>', 'write a model for predict')
+    .option('--report <file.html>', 'write a page that shows the clusters')
+    .option('--json', 'print only the whole result, as JSON');
+  addReadFlags(command).addHelpText('after', describeMethods).action(cluster);
 }

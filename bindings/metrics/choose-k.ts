@@ -29,7 +29,7 @@ import { type Centres, mergeDown } from './merge.js';
 import { type Scored, measureDaviesBouldin, measureVarianceRatio } from './separation.js';
 import { drawSample, measureSilhouette, partitionOf } from './silhouette.js';
 
-const CRITERIA = ['silhouette', 'calinski-harabasz', 'davies-bouldin'] as const;
+export const CRITERIA = ['silhouette', 'calinski-harabasz', 'davies-bouldin'] as const;
 
 /** The default `max` is the root of half the rows, within these limits. */
 const LEAST_MAX = 10;

@@ -1,0 +1,67 @@
+// Every method that `--method` reaches. A new one needs an entry here, and nothing else.
+
+import * as library from '../index.js';
+import { fitAsStream } from './stream.js';
+
+/** What the command line needs of a result. Without `centroids` it shows the clusters' means. */
+export interface Fit {
+  labels: Int32Array;
+  sizes: number[];
+  centroids?: number[][] | library.CsrMatrix;
+  inertia: number;
+  iterations: number;
+  converged: boolean;
+}
+
+export interface ClusterMethod {
+  /** Takes the data and the options, and checks both itself. */
+  fit(data: never, options: never): Fit | Promise<Fit>;
+  /** For the help: a few words, and its options beyond k, seed and threads. */
+  summary: string;
+  options: string;
+  /** Whether it finds the number of clusters, so that -k may be left out. */
+  findsK?: boolean;
+  /** Whether only the direction of a row counts. */
+  isCosine?: boolean;
+  /** Whether it has no model for --save. */
+  cannotPredict?: boolean;
+}
+
+export const METHODS: Record<string, ClusterMethod> = {
+  kmeans: {
+    fit: library.kmeans,
+    summary: 'exact k-means; the default',
+    options: 'algorithm init restarts refine maxIterations tolerance groups shape',
+  },
+  sphericalKmeans: {
+    fit: library.sphericalKmeans,
+    summary: 'k-means by cosine; the default for text',
+    options: 'algorithm init restarts maxIterations tolerance',
+    isCosine: true,
+  },
+  miniBatchKmeans: {
+    fit: library.miniBatchKmeans,
+    summary: 'approximate k-means from random batches',
+    options: 'init batchSize maxIterations tolerance',
+  },
+  streamingKmeans: {
+    fit: fitAsStream,
+    summary: 'one pass over the rows, in their order',
+    options: 'restarts batchSize initSize',
+  },
+  divisiveClustering: {
+    fit: library.divisiveClustering,
+    summary: 'a tree of cuts',
+    options: 'algorithm select bisection margin swapMargin',
+  },
+  piecemealPddp: {
+    fit: library.piecemealPddp,
+    summary: 'a tree of cuts on compressed rows',
+    options: 'select sections sectionCentres centresPerRow approximation',
+  },
+  quickMeans: {
+    fit: library.quickMeans,
+    summary: 'centres as a product of sparse factors',
+    options: 'algorithm init sparsity factors center maxIterations',
+  },
+};

@@ -1,0 +1,59 @@
+// From a table as it was read to the rows that a method is given.
+
+import { tidy } from '../io/cells.js';
+import { findColumns } from '../io/columns.js';
+import { type DenseTable, type Table, invalidFile } from '../io/table.js';
+import { type Scaling, measureColumns, standardize } from '../model/scaling.js';
+import { describe } from '../runtime/errors.js';
+import { badUsage } from './flags.js';
+import type { Input } from './input.js';
+import { isCsr } from './matrix.js';
+
+export function requireDense(table: Table, user: string): DenseTable {
+  if (!isCsr(table)) return table;
+  throw badUsage(`${user} needs a table of numbers, but ${table.format} gives sparse rows.`);
+}
+
+/** Replaces the table's values by their standard scores. */
+export function scaleTable(table: Table, known?: Scaling): Scaling {
+  const dense = requireDense(table, '--standardize');
+  const scaling = known ?? measureColumns(dense);
+  const { data } = dense;
+  dense.data = standardize(data instanceof Float64Array ? data : new Float64Array(data), scaling);
+  return scaling;
+}
+
+function removeColumn(table: DenseTable, name: string): void {
+  const { cols } = table;
+  const column = table.columns.indexOf(name);
+  table.leftOut = table.leftOut.filter((other) => other.name !== name);
+  if (column < 0) return;
+  if (cols === 1) throw invalidFile(`The file has no column of numbers but ${describe(name)}.`);
+  const { data, rows } = table;
+  for (let row = 0; row < rows; row++) {
+    const from = row * cols + column + 1;
+    data.copyWithin(from - row - 1, from, from + cols - 1);
+  }
+  table.data = data.subarray(0, rows * (cols - 1));
+  table.columns = table.columns.filter((other) => other !== name);
+  table.cols--;
+}
+
+/** The cells of a column of labels, which is then no part of the data. */
+export async function takeLabels({ table, reread }: Input, wanted: string) {
+  const dense = requireDense(table, '--labels');
+  const [column] = findColumns(table.allColumns, [wanted]);
+  const name = table.allColumns[column];
+  const labels: (string | number)[] = [];
+  for await (const batch of (await reread('reading labels')).batches) {
+    for (const { cells, index, line } of batch) {
+      if (index < 0) continue;
+      const label = tidy(String(cells[column]));
+      if (!label) throw invalidFile(`Line ${line} has no label in column ${describe(name)}.`);
+      labels.push(Number.isFinite(Number(label)) ? Number(label) : label);
+    }
+  }
+  removeColumn(dense, name);
+  table.notes.push(`Labels were taken from ${describe(name)}.`);
+  return labels;
+}
