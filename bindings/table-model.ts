@@ -115,7 +115,11 @@ export function readTableModel(saved: SavedForm, read: (inner: SavedForm) => unk
   return tableModel(model, {
     columns: readField(saved, 'columns', `${cols} distinct names`, isNames),
     fill: readIfThere('fill', `${cols} finite numbers`, isNumbers),
-    missing: readIfThere('missing', 'drop or mean', (value) => value === 'drop' || value === 'mean'),
+    missing: readIfThere(
+      'missing',
+      'drop or mean',
+      (value) => value === 'drop' || value === 'mean',
+    ),
     scaling: readIfThere('scaling', `${cols} means and positive scales`, isScaling),
     idf: readIfThere('idf', `${cols} finite numbers`, isNumbers),
   });

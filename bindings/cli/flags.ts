@@ -102,5 +102,8 @@ export function withFlagNames(message: string): string {
   const flag = (option: string) =>
     option === 'header' ? '--header or --no-header' : `--${option.replace('B', '-b')}`;
   const mention = new RegExp(`\\b[Oo]ptions? ${name}\\b(?: and ${name}\\b)?`, 'g');
-  return message.replace(mention, (_, one, other) => flag(one) + (other ? ` and ${flag(other)}` : ''));
+  return message.replace(
+    mention,
+    (_, one, other) => flag(one) + (other ? ` and ${flag(other)}` : ''),
+  );
 }

@@ -47,7 +47,8 @@ export async function readInput(
   async function* chunks(phase: string) {
     let done = 0;
     try {
-      const stream = file === '-' ? process.stdin : fs.createReadStream(file, { highWaterMark: MIB });
+      const stream =
+        file === '-' ? process.stdin : fs.createReadStream(file, { highWaterMark: MIB });
       for await (const chunk of stream) {
         if (isPipe && willReread) held.push(chunk);
         if (size > 0) progress.show(phase, Math.min(done / size, 1));

@@ -65,7 +65,8 @@ export function planOutputs<Flag extends string>(
   const read = inputs.map(statInput);
   const owners = new Map(json ? [['-', 'json']] : []);
   const outputs: Partial<Record<Flag, Output>> = {};
-  for (const [flag, name] of Object.entries(names) as [Flag, string?][]) {
+  for (const flag in names) {
+    const name = names[flag];
     if (name === undefined) continue;
     if (name === '') throw badUsage(`--${flag} needs the name of a file.`);
     const output = (outputs[flag] = locate(name));

@@ -40,7 +40,7 @@ function openModel(file: string): Opened {
   }
   const model = loadModel<TableModel>(text);
   const { type } = model[SAVED_FORM]();
-  if (model.predict) return type === 'table' ? model : { model };
+  if ('predict' in model) return type === 'table' ? model : { model };
   throw new CentroidalError('INVALID_MODEL', `${file} is a ${type} model, which gives no labels.`);
 }
 

@@ -28,7 +28,9 @@ function listNames(names: string[]): string {
 }
 
 export function alignRight(cells: string[][]): string[] {
-  const widths = cells[0].map((_, j) => cells.reduce((most, line) => Math.max(most, line[j].length), 0));
+  const widths = cells[0].map((_, j) =>
+    cells.reduce((most, line) => Math.max(most, line[j].length), 0),
+  );
   return cells.map((line) => line.map((cell, j) => cell.padStart(widths[j])).join('  '));
 }
 

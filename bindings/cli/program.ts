@@ -29,13 +29,13 @@ function reportFailure(error: unknown): number {
 
 /** Runs a command line, and returns its exit code. */
 export async function run(words: string[]): Promise<number> {
-const program = new Command('centroidal')
-  .description('Exact, fast clustering.')
-  .version(createRequire(import.meta.url)('../../package.json').version)
-  .exitOverride();
-addClusterCommand(program);
-addPredictCommand(program);
-addChooseKCommand(program);
-program.addHelpText('after', EXAMPLES);
-return program.parseAsync(words, { from: 'user' }).then(() => 0, reportFailure);
+  const program = new Command('centroidal')
+    .description('Exact, fast clustering.')
+    .version(createRequire(import.meta.url)('../../package.json').version)
+    .exitOverride();
+  addClusterCommand(program);
+  addPredictCommand(program);
+  addChooseKCommand(program);
+  program.addHelpText('after', EXAMPLES);
+  return program.parseAsync(words, { from: 'user' }).then(() => 0, reportFailure);
 }

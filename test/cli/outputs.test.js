@@ -22,8 +22,9 @@ test.each(['=1+1', '+A1', '-2+3+cmd|x', '@SUM(A1)', ' =1', '\tx', '-1-1', '＝1'
   (cell) => expect(writeCell(cell, ',')).toBe(`'${cell}`),
 );
 
-test.each(['-1', '-1.5e-3', '+2', '-1,5', '-5%', '-$3', '-', 'a=b', -4])('%j is unchanged', (cell) =>
-  expect(writeCell(cell, ';')).toBe(String(cell)),
+test.each(['-1', '-1.5e-3', '+2', '-1,5', '-5%', '-$3', '-', 'a=b', -4])(
+  '%j is unchanged',
+  (cell) => expect(writeCell(cell, ';')).toBe(String(cell)),
 );
 
 test('--out keeps the dialect, the cells and the dropped rows', async () => {
@@ -118,7 +119,9 @@ test.each([
 });
 
 test('the components are those of a tilted box far from the origin', () => {
-  const corners = [0, 1, 2, 3, 4, 5, 6, 7].map((i) => [3, 2, 1].map((r, j) => ((i >> j) & 1 ? r : -r)));
+  const corners = [0, 1, 2, 3, 4, 5, 6, 7].map((i) =>
+    [3, 2, 1].map((r, j) => ((i >> j) & 1 ? r : -r)),
+  );
   const rows = corners.map(([u, v, w]) => [0.6 * u - 0.8 * w + 1e6, v, 0.8 * u + 0.6 * w]);
   const matrix = { data: Float64Array.from(rows.flat()), rows: 8, cols: 3 };
   const [first, second] = leadingComponents(matrix, [...rows.keys()]);

@@ -33,7 +33,10 @@ test('matches columns by name, and fills in the means of the first file', async 
 test('a missing column is named, and --columns can stand in for it', async () => {
   writeIn(folder, 'renamed.csv', 'years,income,flat\n61,3000,0.1\n');
   const line = 'predict @people.json @renamed.csv';
-  expect(await command(line)).toMatchObject({ status: 1, stderr: expect.stringMatching(/no column "age"/) });
+  expect(await command(line)).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/no column "age"/),
+  });
   expect((await json(`${line} --columns years,income,flat`)).labels).toEqual([old]);
 });
 
