@@ -64,4 +64,25 @@ export const METHODS: Record<string, ClusterMethod> = {
     summary: 'centres as a product of sparse factors',
     options: 'algorithm init sparsity factors center maxIterations',
   },
+  rpkm: {
+    fit: library.rpkm,
+    summary: 'k-means on ever finer grids, for few columns',
+    options: 'init levels levelTolerance',
+  },
+  bwkm: {
+    fit: library.bwkm,
+    summary: 'k-means on boxes, cut where clusters meet',
+    options: 'initialBlocks sampleSize maxRounds maxDistances',
+  },
+  selectFeatures: {
+    fit: library.selectFeatures,
+    summary: 'k-means on the columns that matter most',
+    options: 'count maxIncrease chunkColumns layout',
+  },
+  learningAugmented: {
+    fit: library.learningAugmented,
+    summary: 'centres from labels that are partly wrong',
+    options: 'labels objective alpha',
+    findsK: true,
+  },
 };
