@@ -59,13 +59,8 @@ export {
   findOtherDrift,
 } from '../bounds/hamerly';
 export { measureHalfDistances, measureHalfDistancesScratch } from '../bounds/half-distances';
-export {
-  MOST_BLOCK_ROWS,
-  assignTileBounds,
-  assignTileBoundsScratch,
-  findGroupDrift,
-  numberGroups,
-} from '../bounds/tile-bounds';
+export { MOST_BLOCK_ROWS, assignTileBounds, assignTileBoundsScratch } from '../bounds/tile-bounds';
+export { findGroupDrift, numberGroups } from '../bounds/tile-groups';
 
 export { NODE_HEADER } from '../tree/tree';
 export {

@@ -4,15 +4,9 @@ export { directoryBytes, surveyRows } from '../sparse/space';
 export { arrangeSlots, countPostings, fillPostings, placeLists } from '../sparse/inverted';
 export { REGISTER_SLOTS, scoreBytes } from '../sparse/scores';
 export { measureSparsePairs, scanSparseRows, scanSparseRowsScratch } from '../sparse/nearest';
-export {
-  adoptDrafts,
-  applySparseMoves,
-  draftCentres,
-  draftCentresScratch,
-  markStale,
-  measureSparseCosts,
-  placeDrafts,
-} from '../sparse/means';
+export { applySparseMoves, markStale } from '../sparse/sums';
+export { adoptDrafts, draftCentres, draftCentresScratch, placeDrafts } from '../sparse/means';
+export { measureSparseCosts } from '../sparse/costs';
 export { acceptSparseWinner, scoreCandidates, trySparseCandidates } from '../sparse/potential';
 export {
   assignSparseBlockVector,
