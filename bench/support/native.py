@@ -102,6 +102,15 @@ def sklearn_bisecting(k, **options):
     return {"seconds": seconds, "inertia": inertia(model.cluster_centers_, model.labels_)}
 
 
+def pandas_csv(file, k):
+    import pandas
+
+    reading, frame = timed(lambda: pandas.read_csv(file))
+    fitting, model = timed(lambda: KMeans(k, n_init=1, random_state=0).fit(frame.to_numpy()))
+    return {"seconds": reading + fitting, "reading": reading, "inertia": float(model.inertia_),
+            "sum": float(frame.to_numpy().sum())}
+
+
 def faiss_kmeans(k, iterations):
     data = arrays["data"]
     model = faiss.Kmeans(data.shape[1], k, niter=iterations, max_points_per_centroid=len(data),

@@ -1,8 +1,9 @@
 // From collected cells to a matrix: checks the columns in use, and drops or fills the gaps.
 
 import { describe } from '../runtime/errors.js';
+import { isWords } from './cells.js';
 import type { Collector, Fault } from './collector.js';
-import { chooseColumns, isNumeric } from './columns.js';
+import { chooseColumns, isNumeric, noteLikelyDates } from './columns.js';
 import { type LeftOut, type Settings, counted, invalidFile } from './table.js';
 
 const MOST_LISTED = 5;
@@ -49,6 +50,30 @@ function firstGapIn(collector: Collector, kept: number[]): string | undefined {
     if (gap && (!first || gap.line < first[0].line)) first = [gap, column];
   }
   return first && collector.locate(...first);
+}
+
+/** A row of units or a repeated header is not a row with gaps, and must not be filled. */
+function refuseWordsAcross({ tallies, grid }: Collector, kept: number[]): void {
+  const gaps = kept.flatMap((column) => tallies[column].firstGap ?? []);
+  if (gaps.length < Math.max(kept.length, 2) || gaps.some(({ line }) => line !== gaps[0].line))
+    return;
+  if (gaps.every(({ cell }) => !isWords(cell))) return;
+  const cells = listSome(gaps.map(({ cell }) => describe(cell)));
+  throw invalidFile(
+    `${grid.unit} ${gaps[0].line} has ${cells} and no numbers, like units or a second header. ` +
+      'Remove it, or set option missing to "drop".',
+  );
+}
+
+/** A last row that is the sum of the others, in every column. */
+function endsInSums(data: Float64Array, rows: number, cols: number): boolean {
+  const last = data.subarray((rows - 1) * cols, rows * cols);
+  const isSum = (value: number, j: number) => {
+    let sum = 0;
+    for (let row = 0; row < rows - 1; row++) sum += data[row * cols + j];
+    return Math.abs(sum - value) <= 1e-9 * Math.abs(value);
+  };
+  return rows > 3 && last.some(Boolean) && last.every(isSum);
 }
 
 /** Empties the collector as it goes, so that the blocks can be freed. */
@@ -113,6 +138,7 @@ export function assemble(collector: Collector, settings: Settings, notes: string
   if (kept.length === 0) throw noNumbers(leftOut);
   collector.refuseTotals();
   for (const column of kept) checkColumn(collector, column, settings);
+  if (settings.missing !== 'drop') refuseWordsAcross(collector, kept);
   const gap = firstGapIn(collector, kept);
   if (gap && !settings.missing) {
     throw invalidFile(
@@ -120,6 +146,7 @@ export function assemble(collector: Collector, settings: Settings, notes: string
     );
   }
   notes.push(...describeFormats(collector, kept));
+  if (!settings.columns) notes.push(...noteLikelyDates(collector, kept).slice(0, MOST_LISTED));
 
   const cols = kept.length;
   const data = gather(collector, kept);
@@ -133,6 +160,9 @@ export function assemble(collector: Collector, settings: Settings, notes: string
     fillGaps(data, settings.fill ?? columnMeans(data, counts));
     const gaps = counts.reduce((total, count) => total + rows - count, 0);
     notes.push(`Filled ${counted(gaps, 'empty or bad cell')} with the column's mean. ${gap}.`);
+  }
+  if (grid.isHandMade && endsInSums(data, rows, cols)) {
+    notes.push('The last row is the sum of the others. If it holds totals, remove it.');
   }
   const columns = kept.map((column) => grid.names[column]);
   return { data: data.subarray(0, rows * cols), rows, cols, columns, leftOut, droppedRows };

@@ -7,11 +7,14 @@ const MISSING =
   /^(|\?|\.|[-–—]+|na|n\/a|n\.a\.|<na>|\\n|-?nan|null|none|[+-]?inf(inity)?|#[a-z/0]+[!?]|#n\/a|##+)$/i;
 /** Digits among signs, marks and units. Not all of these can be read. */
 const NUMBER_LIKE = /^[\s'(+\-−–\p{Sc}]*[.,]?\d[\d\s.,'’]*(e[+\-−]?\d+)?[\s)%\-\p{Sc}]*$/iu;
-const DOTTED_DATE = /^(\d\d?\.\d\d?\.\d+|\d{4}\.\d\d?\.\d\d?)$/;
-const DATE = /^(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d\d?:\d\d|\d{4}-\d\d$|\d\d?[ -]\p{L}{3,9}[ -]\d\d)/u;
+/** Dates, versions and addresses. */
+const DOTTED = /^\d+(\.\d+){2,}$/;
+const DATE = /^(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?![\d.])|\d\d?:\d\d|\d{4}-\d\d$|\d\d?[ -]\p{L}{3,9}[ -]\d\d)/u;
 /** Spreadsheets keep digits as text with ="12". */
 const TEXT_FORMULA = /^="(.*)"$/;
 const UNIT = /[%\p{Sc}]/gu;
+const INVISIBLE = /[\u200b\u200e\u200f\ufeff]/g;
+const FULL_WIDTH = /[\uff01-\uff5e]+/g;
 const LONGEST_NUMBER = 1100;
 
 /** Thousands in groups of three, or in the Indian way. */
@@ -24,15 +27,20 @@ const GROUPED = {
 export type Kind = 'number' | 'missing' | 'date' | 'text';
 
 export function tidy(cell: string): string {
-  const text = cell.replace(/[\u200b\u200e\u200f\ufeff]/g, '').trim();
+  const text = cell.replace(INVISIBLE, '').trim();
   return text[0] === '=' ? text.replace(TEXT_FORMULA, '$1') : text;
+}
+
+function narrow(cell: string): string {
+  return tidy(cell).replace(FULL_WIDTH, (wide) => wide.normalize('NFKC'));
 }
 
 export function kindOf(cell: Cell): Kind {
   if (typeof cell === 'number') return Number.isFinite(cell) ? 'number' : 'missing';
   if (cell.length > LONGEST_NUMBER) return 'text';
-  const text = tidy(cell);
-  if (NUMBER_LIKE.test(text) && !DOTTED_DATE.test(text)) return 'number';
+  if (PLAIN.test(cell)) return 'number';
+  const text = narrow(cell);
+  if (NUMBER_LIKE.test(text) && (!DOTTED.test(text) || GROUPED[','].test(text))) return 'number';
   if (MISSING.test(text)) return 'missing';
   return DATE.test(text) ? 'date' : 'text';
 }
@@ -54,14 +62,14 @@ export function readPlain(text: string): number {
 
 /** The percent or currency sign of a number, or ''. */
 export function unitOf(cell: string): string {
-  return cell.match(UNIT)?.join('') ?? '';
+  return narrow(cell).match(UNIT)?.join('') ?? '';
 }
 
 /** The value of a cell of the kind 'number', or NaN. A percentage is read as hundredths. */
 export function readNumber(cell: string, decimal: Decimal): number {
   const unit = unitOf(cell);
   if (unit.length > 1) return NaN;
-  let text = tidy(cell)
+  let text = narrow(cell)
     .replace(UNIT, '')
     .replace(/[−–]/g, '-')
     .replace(/^'/, '')

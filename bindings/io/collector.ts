@@ -111,7 +111,7 @@ export class Collector {
     );
     if (!Number.isNaN(plain)) return plain;
     const value = readNumber(text, decimal ?? '.');
-    if (Number.isNaN(value) || (!decimal && text.includes(','))) {
+    if (Number.isNaN(value) || (!decimal && /[,，]/.test(text))) {
       const other = readNumber(text, decimal === ',' ? '.' : ',');
       if (!Number.isNaN(value) || !Number.isNaN(other)) tally.firstDoubt ??= { line, cell };
       return NaN;

@@ -9,7 +9,10 @@ import type { LeftOut } from './table.js';
 const ID_NAME =
   /^(index|idx|row|row[ _]?(no|number|names)|no\.?|#|unnamed: 0|__index_level_0__)$|(^|[ _.-])id$|^id[ _-]/i;
 const CAMEL_ID_NAME = /[a-z]I[dD]$/;
-const DATE_NAME = /(^|[ _.-])(date|day)($|[ _.-])/i;
+const DATE_NAME = /(^|[ _.-])(date|datum|day)($|[ _.-])/i;
+/** Spreadsheets count days from 1900. These are the years 1990 to 2039. */
+const [FIRST_SERIAL, LAST_SERIAL] = [32874, 51135];
+const LEAST_ROWS_TO_JUDGE = 4;
 const COMPACT_DATE = /^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d$/;
 
 /** The place of each wanted name. One that differs only in case will do, if it is the only one. */
@@ -41,6 +44,20 @@ export function isNumeric(collector: Collector, column: number): boolean {
   return holdsNumbers(collector.rows - gaps + number, text + date);
 }
 
+function isDate(value: number): boolean {
+  if (!Number.isInteger(value)) return false;
+  return (value >= FIRST_SERIAL && value <= LAST_SERIAL) || COMPACT_DATE.test(String(value));
+}
+
+/** Only its name could tell such a column from measurements, so it is used. */
+export function noteLikelyDates(collector: Collector, kept: number[]): string[] {
+  if (collector.rows < LEAST_ROWS_TO_JUDGE) return [];
+  return kept
+    .filter((column) => allValues(collector, column, isDate))
+    .map((column) => describe(collector.grid.names[column]))
+    .map((name) => `Column ${name} was used, but may hold dates. Option columns can leave it out.`);
+}
+
 function reasonToLeave(collector: Collector, column: number): LeftOut['reason'] | undefined {
   const { text, date } = collector.tallies[column];
   const { names, header } = collector.grid;
@@ -53,7 +70,6 @@ function reasonToLeave(collector: Collector, column: number): LeftOut['reason'] 
   const isId =
     ID_NAME.test(name) || CAMEL_ID_NAME.test(name) || (column === 0 && header?.[0] === '');
   if (isId && allValues(collector, column, Number.isInteger)) return 'id';
-  const isDate = (value: number) => COMPACT_DATE.test(String(value));
   return DATE_NAME.test(name) && allValues(collector, column, isDate) ? 'date' : undefined;
 }
 

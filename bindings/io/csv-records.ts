@@ -75,19 +75,19 @@ function trySplitting(text: string, delimiter: string) {
   const regular = rows.filter(({ cells }) => cells.length === width);
   const cells = regular.flatMap((row) => row.cells as string[]);
   const numbers = cells.filter((cell) => kindOf(cell) === 'number');
-  // The share of the text that became numbers: "1,5;2,5" is 1, "5;2" and 5 when split at commas.
+  // Split at commas, "1,5;2,5" is 1, "5;2" and 5: two digits are lost to text.
   const digits = numbers.reduce((total, cell) => total + cell.replace(/\D/g, '').length, 0);
-  return { delimiter, rows, regular, width, digits };
+  return { delimiter, rows, regular, width, digits, numericRows: digits > 0 ? regular.length : 0 };
 }
 
-/** The one that makes numbers of the most digits, in rows of equal length. */
+/** The one that gives the most rows of equal length, and then makes numbers of the most digits. */
 export function findDelimiter(text: string, usual: string): string {
   const sample = text.slice(0, skipLines(text, SNIFFED_LINES));
   const present = [...new Set([usual, ',', ';', '\t', '|'])].filter((d) => sample.includes(d));
   const [best] = present
     .map((delimiter) => trySplitting(sample, delimiter))
     .filter(({ width }) => width > 1)
-    .sort((a, b) => b.digits - a.digits || b.regular.length - a.regular.length);
+    .sort((a, b) => b.numericRows - a.numericRows || b.digits - a.digits);
   if (best) {
     // One name above "1,5" and "2,5" is one column with decimal commas.
     const [first, ...rest] = best.rows;

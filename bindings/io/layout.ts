@@ -8,6 +8,8 @@ import { invalidFile } from './table.js';
 
 /** A header lies among this many rows. */
 const MOST_TITLES = 100;
+/** This many cells of each column have a say in the decimal mark. */
+const MOST_VOTES = 100;
 
 export interface Layout {
   /** A distinct name for every column. */
@@ -97,7 +99,8 @@ function firstOfTable(rows: Row[], width: number, columns: number[]): number {
   const hasNumber = ({ cells }: Row) =>
     cells.length >= width && columns.some((column) => kindOf(cells[column]) === 'number');
   const namesAll = ({ cells }: Row) => columns.every((column) => isWords(cells[column] ?? ''));
-  const isComment = ({ cells }: Row) => /^#(?![A-Z])/.test(String(cells[0]));
+  const isComment = (row: Row) =>
+    /^#(?![A-Z])/.test(String(row.cells[0])) && !(row.cells.length === width && hasNumber(row));
   const isTitle = (row: Row, index: number, header: number) =>
     isComment(row) ||
     (row.cells.some(isWords) &&
@@ -145,19 +148,24 @@ export function findLayout(
 
 /**
  * The mark that most cells need, or undefined if none needs one. 1,234 and 1.234 fit both, so they
- * decide nothing. `pointIsUsual` says whether 1.234 may be taken as it stands even so.
+ * decide nothing. 1.234 is then taken as it stands, unless the delimiter suggests otherwise.
  */
-export function findDecimal(rows: Row[], pointIsUsual: boolean, unit: string): Decimal | undefined {
+export function findDecimal(rows: Row[], unit: string, delimiter = ','): Decimal | undefined {
   const needs = { '.': 0, ',': 0 };
   let doubt: string | undefined;
-  for (const column of numericColumns(rows, usualWidth(rows))) {
+  for (const column of numericColumns(sampleOf(rows), usualWidth(rows))) {
+    // With points for thousands, the numbers below 1000 have none.
+    const isWhole = ({ cells }: Row) => /^-?\d{1,3}$/.test(String(cells[column]));
+    const pointIsUsual = delimiter === ',' || (delimiter !== ';' && !rows.some(isWhole));
+    const enough = needs['.'] + needs[','] + MOST_VOTES;
     for (const { cells, line } of rows) {
+      if (needs['.'] + needs[','] === enough) break;
       const cell = cells[column];
       if (typeof cell !== 'string' || !/[.,]/.test(cell) || kindOf(cell) !== 'number') continue;
       const [byPoint, byComma] = [readNumber(cell, '.'), readNumber(cell, ',')];
       if (Number.isNaN(byPoint) !== Number.isNaN(byComma)) {
         needs[Number.isNaN(byComma) ? '.' : ',']++;
-      } else if (!pointIsUsual && !Number.isNaN(byPoint)) {
+      } else if (!pointIsUsual && !Number.isNaN(byPoint) && byPoint !== byComma) {
         doubt ??= `${unit} ${line} has ${describe(cell)}, which could be ${byPoint} or ${byComma}`;
       }
     }
@@ -170,4 +178,16 @@ export function findDecimal(rows: Row[], pointIsUsual: boolean, unit: string): D
 /** Enough rows to see a table's layout. */
 export function sampleOf(rows: Row[]): Row[] {
   return rows.slice(0, 10 * MOST_TITLES);
+}
+
+/** Empty cells past the last column are harmless. Any other length could shift the columns. */
+export function requireWidth(rows: Row[], width: number, unit: string): Row[] {
+  for (const { cells, line } of rows) {
+    while (cells.length > width && isEmpty(cells[cells.length - 1])) cells.pop();
+    if (cells.length === width) continue;
+    const lone = cells.length === 1 ? `, ${describe(cells[0])}` : '';
+    const found = `${unit} ${line} has ${counted(cells.length, 'cell')}${lone}`;
+    throw invalidFile(`${found}, but the table's first ${unit.toLowerCase()} has ${width}.`);
+  }
+  return rows;
 }

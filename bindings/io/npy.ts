@@ -19,6 +19,8 @@ const DECODERS: Record<string, (buffer: ArrayBuffer) => NumberArray> = {
   f8: (buffer) => new Float64Array(buffer),
   f4: (buffer) => new Float32Array(buffer),
   f2: fromHalves,
+  c16: (buffer) => new Float64Array(buffer),
+  c8: (buffer) => new Float32Array(buffer),
   i8: (buffer) => Float64Array.from(new BigInt64Array(buffer), Number),
   u8: (buffer) => Float64Array.from(new BigUint64Array(buffer), Number),
   i4: (buffer) => new Int32Array(buffer),
@@ -43,7 +45,11 @@ function readHeader(bytes: Uint8Array) {
   const [, byteOrder, type] = /'descr':\s*'([<>|=]?)(\w+)'/.exec(text) ?? [];
   const shape = /'shape':\s*\(([\d\s,L]*)\)/.exec(text)?.[1].match(/\d+/g)?.map(Number);
   if (!Object.hasOwn(DECODERS, type)) {
-    throw invalidFile(`The .npy file must hold plain numbers; its type is ${type ?? 'a record'}.`);
+    // The layout of a long double depends on the machine, which the file does not name.
+    const advice = /^[fc]\d/.test(type) ? ' Save it as float64.' : '';
+    throw invalidFile(
+      `The .npy file must hold plain numbers; its type is ${type ?? 'a record'}.${advice}`,
+    );
   }
   if (!shape || shape.length > 2) {
     throw invalidFile(`The .npy array must have 1 or 2 dimensions; it has ${shape?.length ?? 0}.`);
@@ -53,20 +59,25 @@ function readHeader(bytes: Uint8Array) {
   return { offset: start + length, type, bigEndian: byteOrder === '>', byColumn, rows, cols };
 }
 
+/** A complex number becomes two columns: its real and its imaginary part. */
 export function readNpy(bytes: Uint8Array): FlatMatrix<NumberArray> {
   const { offset, type, bigEndian, byColumn, rows, cols } = readHeader(bytes);
   if (rows * cols === 0) throw invalidFile(`The .npy array is empty: ${rows} x ${cols}.`);
-  const size = Number(type[1]);
-  const end = offset + rows * cols * size;
+  const parts = type[0] === 'c' ? 2 : 1;
+  const size = Number(type.slice(1)) / parts;
+  const end = offset + rows * cols * parts * size;
   if (end > bytes.length) {
     throw invalidFile(`The .npy file is cut short: it has ${bytes.length} of ${end} bytes.`);
   }
   const body = new Uint8Array(bytes.subarray(offset, end));
-  for (let i = 0; bigEndian && i < body.length; i += size) body.subarray(i, i + size).reverse();
-  const values = DECODERS[type](body.buffer);
+  // Reversing all bytes turns each value around, and the order of the values too.
+  const values = bigEndian
+    ? DECODERS[type](body.reverse().buffer).reverse()
+    : DECODERS[type](body.buffer);
   const data = byColumn ? values.slice() : values;
   for (let i = 0; byColumn && i < data.length; i++) {
-    data[i] = values[(i % cols) * rows + Math.floor(i / cols)];
+    const cell = Math.floor(i / parts);
+    data[i] = values[((cell % cols) * rows + Math.floor(cell / cols)) * parts + (i % parts)];
   }
-  return { data, rows, cols };
+  return { data, rows, cols: cols * parts };
 }

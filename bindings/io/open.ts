@@ -4,11 +4,14 @@ import { gridOfMatrix, readFvecs } from './binary.js';
 import { startsWith } from './contents.js';
 import { openCsv } from './csv.js';
 import type { Grid } from './grid.js';
-import { MOST_HELD_BYTES } from './limits.js';
+import { openJson, seemsJsonLines } from './json.js';
+import { MOST_HELD_BYTES, MOST_PARSED_BYTES } from './limits.js';
 import { isNpy, readNpy } from './npy.js';
+import { openParquet } from './parquet.js';
 import type { ByteStream, FileSource } from './source.js';
 import { type Format, type ReadOptions, invalidFile } from './table.js';
 import { TextStream } from './text-stream.js';
+import { openXlsx } from './xlsx.js';
 
 const ENDINGS: [RegExp, Format][] = [
   [/\.csv$/, 'csv'],
@@ -58,7 +61,8 @@ export async function findFormat(
   if (unread) throw invalidFile(`The file is ${unread[1]}.`);
   if (named) return named;
   const { beginning } = await TextStream.open(bytes, [], options.encoding);
-  if (/^\s*(\{\s*["}]|\[\s*([[{"\]]|[-\d.e+]+\s*[,\]]))/i.test(beginning)) return 'json';
+  if (/^\s*(\{\s*["}]|\[\s*([[{"\]]|[-\d.e+]+\s*[,\]]))/i.test(beginning))
+    return seemsJsonLines(beginning) ? 'jsonl' : 'json';
   if (SVMLIGHT_LINE.test(beginning)) return 'svmlight';
   return /\.te?xt$/.test(name) && !options.delimiter && seemsProse(beginning) ? 'text' : 'csv';
 }
@@ -71,7 +75,9 @@ export async function openGrid(
 ): Promise<Grid> {
   if (format === 'npy') return gridOfMatrix(readNpy(await bytes.whole(MOST_HELD_BYTES)));
   if (format === 'fvecs') return gridOfMatrix(readFvecs(await bytes.whole(MOST_HELD_BYTES)));
+  if (format === 'parquet') return openParquet(await bytes.whole(MOST_HELD_BYTES), options);
+  if (format === 'xlsx') return openXlsx(await bytes.whole(MOST_PARSED_BYTES), options, notes);
   const text = await TextStream.open(bytes, notes, options.encoding);
-  if (format !== 'csv' && format !== 'tsv') throw invalidFile(`Cannot read ${format} files.`);
+  if (format.startsWith('json')) return openJson(text, format === 'jsonl', options, notes);
   return openCsv(text, format === 'tsv' ? '\t' : ',', options, notes);
 }

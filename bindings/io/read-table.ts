@@ -83,6 +83,9 @@ export async function readTableWith(
     const format = await findFormat(source, bytes, settings);
     if (format === 'svmlight' || format === 'text') {
       const text = await TextStream.open(bytes, notes, settings.encoding);
+      if (format === 'text' && !settings.format) {
+        notes.push('Each line was read as a document. For a table, set option format to "csv".');
+      }
       const matrix = await (format === 'text' ? readDocuments : readSvmlightTable)(text, settings);
       return { ...matrix, format, allColumns: matrix.columns, leftOut: [], droppedRows: [], notes };
     }

@@ -1,6 +1,8 @@
 // Any source of a file as a sequence of byte chunks, decompressed and within the limits.
 
+import { SLICE_MILLISECONDS } from '../runtime/driver.js';
 import { CentroidalError, messageOf } from '../runtime/errors.js';
+import { nextTurn } from '../runtime/platform.js';
 import { type FileContents, bytesOf, joinBytes, startsWith } from './contents.js';
 import { MIB, MOST_STREAMED_BYTES, requireBytes, requireModestExpansion } from './limits.js';
 import { type ReadOptions, invalidFile } from './table.js';
@@ -56,7 +58,11 @@ async function* chunksOf(source: unknown): Chunks {
   }
 }
 
-async function* gunzip(chunks: AsyncIterable<Uint8Array>, isTrusted: boolean): Chunks {
+export async function* gunzip(
+  chunks: AsyncIterable<Uint8Array> | Uint8Array[],
+  isTrusted: boolean,
+  format = 'gzip',
+): Chunks {
   const { readable, writable } = new DecompressionStream('gzip');
   const writer = writable.getWriter();
   let [packed, unpacked] = [0, 0];
@@ -81,7 +87,7 @@ async function* gunzip(chunks: AsyncIterable<Uint8Array>, isTrusted: boolean): C
     }
   } catch (error) {
     const ours = [error, failure].find((reason) => reason instanceof CentroidalError);
-    throw ours ?? invalidFile(`Cannot read the gzip data: ${messageOf(error)}.`, error);
+    throw ours ?? invalidFile(`Cannot read the ${format} data: ${messageOf(error)}.`, error);
   }
 }
 
@@ -89,6 +95,7 @@ async function* gunzip(chunks: AsyncIterable<Uint8Array>, isTrusted: boolean): C
 export class ByteStream {
   private ahead: Uint8Array = new Uint8Array(0);
   private bytesRead = 0;
+  private deadline = performance.now() + SLICE_MILLISECONDS;
 
   constructor(
     private readonly chunks: Chunks,
@@ -130,6 +137,10 @@ export class ByteStream {
   }
 
   private async next(): Promise<Uint8Array | undefined> {
+    if (performance.now() > this.deadline) {
+      await nextTurn();
+      this.deadline = performance.now() + SLICE_MILLISECONDS;
+    }
     const { signal } = this.options;
     if (signal?.aborted) throw signal.reason;
     const { value } = await this.chunks.next();

@@ -30,7 +30,7 @@ export interface ReadOptions {
   decimal?: Decimal;
   /** A label that `TextDecoder` knows. Default: UTF-8 or UTF-16, failing that windows-1252. */
   encoding?: string;
-  /** A workbook's sheet, by name or counted from 1. Default: the first that is not empty. */
+  /** A workbook's sheet, by name or counted from 1. Default: the one that has numbers. */
   sheet?: string | number;
   /** The most bytes to read, after decompression. It replaces the limit on how far gzip expands. */
   maxBytes?: number;

@@ -6,7 +6,7 @@ import type { ByteStream, Chunks } from './source.js';
 import { invalidFile } from './table.js';
 
 export const [LINE_FEED, RETURN] = [10, 13];
-const END_OF_FILE = 26;
+const [TAB, END_OF_FILE] = [9, 26];
 const LEGACY = 'windows-1252';
 const HEAD_BYTES = 4096;
 
@@ -15,9 +15,10 @@ function unmarkedEncoding(head: Uint8Array): string | undefined {
   const zeros = [0, 0];
   head.forEach((byte, i) => (zeros[i % 2] += Number(byte === 0)));
   const [even, odd] = zeros;
-  if (even + odd === 0) return undefined;
   if (odd > head.length / 8 && even <= odd / 16) return 'utf-16le';
   if (even > head.length / 8 && odd <= even / 16) return 'utf-16be';
+  const controls = head.filter((byte) => byte < TAB).length;
+  if (even + odd === 0 || controls <= 1 + head.length / 100) return undefined;
   throw invalidFile(
     'The file has zero bytes, so it is not UTF-8 or UTF-16 text, nor a known binary format. ' +
       'If it is .fvecs, set option format.',

@@ -6,7 +6,7 @@ import { nextTurn } from './platform.js';
 import { type RunOptions, Scope } from './scope.js';
 
 /** Half a frame at 60 Hz. */
-const SLICE_MILLISECONDS = 8;
+export const SLICE_MILLISECONDS = 8;
 
 /** A call whose options have been checked. `work` copies all its input before its first yield. */
 export interface Plan<Result> {

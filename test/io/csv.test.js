@@ -29,6 +29,11 @@ test.each([
   ['a column of text', 'x,name,y\n1.5,"a,\nb",2\n-3,7up,40\n', { name: 'text' }],
   ['dates', 'day,x,y\n2024-01-02,1.5,2\n03.01.2024,-3,40\n', { day: 'date' }],
   ['dates as digits', 'date,x,y\n20240102,1.5,2\n20240103,-3,40\n', { date: 'date' }],
+  ['dates as serial numbers', 'Date,x,y\n45293,1.5,2\n45366,-3,40\n', { Date: 'date' }],
+  ['a zero byte in a text', 'n,x,y\na\0b,1.5,2\nc,-3,40\n', { n: 'text' }],
+  ['full-width digits', 'x,y\n１．５,２\n－３,40\n'],
+  ['addresses', 'ip,x,y\n10.0.0.1,1.5,2\n10.0.0.2,-3,40\n', { ip: 'text' }],
+  ['lists in a text', 'x,n,y\n1.5,a;123456;b,2\n-3,c;789012;d,40\n', { n: 'text' }],
   ['row numbers', ',x,y\n0,1.5,2\n1,-3,40\n', { column1: 'id' }],
   ['ids', 'ID,x,y,userId\n7,1.5,2,1\n9,-3,40,\n', { ID: 'id', userId: 'id' }],
   ['an empty column', 'x,z,y\n1.5,,2\n-3,NA,40\n', { z: 'empty' }],
@@ -103,6 +108,9 @@ test.each([
   ['a typing error in the first line', '1,2o\n3,4\n', /Line 1.*"2o"/],
   ['a bad cell in the first line', '#REF!,2\n3,4\n', /Line 1.*#REF!/],
   ['a line of totals', 'n,x\na,1\nb,2\nTotal,3\n', /Line 4.*totals/],
+  ['a line of units', 'x,y\n-,kg\n1,2\n3,4\n', /Line 2.*units or a second header/],
+  ['a Markdown fence', '```csv\nx,y\n1,2\n3,4\n```\n', /Line 5 has 1 cell, "```"/],
+  ['1.200 beside 3 among tabs', 'x\ty\n1.200\t2\n3\t4\n', /Line 2.*1.2 or 1200/],
   ['years as names', 'n,2020,2021\na,1,2\nb,3,4\n', /Line 1.*option header/],
   ['1,234 alone', 'x,y\n"1,234",2\n', /Line 2.*option decimal/],
   ['1.234 among semicolons', 'x;y\n1.234;2\n', /Line 2.*1.234 or 1234/],
@@ -114,6 +122,15 @@ test.each([
   ['UTF-32', Uint8Array.of(255, 254, 0, 0, 49, 0, 0, 0), /UTF-32/],
   ['binary data', Uint8Array.of(3, 0, 0, 0, 9, 9, 9, 9), /zero bytes/],
 ])('refuses %s', (_, text, message) => expectRefusal(readTable(text), message));
+
+test.each([
+  ['joined,x\n45293,1\n45366,2\n44000,3\n45001,4', /"joined" was used, but may hold dates/],
+  ['n,x,y\na,1,2\nb,3,4\nc,5,7\n,9,13', /last row is the sum/],
+  ['x\n5%\n7%', /"5%" as 0.05 in "x"/],
+  ['Sales\nx,y\n1,2', /Skipped 1 line above the table, from "Sales"/],
+])('notes a doubt about %j', async (text, note) => {
+  expect((await readTable(text)).notes).toEqual([expect.stringMatching(note)]);
+});
 
 const GAPS = 'Title\nname;x;y\r\na;1;\r\n\r\n"b;c";2,5;4\r\nd;oops;8\r\ne;4;6\r\n';
 

@@ -31,13 +31,24 @@ test('reads half precision, big-endian, column order and later versions', () => 
 });
 
 test.each([
-  ['<c16', [1], /plain numbers; its type is c16/],
+  ['<f16', [1], /its type is f16. Save it as float64/],
   ['|O', [1], /plain numbers/],
   ['|u1', [2, 2, 2], /1 or 2 dimensions; it has 3/],
   ['|u1', [0, 2], /empty/],
   ['<f8', [1e12, 2], /cut short/],
 ])('refuses %s of shape %j', (type, shape, message) => {
   expectError(() => valuesIn(type, shape, new Uint8Array(16)), 'INVALID_FILE', message);
+});
+
+test('a complex number is two columns, in either order', () => {
+  const values = Float32Array.of(1, 2, 5, 6, 3, 4, 7, 8);
+  expect(valuesIn('<c8', [2, 2], values, { byColumn: true })).toEqual([1, 2, 3, 4, 5, 6, 7, 8]);
+  const swapped = Buffer.from(Float64Array.of(1.5, -2).buffer).swap64();
+  expect(readNpy(npyFile('>c16', [1], Uint8Array.from(swapped)))).toEqual({
+    data: Float64Array.of(1.5, -2),
+    rows: 1,
+    cols: 2,
+  });
 });
 
 test('refuses a file cut short anywhere', () => {
