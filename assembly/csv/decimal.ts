@@ -1,6 +1,8 @@
 // Decimal text to float64, correctly rounded or not at all.
 // Lemire, "Number parsing at a gigabyte per second" (2021), with 64 bits of each power of ten.
 
+/* eslint-disable no-loss-of-precision -- These literals are u64. */
+
 import { get } from '../common/arrays';
 
 /** With at most 19 digits, these keep every result a normal number. */

@@ -9,7 +9,8 @@ const MISSING =
 const NUMBER_LIKE = /^[\s'(+\-−–\p{Sc}]*[.,]?\d[\d\s.,'’]*(e[+\-−]?\d+)?[\s)%\-\p{Sc}]*$/iu;
 /** Dates, versions and addresses. */
 const DOTTED = /^\d+(\.\d+){2,}$/;
-const DATE = /^(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?![\d.])|\d\d?:\d\d|\d{4}-\d\d$|\d\d?[ -]\p{L}{3,9}[ -]\d\d)/u;
+const DATE =
+  /^(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?![\d.])|\d\d?:\d\d|\d{4}-\d\d$|\d\d?[ -]\p{L}{3,9}[ -]\d\d)/u;
 /** Spreadsheets keep digits as text with ="12". */
 const TEXT_FORMULA = /^="(.*)"$/;
 const UNIT = /[%\p{Sc}]/gu;

@@ -12,26 +12,36 @@ const FILES = [
   parquetWriteBuffer({ columnData: [{ name: 'x', data: [1.5], type: 'DOUBLE' }] }),
 ];
 
-test.skipIf(mustSkip(findChromium(), NO_BROWSER))('reads files in Chromium', async () => {
-  const { outputFiles, warnings } = await build({
-    stdin: { contents: "export { readTable } from 'centroidal/io';", resolveDir: ROOT },
-    bundle: true,
-    globalName: 'io',
-    write: false,
-  });
-  expect(warnings).toEqual([]);
-  async function readInPage(bytes) {
-    const table = await globalThis.io.readTable(new Blob([Uint8Array.from(bytes)]));
-    return [table.format, table.rows, table.data.at(-1)];
-  }
-  const browser = await startBrowser();
-  try {
-    const found = await browser.withPage({}, async (page) => {
-      await page.addScriptTag({ content: outputFiles[0].text });
-      return Promise.all(FILES.map((file) => page.evaluate(readInPage, [...new Uint8Array(file)])));
+test.skipIf(mustSkip(findChromium(), NO_BROWSER))(
+  'reads files in Chromium',
+  async () => {
+    const { outputFiles, warnings } = await build({
+      stdin: { contents: "export { readTable } from 'centroidal/io';", resolveDir: ROOT },
+      bundle: true,
+      globalName: 'io',
+      write: false,
     });
-    expect(found).toEqual([['csv', 200_000, 1.5], ['xlsx', 1, 1.5], ['parquet', 1, 1.5]]);
-  } finally {
-    await browser.close();
-  }
-}, 60_000);
+    expect(warnings).toEqual([]);
+    async function readInPage(bytes) {
+      const table = await globalThis.io.readTable(new Blob([Uint8Array.from(bytes)]));
+      return [table.format, table.rows, table.data.at(-1)];
+    }
+    const browser = await startBrowser();
+    try {
+      const found = await browser.withPage({}, async (page) => {
+        await page.addScriptTag({ content: outputFiles[0].text });
+        return Promise.all(
+          FILES.map((file) => page.evaluate(readInPage, [...new Uint8Array(file)])),
+        );
+      });
+      expect(found).toEqual([
+        ['csv', 200_000, 1.5],
+        ['xlsx', 1, 1.5],
+        ['parquet', 1, 1.5],
+      ]);
+    } finally {
+      await browser.close();
+    }
+  },
+  60_000,
+);
