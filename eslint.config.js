@@ -21,6 +21,7 @@ const FAMILIES = [
   'metrics',
   'divisive',
   'streaming',
+  'kernel',
   'partition',
   'features',
   'augmented',

@@ -33,6 +33,9 @@ export {
   type SelectFeaturesOptions,
   selectFeatures,
 } from './features/select-features.js';
+export { type CompetitiveOptions, competitiveLearning } from './kernel/competitive-learning.js';
+export { type KernelKmeansOptions, kernelKmeans } from './kernel/kernel-kmeans.js';
+export type { KernelModel, KernelPredictOptions, KernelResult } from './kernel/model.js';
 export { type KmeansResult, kmeans } from './kmeans/kmeans.js';
 export type { KmeansOptions } from './kmeans/options.js';
 export type { SparseKmeansResult } from './kmeans/sparse/fit.js';

@@ -5,6 +5,7 @@ import { readTreeModel } from './divisive/model.js';
 import { readQuickMeansModel } from './factored/model.js';
 import { readNystroemMap } from './factored/nystroem.js';
 import { readSelectionModel } from './features/model.js';
+import { readKernelModel } from './kernel/model.js';
 import {
   type CentroidModel,
   type SparseCentroidModel,
@@ -48,6 +49,8 @@ const READERS: Record<string, (saved: SavedForm) => unknown> = {
   'spherical-kmeans': (saved) => readCentroidModel(saved, COSINE),
   'sparse-spherical-kmeans': (saved) => readSparseModel(saved, COSINE),
   'quick-means': readQuickMeansModel,
+  'kernel-kmeans': readKernelModel,
+  'competitive-learning': readKernelModel,
   nystroem: readNystroemMap,
   'streaming-kmeans': (saved) => streamingModel(readState(saved)),
   table: (saved) => readTableModel(saved, readByType),

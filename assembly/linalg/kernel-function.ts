@@ -5,7 +5,7 @@ import { at, get, set } from '../common/arrays';
 import { sumF64 } from '../common/lanes';
 import { Thread } from '../common/thread';
 import { Matrix, loadLast, loadPair, rowAt } from '../dense/matrix';
-import { expF32, expF64 } from './exp';
+import { expF32, expF64, expValues } from './exp';
 import { ProductTask, multiplyBlocks, multiplyBlocksScratch } from './product';
 import { addLanes } from './vectors';
 
@@ -13,6 +13,7 @@ export const GAUSSIAN_KERNEL = 0;
 export const POLYNOMIAL_KERNEL = 1;
 export const SIGMOID_KERNEL = 2;
 export const LINEAR_KERNEL = 3;
+export const NORMALIZED_KERNEL = 4;
 
 /** Turns the dot products in `out` into kernel values. */
 @unmanaged
@@ -21,7 +22,7 @@ export class KernelValuesTask {
   gamma: f64;
   offset: f64;
   degree: i32;
-  /** For the Gaussian: the squared length behind each row and each column, in `out`'s precision. */
+  /** The squared length behind each row and each column, in `out`'s precision. */
   rowSquares: usize;
   columnSquares: usize;
   out: Matrix;
@@ -52,29 +53,50 @@ function tanhLanes<T extends number>(x: v128): v128 {
   return v128.sub<T>(one, v128.div<T>(v128.splat<T>(<T>2), sum));
 }
 
+/** Stores no more than `bytes` bytes. */
+@inline
+function storeUpTo(place: usize, x: v128, bytes: i32): void {
+  if (bytes >= 16) v128.store(place, x);
+  else if (bytes >= 8) v128.store_lane<i64>(place, x, 0);
+  else v128.store_lane<i32>(place, x, 0);
+  if (bytes == 12) v128.store_lane<i32>(place + 8, x, 2);
+}
+
+/** The exponentials have a pass of their own, in which several are under way at once. */
+function finishGaussian<T extends number>(
+  task: KernelValuesTask,
+  row: i32,
+  first: i32,
+  end: i32,
+): void {
+  const out = rowAt(task.out, row), columnSquares = task.columnSquares; // prettier-ignore
+  const own = v128.load_splat<T>(at<T>(task.rowSquares, row));
+  const zero = i32x4.splat(0);
+  for (let j = first; j < end; j += 16 >> alignof<T>()) {
+    let x = v128.load(at<T>(out, j));
+    x = v128.sub<T>(v128.add<T>(x, x), v128.add<T>(own, v128.load(at<T>(columnSquares, j))));
+    storeUpTo(at<T>(out, j), v128.pmin<T>(x, zero), (end - j) << alignof<T>());
+  }
+  expValues<T>(at<T>(out, first), end - first, task.gamma, at<T>(out, first));
+}
+
 function finishRow<T extends number>(task: KernelValuesTask, row: i32, first: i32, end: i32): void {
-  const kind = task.kind, degree = task.degree, columnSquares = task.columnSquares; // prettier-ignore
-  const gamma = v128.splat<T>(<T>task.gamma);
-  const offset = v128.splat<T>(
-    kind == GAUSSIAN_KERNEL ? get<T>(task.rowSquares, row) : <T>task.offset,
-  );
+  const kind = task.kind, degree = task.degree; // prettier-ignore
+  if (kind == GAUSSIAN_KERNEL) {
+    finishGaussian<T>(task, row, first, end);
+    return;
+  }
+  const gamma = v128.splat<T>(<T>task.gamma), offset = v128.splat<T>(<T>task.offset); // prettier-ignore
   const out = rowAt(task.out, row);
-  const lanes = 16 >> alignof<T>();
-  for (let j = first; j < end; j += lanes) {
-    const place = at<T>(out, j);
-    let x = v128.load(place);
-    if (kind == GAUSSIAN_KERNEL) {
-      x = v128.sub<T>(v128.add<T>(x, x), v128.add<T>(offset, v128.load(at<T>(columnSquares, j))));
-      x = expLanes<T>(v128.mul<T>(gamma, v128.pmin<T>(x, i32x4.splat(0))));
-    } else {
-      x = addLanes<T>(offset, gamma, x);
-      x = kind == POLYNOMIAL_KERNEL ? raise<T>(x, degree) : tanhLanes<T>(x);
+  for (let j = first; j < end; j += 16 >> alignof<T>()) {
+    let x = addLanes<T>(offset, gamma, v128.load(at<T>(out, j)));
+    if (kind == NORMALIZED_KERNEL) {
+      const own = addLanes<T>(offset, gamma, v128.load_splat<T>(at<T>(task.rowSquares, row)));
+      const other = addLanes<T>(offset, gamma, v128.load(at<T>(task.columnSquares, j)));
+      x = v128.div<T>(x, v128.sqrt<T>(v128.mul<T>(own, other)));
     }
-    const bytes = (end - j) << alignof<T>();
-    if (bytes >= 16) v128.store(place, x);
-    else if (bytes >= 8) v128.store_lane<i64>(place, x, 0);
-    else v128.store_lane<i32>(place, x, 0);
-    if (bytes == 12) v128.store_lane<i32>(place + 8, x, 2);
+    x = kind == SIGMOID_KERNEL ? tanhLanes<T>(x) : raise<T>(x, degree);
+    storeUpTo(at<T>(out, j), x, (end - j) << alignof<T>());
   }
 }
 
@@ -159,5 +181,35 @@ export function shiftKernelRows(task: ShiftRowsTask, begin: i32, end: i32, _thre
     else if (task.source.wide) shiftRow<f64, f32>(task, row);
     else if (task.target.wide) shiftRow<f32, f64>(task, row);
     else shiftRow<f32, f32>(task, row);
+  }
+}
+
+/** For a precomputed kernel: out[i][j] = values[right[j]][left[i]], in one precision. */
+@unmanaged
+export class KernelLookUpTask {
+  values: Matrix;
+  /** Int32 per row of `out`, and per column. */
+  left: usize;
+  right: usize;
+  out: Matrix;
+}
+
+function lookUpColumn<T>(task: KernelLookUpTask, column: i32): void {
+  const source = rowAt(task.values, get<i32>(task.right, column));
+  const left = task.left, rows = task.out.rows, cols = task.out.cols; // prettier-ignore
+  for (let i = 0, to = at<T>(task.out.data, column); i < rows; i++, to = at<T>(to, cols)) {
+    store<T>(to, get<T>(source, get<i32>(left, i)));
+  }
+}
+
+export function lookUpKernelColumns(
+  task: KernelLookUpTask,
+  begin: i32,
+  end: i32,
+  _thread: Thread,
+): void {
+  for (let column = begin; column < end; column++) {
+    if (task.out.wide) lookUpColumn<f64>(task, column);
+    else lookUpColumn<f32>(task, column);
   }
 }

@@ -9,7 +9,7 @@ import { Operand, ProductTask, accumulate, operandAt } from './product';
 import { addLanes, addMultiple, dotValues } from './vectors';
 
 /** For contiguous lines: four dot products at a time. */
-function dotLines<T extends number>(
+export function dotLines<T extends number>(
   left: Operand,
   a: usize,
   lines: i32,

@@ -3,10 +3,12 @@
 export {
   GAUSSIAN_KERNEL,
   LINEAR_KERNEL,
+  NORMALIZED_KERNEL,
   POLYNOMIAL_KERNEL,
   SIGMOID_KERNEL,
   fillKernelBlocks,
   fillKernelBlocksScratch,
   finishKernelRows,
+  lookUpKernelColumns,
   shiftKernelRows,
 } from '../linalg/kernel-function';

@@ -14,29 +14,27 @@ import { summarize } from '../data/summary.js';
 import { allocateDistances } from '../distance/pairwise.js';
 import type { CentroidModel } from '../model/centroid-model.js';
 import { damaged, readField, readMatrix } from '../model/fields.js';
+import { readKernel } from '../model/kernel-fields.js';
 import { type Saveable, type SavedForm, makeModel } from '../model/model.js';
 import {
   type KernelFunction,
   type KernelOptions,
   chooseKernel,
   fillKernel,
+  kernelOverflow,
   kernelRules,
   prepareRows,
 } from '../numerics/kernel-function.js';
 import { multiply, productOf } from '../numerics/product.js';
-import { symmetricEigen } from '../numerics/symmetric-eigen.js';
 import { reshaped, rowRange } from '../numerics/vectors.js';
+import { scaledEigenvectors } from '../numerics/whitening.js';
 import { type Method, defineMethod, drive } from '../runtime/driver.js';
-import { CentroidalError } from '../runtime/errors.js';
 import type { Work } from '../runtime/job.js';
 import { checkOptions, runRules } from '../runtime/options.js';
 import type { RunOptions, Scope } from '../runtime/scope.js';
 import type { Centres } from './centres.js';
 import { type Landmarks, compareWithLandmarks, storeLandmarks } from './landmarks.js';
 import { countColumns, hasCentres, modelRule, readCentres } from './model.js';
-
-/** Eigenvalues under this share of the largest are dropped, as they would magnify rounding. */
-const LEAST_EIGENVALUE = 1e-10;
 
 /** Rows go through in blocks of about this many values. */
 const BLOCK_VALUES = 2 ** 18;
@@ -61,36 +59,20 @@ interface Whitening {
   rank: number;
 }
 
-function overflow(): CentroidalError {
-  return new CentroidalError(
-    'OUT_OF_RANGE',
-    'The kernel overflows float64. Scale the data down, or lower gamma or degree.',
-  );
-}
-
 function* whiten(scope: Scope, { kernel, rows }: Landmarks): Work<Whitening> {
   const k = rows.matrix.fields.rows;
   scope.requireRoom(32 * k * k, `Whitening ${k} landmarks`, 'Use a model with fewer centres.');
   const vectors = allocateMatrix(scope, k, k);
   yield* fillKernel(scope, kernel, rows, rows, vectors);
-  const values = yield* symmetricEigen(scope, vectors);
-  // The sigmoid has negative eigenvalues too, which no features could reproduce.
-  const least = LEAST_EIGENVALUE * Math.max(values[0], -values[k - 1]);
-  const rank = values.filter((value) => value > least).length;
-  for (let i = 0; i < rank; i++) {
-    const vector = valuesOf(scope, rowRange(scope, vectors, i, 1));
-    const factor = 1 / Math.sqrt(Math.sqrt(values[i]));
-    for (let j = 0; j < k; j++) vector[j] *= factor;
-  }
-  const kept = rowRange(scope, vectors, 0, rank);
+  const kept = yield* scaledEigenvectors(scope, vectors, (value) => Math.sqrt(Math.sqrt(value)));
   const { data } = (yield* productOf(scope, kept, kept, { transposeLeft: true })).fields;
-  return { matrix: scope.load(Float64Array, data, k * k), rank };
+  return { matrix: scope.load(Float64Array, data, k * k), rank: kept.fields.rows };
 }
 
 function* sumSquares(scope: Scope, matrix: DenseMatrix): Work<number> {
   const line = reshaped(scope, matrix, 1, matrix.fields.rows * matrix.fields.cols);
   const [sum] = valuesOf(scope, yield* productOf(scope, line, line, { transposeRight: true }));
-  if (!Number.isFinite(sum)) throw overflow();
+  if (!Number.isFinite(sum)) throw kernelOverflow();
   return sum;
 }
 
@@ -208,16 +190,6 @@ function nystroemMap(
       whitening: toRows(matrix, Math.sqrt(matrix.length)),
     }),
   );
-}
-
-function readKernel({ kernel, gamma, offset, degree }: SavedForm): KernelFunction {
-  const fields = { kernel, gamma, offset, degree };
-  if (Object.values(fields).includes(undefined)) throw damaged('its kernel is incomplete');
-  try {
-    return checkOptions('nystroem', fields, kernelRules()) as KernelFunction;
-  } catch (error) {
-    throw damaged('its kernel is not valid', error);
-  }
 }
 
 export function readNystroemMap(saved: SavedForm): NystroemMap {

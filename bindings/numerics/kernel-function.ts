@@ -1,25 +1,30 @@
 // The kernel functions that kernel methods share: their options, and matrices of their values.
 
-import { type DenseMatrix, allocateMatrix } from '../data/dense.js';
+import { type DenseMatrix, allocateMatrix, storeMatrix, valuesOf } from '../data/dense.js';
 import {
   GAUSSIAN_KERNEL,
   LINEAR_KERNEL,
+  NORMALIZED_KERNEL,
   POLYNOMIAL_KERNEL,
   SIGMOID_KERNEL,
   fillKernelBlocks,
   finishKernelRows,
+  lookUpKernelColumns,
   shiftKernelRows,
 } from '../generated/kernel-function.js';
 import {
   KernelBlocksTask,
+  KernelLookUpTask,
   KernelValuesTask,
   Operand,
   ProductTask,
   ShiftRowsTask,
 } from '../generated/structs.js';
+import { CentroidalError } from '../runtime/errors.js';
 import { type Work, job } from '../runtime/job.js';
 import {
   type Checked,
+  invalidOption,
   oneOf,
   optional,
   realNumber,
@@ -28,21 +33,27 @@ import {
   withDefault,
 } from '../runtime/options.js';
 import type { Scope } from '../runtime/scope.js';
-import { evenBlock, linesOf } from './product.js';
+import { evenBlock, linesOf, productOf } from './product.js';
+import { Random } from './random.js';
 
 const KINDS = {
   gaussian: GAUSSIAN_KERNEL,
   polynomial: POLYNOMIAL_KERNEL,
   sigmoid: SIGMOID_KERNEL,
   linear: LINEAR_KERNEL,
+  'normalized-polynomial': NORMALIZED_KERNEL,
 };
+
+/** A precomputed kernel may miss symmetry by about this share of its largest value. */
+const MOST_ASYMMETRY = 1e-5;
 
 export interface KernelOptions {
   /**
    * 'gaussian' (default): exp(-gamma |x - y|^2). 'polynomial': (gamma x.y + offset)^degree.
-   * 'sigmoid': tanh(gamma x.y + offset). 'linear': x.y.
+   * 'sigmoid': tanh(gamma x.y + offset). 'linear': x.y. 'normalized-polynomial': the polynomial,
+   * divided by sqrt(K(x, x) K(y, y)).
    */
-  kernel?: 'gaussian' | 'polynomial' | 'sigmoid' | 'linear';
+  kernel?: 'gaussian' | 'polynomial' | 'sigmoid' | 'linear' | 'normalized-polynomial';
   /**
    * Default: for the Gaussian, 1 over the mean squared distance between rows; for the others, 1 over
    * their mean squared length.
@@ -66,11 +77,27 @@ export function kernelRules() {
   };
 }
 
+/** The same, for a method that also takes the matrix of kernel values as its data. */
+export function kernelOrMatrixRules() {
+  const names = [...(Object.keys(KINDS) as KernelFunction['kernel'][]), 'precomputed' as const];
+  return { ...kernelRules(), kernel: withDefault(oneOf(names), 'gaussian') };
+}
+
+export function kernelOverflow(): CentroidalError {
+  return new CentroidalError(
+    'OUT_OF_RANGE',
+    'The kernel overflows float64. Scale the data down, or lower gamma or degree.',
+  );
+}
+
 /** Takes a missing width from the summary of the data. Data with no spread gets 1. */
 export function chooseKernel(
   { kernel, gamma, offset, degree }: Checked<ReturnType<typeof kernelRules>>,
   { mean, variance }: { mean: Float64Array; variance: number },
 ): KernelFunction {
+  if (kernel === 'normalized-polynomial' && offset <= 0) {
+    throw invalidOption('offset', `above 0 for the kernel '${kernel}'`, offset);
+  }
   const spread = variance * mean.length;
   const size = kernel === 'gaussian' ? 2 * spread : mean.reduce((sum, x) => sum + x * x, spread);
   return { kernel, gamma: gamma ?? (Number.isFinite(1 / size) ? 1 / size : 1), offset, degree };
@@ -184,5 +211,64 @@ export function* finishKernel(
     out.fields.rows,
     48 * out.fields.cols,
   );
+  release();
+}
+
+/** Writes kernel(x, x) for each row x into `out`, which is one float64 row. */
+export function* fillDiagonal(
+  scope: Scope,
+  kernel: KernelFunction,
+  rows: KernelRows,
+  out: DenseMatrix,
+): Work {
+  const { rows: count, wide } = rows.matrix.fields;
+  if (kernel.kernel === 'gaussian' || kernel.kernel === 'normalized-polynomial') {
+    valuesOf(scope, out).fill(1);
+    return;
+  }
+  valuesOf(scope, out).set(
+    wide
+      ? scope.view(Float64Array, rows.squares, count)
+      : scope.view(Float32Array, rows.squares, count),
+  );
+  yield* finishKernel(scope, kernel, rows, rows, out);
+}
+
+/**
+ * `fillKernel` for a precomputed kernel: out[i][j] = values[right[j]][left[i]], in the precision of
+ * `values`. `left` and `right` are addresses of int32.
+ */
+export function* fillPrecomputed(
+  scope: Scope,
+  values: DenseMatrix,
+  left: number,
+  right: number,
+  out: DenseMatrix,
+): Work {
+  const release = scope.mark();
+  const task = scope.struct(KernelLookUpTask, { values, left, right, out });
+  yield job(lookUpKernelColumns, task, out.fields.cols, 30 * out.fields.rows);
+  release();
+}
+
+/** Checks a precomputed kernel by its products with one vector from each side (Freivalds). */
+export function* requireSymmetric(scope: Scope, matrix: DenseMatrix, largest: number): Work {
+  const { rows, cols } = matrix.fields;
+  const refuse = (fault: string) =>
+    new CentroidalError('INVALID_DATA', `A precomputed kernel must be symmetric; ${fault}.`);
+  if (rows !== cols) throw refuse(`data is ${rows} x ${cols}`);
+  const release = scope.mark();
+  const random = new Random(0);
+  const probe = storeMatrix(
+    scope,
+    Float64Array.from({ length: rows }, () => random.uniform() - 0.5),
+    1,
+  );
+  const byRows = yield* productOf(scope, matrix, probe);
+  const byColumns = yield* productOf(scope, matrix, probe, { transposeLeft: true });
+  const mirrored = valuesOf(scope, byColumns);
+  const most = MOST_ASYMMETRY * largest * Math.sqrt(rows);
+  const row = valuesOf(scope, byRows).findIndex((sum, i) => Math.abs(sum - mirrored[i]) > most);
+  if (row >= 0) throw refuse(`row ${row} differs from column ${row}`);
   release();
 }

@@ -34,6 +34,11 @@ describe.each([true, false])('float64: %s', (wide) => {
     }
   });
 
+  test('the normalised polynomial equals its formula', () => {
+    const kernel = { kernel: 'normalized-polynomial', gamma: 0.3, offset: 1, degree: 5 };
+    expectKernel(kernel, randomRows(131, 5), randomRows(7, 5, 2), wide);
+  });
+
   test('the Gaussian holds far from the origin, and the sigmoid saturates', () => {
     const far = randomRows(9, 4).map((row) => row.map((x) => x + 1e7));
     expectKernel({ kernel: 'gaussian', gamma: 0.2 }, far, far, wide);

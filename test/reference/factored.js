@@ -100,5 +100,9 @@ export function kernelOf({ kernel, gamma, offset, degree }) {
     polynomial: (x, y) => (gamma * dot(x, y) + offset) ** degree,
     sigmoid: (x, y) => Math.tanh(gamma * dot(x, y) + offset),
     linear: dot,
+    'normalized-polynomial': (x, y) => {
+      const base = (a, b) => gamma * dot(a, b) + offset;
+      return (base(x, y) / Math.sqrt(base(x, x) * base(y, y))) ** degree;
+    },
   }[kernel];
 }

@@ -1,0 +1,131 @@
+// A model of prototypes in feature space: how it labels new rows, and its saved form.
+
+import { copyDense, storeMatrix, toRows } from '../data/dense.js';
+import { type DenseData, type Numbers, describeDense, isCount, isList } from '../data/input.js';
+import { summarize } from '../data/summary.js';
+import type { Clustering, FitSummary } from '../model/centroid-model.js';
+import { damaged, isListOf, readField, readMatrix, readSummary } from '../model/fields.js';
+import { readKernel } from '../model/kernel-fields.js';
+import { type Saveable, type SavedForm, makeModel } from '../model/model.js';
+import type { KernelFunction } from '../numerics/kernel-function.js';
+import { type Method, defineMethod } from '../runtime/driver.js';
+import type { Work } from '../runtime/job.js';
+import { checkOptions, optional, rule, runRules } from '../runtime/options.js';
+import type { RunOptions, Scope } from '../runtime/scope.js';
+import { type Prototypes, assignRows } from './prototypes.js';
+import { FeatureSpace, type Geometry } from './space.js';
+
+export interface KernelPredictOptions extends RunOptions {
+  /** Each new row's kernel with itself. Competitive learning on a precomputed kernel needs it. */
+  diagonal?: Numbers;
+}
+
+export interface KernelModel extends FitSummary, Partial<Omit<KernelFunction, 'kernel'>>, Saveable {
+  kernel: KernelFunction['kernel'] | 'precomputed';
+  /** For a precomputed kernel, a new row holds its kernel values with all the training rows. */
+  predict: Method<[data: DenseData, options?: KernelPredictOptions], Int32Array>;
+}
+
+export type KernelResult = KernelModel & Clustering;
+
+interface Parts {
+  geometry: Geometry;
+  cols: number;
+  prototypes: Prototypes;
+  /** The values of the support, unless the kernel is precomputed. */
+  supportRows: Float64Array | undefined;
+}
+
+function definePredict({ geometry, cols, prototypes, supportRows }: Parts) {
+  return defineMethod((data: DenseData, given?: KernelPredictOptions) => {
+    const source = describeDense(data, 'data', cols);
+    const diagonalRule = rule<number[]>(
+      "a list of each row's kernel with itself",
+      (value) => isList(value) && isListOf(Array.from(value), source.rows, Number.isFinite),
+    );
+    // Without counts to multiply it, the diagonal adds the same to every prototype's cost.
+    const isNeeded = !supportRows && prototypes.counts;
+    const options = checkOptions('predict', given, {
+      diagonal: isNeeded ? diagonalRule : optional(diagonalRule),
+      ...runRules(),
+    });
+    function* work(scope: Scope): Work<Int32Array> {
+      const matrix = copyDense(scope, source);
+      const wide = supportRows ? geometry.wide : matrix.fields.wide;
+      const space = new FeatureSpace(scope, matrix, { ...geometry, wide });
+      if (options.diagonal) space.readDiagonal().set(options.diagonal);
+      yield* summarize(scope, matrix, 'data');
+      let support;
+      if (supportRows) {
+        yield* space.measureDiagonal();
+        support = yield* space.prepare(storeMatrix(scope, supportRows, cols));
+      }
+      const { labels } = yield* assignRows(space, prototypes, support);
+      scope.report('done', 0, 1);
+      return labels;
+    }
+    return { options, work };
+  });
+}
+
+export function kernelModel(type: string, parts: Parts, summary: FitSummary): KernelModel {
+  const { geometry, cols, prototypes, supportRows } = parts;
+  const kernel = geometry.kernel ?? { kernel: 'precomputed' as const };
+  const fields = () => ({ ...kernel, ...summary, sizes: [...summary.sizes] });
+  const listOf = (values?: ArrayLike<number>) => values && Array.from(values);
+  return makeModel(fields(), { predict: definePredict(parts) }, () => ({
+    type,
+    ...fields(),
+    cols,
+    precision: geometry.wide ? 'float64' : 'float32',
+    origin: listOf(geometry.origin),
+    support: listOf(prototypes.support),
+    supportRows: supportRows && toRows(supportRows, cols),
+    owners: listOf(prototypes.owners),
+    coefficients: listOf(prototypes.coefficients),
+    squares: listOf(prototypes.squares),
+    counts: listOf(prototypes.counts),
+  }));
+}
+
+export function readKernelModel(saved: SavedForm): KernelModel {
+  const readLength = (name: string) =>
+    readField<unknown[]>(saved, name, 'a list', (v) => Array.isArray(v) && v.length > 0).length;
+  const readNumbers = (name: string, length: number) =>
+    Float64Array.from(
+      readField<number[]>(saved, name, `${length} finite numbers`, (value) =>
+        isListOf(value, length, Number.isFinite),
+      ),
+    );
+  const [k, size] = [readLength('squares'), readLength('support')];
+  const readIndices = (name: string, limit: number) =>
+    Int32Array.from(
+      readField<number[]>(saved, name, `${size} whole numbers below ${limit}`, (value) =>
+        isListOf(value, size, (index) => isCount(index) && index < limit),
+      ),
+    );
+  const cols = readField<number>(saved, 'cols', 'a count', isCount);
+  const kernel = saved.kernel === 'precomputed' ? undefined : readKernel(saved);
+  const [supportRows, width] = kernel ? readMatrix(saved, 'supportRows') : [];
+  if (supportRows && (width !== cols || supportRows.length !== size * cols)) {
+    throw damaged(`supportRows must be ${size} x ${cols}`);
+  }
+  const precision = readField(
+    saved,
+    'precision',
+    'float32 or float64',
+    (value) => value === 'float32' || value === 'float64',
+  );
+  const origin = readNumbers('origin', kernel ? cols : 0);
+  const owners = saved.owners === undefined ? undefined : readIndices('owners', k);
+  const prototypes = {
+    support: readIndices('support', kernel ? 2 ** 31 : cols),
+    owners,
+    coefficients: readNumbers('coefficients', owners ? size : k * size),
+    squares: readNumbers('squares', k),
+    counts: saved.type === 'competitive-learning' ? readNumbers('counts', k) : undefined,
+  };
+  const geometry = { kernel, origin, wide: precision === 'float64' };
+  const parts = { geometry, cols, prototypes, supportRows };
+  return kernelModel(saved.type, parts, readSummary(saved, k));
+}
