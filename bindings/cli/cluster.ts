@@ -24,8 +24,9 @@ import { scaleTable, takeLabels } from './prepare.js';
 import { formatClusters, printJson, printLines } from './print.js';
 import { type Clustered, centresOf } from './profile.js';
 import { progress } from './progress.js';
+import { type VocabularyFlags, addVocabularyFlags, limitVocabulary } from './vocabulary.js';
 
-interface ClusterFlags extends FitFlags {
+interface ClusterFlags extends FitFlags, VocabularyFlags {
   k?: number;
   method?: string;
   algorithm?: string;
@@ -105,10 +106,12 @@ function checkUsage({ method = 'kmeans', k, option, labels, save, out }: Cluster
 async function cluster(file: string, flags: ClusterFlags): Promise<void> {
   checkUsage(flags);
   const { k, algorithm, init, refine, restarts, out, save, report, json } = flags;
-  const outputs = planOutputs({ out, save, report }, [file], json);
+  const inputs = flags.stopWords === undefined ? [file] : [file, flags.stopWords];
+  const outputs = planOutputs({ out, save, report }, inputs, json);
   const willReread = (out ?? flags.labels) !== undefined;
   const input = await readInput(file, readOptionsOf(flags), { willReread });
   const { table } = input;
+  limitVocabulary(table, flags);
   const labels = flags.labels === undefined ? undefined : await takeLabels(input, flags.labels);
   const scaling = flags.standardize ? scaleTable(table) : undefined;
 
@@ -158,5 +161,5 @@ export function addClusterCommand(program: Command): void {
     .option('--save <model>', 'write a model for predict')
     .option('--report <file.html>', 'write a page that shows the clusters')
     .option('--json', 'print only the whole result, as JSON');
-  addReadFlags(command).addHelpText('after', describeMethods).action(cluster);
+  addReadFlags(addVocabularyFlags(command)).addHelpText('after', describeMethods).action(cluster);
 }

@@ -13,6 +13,9 @@ import { progress } from './progress.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
+/** These stand for files that are already open, such as a log that the shell appends to. */
+const DESCRIPTOR = /^\/(dev\/(stderr|fd\/\d+)|proc\/\w+\/fd\/\d+)$/;
+
 export type Contents = Iterable<string> | AsyncIterable<string>;
 
 export interface Output {
@@ -21,10 +24,12 @@ export interface Output {
   /** Where links lead. */
   place: string;
   existing?: fs.Stats;
+  /** A device, a pipe or an open file, which must not be replaced. */
+  isStream?: boolean;
 }
 
-export function isStandardOutput(name?: string): boolean {
-  return name === '-' || name === '/dev/stdout';
+function isStandardOutput(name: string): boolean {
+  return name === '-' || name === '/dev/stdout' || name === '/dev/fd/1';
 }
 
 /** Only a failure of the system is reworded. */
@@ -45,7 +50,8 @@ function locate(name: string): Output {
       throw invalidFile(`Cannot write ${name}: it is a folder.`);
     }
     if (existing) fs.accessSync(name, fs.constants.W_OK);
-    if (existing && !existing.isFile()) return { name, place: name, existing };
+    const isStream = existing && (!existing.isFile() || DESCRIPTOR.test(name));
+    if (isStream) return { name, place: name, existing, isStream };
     const place = existing
       ? fs.realpathSync(name)
       : path.join(fs.realpathSync(path.dirname(name)), path.basename(name));
@@ -109,8 +115,7 @@ export async function writeOutputs(files: [Output, Contents][]): Promise<void> {
   async function write(output: Output, contents: Contents) {
     const { name, place, existing } = output;
     if (place === '-') return print(contents);
-    // A device or a pipe cannot be replaced.
-    if (existing && !existing.isFile()) return pour(contents, name, fs.createWriteStream(place));
+    if (output.isStream) return pour(contents, name, fs.createWriteStream(place, { flags: 'a' }));
     const unique = `${process.pid}-${Date.now()}-${drafts.size}`;
     const draft = path.join(path.dirname(place), `.centroidal-${unique}.tmp`);
     const fd = fs.openSync(draft, 'wx', existing?.mode);

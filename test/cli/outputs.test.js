@@ -136,3 +136,11 @@ test('the sample of a large table misses no cluster', () => {
   expect(new Set(sample.map((row) => labels[row])).size).toBe(10);
   expect(sample.length).toBeLessThan(5010);
 });
+
+test.runIf(process.platform === 'linux')('a file that is already open is added to', async () => {
+  writeIn(folder, 'c.csv', CSV);
+  const log = fs.openSync(writeIn(folder, 'log', 'earlier\n'), 'a');
+  await output(`cluster @c.csv ${FIT} --out /dev/fd/${log}`);
+  fs.closeSync(log);
+  expect(read('log')).toBe('earlier\nname,x,cluster\na,-1,0\nb,9,1\n');
+});

@@ -93,3 +93,14 @@ test('svmlight stays sparse, and a later file may use fewer columns', async () =
   expect(centroids.data).toHaveLength(4);
   expect((await json('predict @svm.json @b.svm')).labels).toEqual([labels[0]]);
 });
+
+test('limits on the words reach the vocabulary and its weights', async () => {
+  writeIn(folder, 'stop.txt', 'naps, pays\nlends\n');
+  const limits = '--stop-words @stop.txt --max-document-share 0.9';
+  await output(`cluster @texts.txt -k 2 ${limits} --save @few.json`);
+  expect(loadModel(read('few.json'))).toMatchObject({
+    columns: ['bank', 'cat', 'purrs'],
+    idf: [2, 2, 1].map((lines) => expect.closeTo(Math.log(5 / (1 + lines)) + 1, 12)),
+  });
+  expect((await command(`cluster @people.csv -k 2 ${limits}`)).status).toBe(2);
+});
