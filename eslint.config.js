@@ -17,7 +17,7 @@ const LAYERS = [
 const FAMILIES = [
   'factored',
   'text',
-  'spherical',
+  'spectral', 'spherical',
   'metrics',
   'divisive',
   'streaming',

@@ -16,6 +16,7 @@ import { damaged, readCsr, readMatrix, readSummary } from './model/fields.js';
 import type { SavedForm } from './model/model.js';
 import { FORMAT, FORMAT_VERSION } from './model/save.js';
 import { CentroidalError, describe } from './runtime/errors.js';
+import { readSpectralModel } from './spectral/model.js';
 import { COSINE } from './spherical/cosine.js';
 import { readState } from './streaming/state.js';
 import { streamingModel } from './streaming/stream.js';
@@ -48,6 +49,8 @@ const READERS: Record<string, (saved: SavedForm) => unknown> = {
   'sparse-kmeans': readSparseModel,
   'spherical-kmeans': (saved) => readCentroidModel(saved, COSINE),
   'sparse-spherical-kmeans': (saved) => readSparseModel(saved, COSINE),
+  spectral: readSpectralModel,
+  'precomputed-spectral': readSpectralModel,
   'quick-means': readQuickMeansModel,
   'kernel-kmeans': readKernelModel,
   'competitive-learning': readKernelModel,

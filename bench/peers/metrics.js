@@ -1,9 +1,8 @@
 // The scores beside scikit-learn's: their values, degenerate cases included, and the silhouette's time.
 
 import * as centroidal from 'centroidal';
-import { blobs } from '../../test/support/generate.js';
-import { MissingData, readData } from '../support/data.js';
 import { isolated, withPeakMemory } from '../support/isolated.js';
+import { loadLabelled } from '../support/labelled.js';
 import * as report from '../support/report.js';
 
 const SEPARATION = {
@@ -79,18 +78,6 @@ async function checkValues(native, labelled, pairs) {
   }
   for (const [name, value] of Object.entries(worst)) {
     report.checkAtMost(`${name}: off scikit-learn's`, value, 1e-6);
-  }
-}
-
-function loadLabelled(name, rows, cols) {
-  try {
-    const matrix = readData(name);
-    const labels = Int32Array.from(readData(`${name}.labels`).data, Number);
-    return [{ ...matrix, data: Float32Array.from(matrix.data) }, labels, name];
-  } catch (error) {
-    if (!(error instanceof MissingData)) throw error;
-    const matrix = blobs({ rows, cols });
-    return [matrix, centroidal.kmeans(matrix, { k: 10 }).labels, `${name} (generated)`];
   }
 }
 

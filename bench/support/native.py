@@ -9,7 +9,7 @@ import numpy as np
 import sklearn
 from scipy.sparse import csr_matrix
 from sklearn import metrics
-from sklearn.cluster import BisectingKMeans, KMeans, MiniBatchKMeans
+from sklearn.cluster import BisectingKMeans, KMeans, MiniBatchKMeans, SpectralClustering
 from sklearn.feature_extraction.text import CountVectorizer, TfidfTransformer
 from threadpoolctl import threadpool_info
 
@@ -73,6 +73,12 @@ def sklearn_mini_batch(k, **options):
     model = MiniBatchKMeans(k, n_init=1, **options)
     seconds, _ = timed(lambda: model.fit(arrays["data"]))
     return {"seconds": seconds, "inertia": inertia(model.cluster_centers_, model.labels_)}
+
+
+def sklearn_spectral(k, seed):
+    model = SpectralClustering(k, affinity="nearest_neighbors", n_neighbors=10, random_state=seed, n_jobs=-1)
+    seconds, _ = timed(lambda: model.fit(arrays["data"]))
+    return {"seconds": seconds, "labels": model.labels_.tolist()}
 
 
 def sklearn_separation(metric):

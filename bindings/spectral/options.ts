@@ -1,0 +1,81 @@
+import { type FitOptions, fitRules } from '../data/fit-options.js';
+import { CentroidalError } from '../runtime/errors.js';
+import {
+  type Checked,
+  checkOptions,
+  oneOf,
+  optional,
+  realNumber,
+  rule,
+  wholeNumber,
+  withDefault,
+} from '../runtime/options.js';
+
+/** `maxIterations` and `tolerance` are for the k-means on the embedding. */
+export interface SpectralOptions extends Omit<FitOptions, 'weights'> {
+  /** The number of clusters, and of eigenvectors. */
+  k: number;
+  /**
+   * 'nearest-neighbors' (default) takes memory linear in the rows. 'gaussian' joins every pair.
+   * 'precomputed': the data is a square matrix of affinities, dense or CSR.
+   */
+  affinity?: 'nearest-neighbors' | 'gaussian' | 'precomputed';
+  /** 'normalized' (default): I - D^-1/2 W D^-1/2. 'unnormalized': D - W. */
+  laplacian?: 'normalized' | 'unnormalized';
+  /** For 'nearest-neighbors': the edges out of each row. Default 10, or fewer for small clusters. */
+  neighbors?: number;
+  /** For 'gaussian': the width. Default: the mean distance to the 7th neighbour. */
+  sigma?: number;
+  /** For 'gaussian'. The default, 'schraudolph', is faster, and within 4% of 'accurate'. */
+  exponential?: 'schraudolph' | 'accurate';
+  /** On each eigenvector's residual, as a share of the Laplacian's norm. Default 1e-6. */
+  eigenTolerance?: number;
+  /** The most iterations of the eigen-solver. Default 1000. */
+  maxEigenIterations?: number;
+  /** Runs of k-means on the embedding, of which the best is kept. Default 10. */
+  restarts?: number;
+  /** Seeds are drawn by distance to this power: 2 (default) is greedy k-means++. */
+  seedPower?: 1 | 2;
+}
+
+function spectralRules() {
+  const isPositive = (value: unknown) => Number.isFinite(value) && Number(value) > 0;
+  return {
+    k: wholeNumber(1),
+    affinity: withDefault(
+      oneOf(['nearest-neighbors', 'gaussian', 'precomputed']),
+      'nearest-neighbors',
+    ),
+    laplacian: withDefault(oneOf(['normalized', 'unnormalized']), 'normalized'),
+    neighbors: optional(wholeNumber(1)),
+    sigma: optional(rule<number>('a finite number above 0', isPositive)),
+    exponential: optional(oneOf(['schraudolph', 'accurate'])),
+    eigenTolerance: withDefault(realNumber(0, 1), 1e-6),
+    maxEigenIterations: withDefault(wholeNumber(0), 1000),
+    restarts: withDefault(wholeNumber(1), 10),
+    seedPower: withDefault(wholeNumber(1, 2), 2),
+    ...fitRules(),
+    weights: rule<undefined>(
+      'left out, as spectralClustering does not weigh rows',
+      (value) => value === undefined,
+    ),
+  };
+}
+
+export type SpectralSettings = Checked<ReturnType<typeof spectralRules>>;
+
+const AFFINITY_OPTIONS = [
+  ['neighbors', 'nearest-neighbors'],
+  ['sigma', 'gaussian'],
+  ['exponential', 'gaussian'],
+] as const;
+
+export function checkSpectralOptions(options: SpectralOptions): SpectralSettings {
+  const settings = checkOptions('spectralClustering', options, spectralRules());
+  for (const [name, affinity] of AFFINITY_OPTIONS) {
+    if (settings[name] === undefined || settings.affinity === affinity) continue;
+    const message = `Option ${name} needs affinity '${affinity}'; got '${settings.affinity}'.`;
+    throw new CentroidalError('INVALID_OPTION', message);
+  }
+  return settings;
+}
