@@ -17,7 +17,8 @@ const LAYERS = [
 const FAMILIES = [
   'factored',
   'text',
-  'spectral', 'spherical',
+  'spectral',
+  'spherical',
   'metrics',
   'divisive',
   'streaming',

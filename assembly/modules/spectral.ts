@@ -16,4 +16,9 @@ export {
   fillTriangle,
   fillTriangleScratch,
 } from '../spectral/fill';
-export { TRIANGLE_TILE, joinTiles, multiplyTriangle, multiplyTriangleScratch } from '../spectral/triangle';
+export {
+  TRIANGLE_TILE,
+  joinTiles,
+  multiplyTriangle,
+  multiplyTriangleScratch,
+} from '../spectral/triangle';

@@ -69,7 +69,11 @@ const isNear = (ours, plain) => ours.every((x, i) => Math.abs(x - plain[i]) < 0.
 
 function fillCase(cols, exponential, target) {
   function* setUp(scope) {
-    const { weights, degrees, plain, fill } = yield* prepare(scope, cols, exponential === 'accurate');
+    const { weights, degrees, plain, fill } = yield* prepare(
+      scope,
+      cols,
+      exponential === 'accurate',
+    );
     return {
       *wasm() {
         const release = scope.mark();

@@ -23,11 +23,15 @@ export function clusterRings(count, withSilhouette) {
 function checkRings(count, withSilhouette, mostMegabytes) {
   const run = isolated(import.meta.url, 'clusterRings', count, withSilhouette);
   const what = `${count} points on two rings${withSilhouette ? ', then their silhouette' : ''}`;
-  report.checkAtMost(`${what}, in ${report.figure(run.seconds)} s: peak MB`, run.peak, mostMegabytes);
+  report.checkAtMost(
+    `${what}, in ${report.figure(run.seconds)} s: peak MB`,
+    run.peak,
+    mostMegabytes,
+  );
   report.checkAtLeast(`${what}: adjusted Rand`, run.result, 0.95);
 }
 
-export async function compare(native, [matrix, classes, data], rounds) {
+async function compare(native, [matrix, classes, data], rounds) {
   await native.send('data', matrix.data, [matrix.rows, matrix.cols]);
   const { ours, theirs } = await report.interleave(
     {

@@ -19,6 +19,12 @@ const SHAPES = [
   ['spiral', { k: 3, affinity: 'gaussian', sigma: 0.5 }],
 ];
 
+/** Reported, to show where the method loses. */
+const HARD_SHAPES = [
+  ['spiral', { k: 3 }],
+  ['jain', { k: 2, affinity: 'gaussian' }],
+];
+
 function recovers(claim, { rows, labels }, options) {
   const ours = normalizedMutualInformation(labels, spectralClustering(rows, options).labels);
   return { claim: `${claim}: NMI`, expected: 1, ours, holds: ours > 1 - 1e-9 };
@@ -45,15 +51,30 @@ function* hamerlyAgainstLloyd(embedding, k) {
   for (let passes = 0; passes <= lloyd.iterations; passes++) {
     ours += Number(fit('hamerly', passes).labels.join() !== fit('lloyd', passes).labels.join());
   }
-  yield { claim: "iterations where Hamerly's labels are not Lloyd's", expected: 0, ours, holds: !ours };
+  yield {
+    claim: "iterations where Hamerly's labels are not Lloyd's",
+    expected: 0,
+    ours,
+    holds: !ours,
+  };
   const share = hamerly.stats.distances / lloyd.stats.distances;
-  yield { claim: "Hamerly's share of Lloyd's distances", expected: '< 1', ours: share, holds: share < 1 };
+  yield {
+    claim: "Hamerly's share of Lloyd's distances",
+    expected: '< 1',
+    ours: share,
+    holds: share < 1,
+  };
 }
 
 function agreement(claim, data, labels, options) {
   const ours = adjustedRandIndex(labels, spectralClustering(data, options).labels);
   const text = `${claim}, ${JSON.stringify(options)}: adjusted Rand`;
   return { claim: text, expected: '>= 0.95', ours, holds: ours >= 0.95 };
+}
+
+function agreementOn(name, options) {
+  const labels = Array.from(readData(`${name}.labels`).data, Number);
+  return agreement(name, readData(name), labels, options);
 }
 
 export function* claims() {
@@ -72,8 +93,9 @@ export function* claims() {
   yield* hamerlyAgainstLloyd(spectralClustering(rings.rows, { k: 12 }).embedding, 12);
 
   yield agreement('two rings', rings.rows, rings.labels, { k: 2 });
-  for (const [name, options] of SHAPES) {
-    const labels = Array.from(readData(`${name}.labels`).data, Number);
-    yield agreement(name, readData(name), labels, options);
-  }
+  for (const shape of SHAPES) yield agreementOn(...shape);
+  const touching = twoRings(40_000, 0.08);
+  const losses = HARD_SHAPES.map((shape) => agreementOn(...shape));
+  losses.push(agreement('two rings that touch', touching.rows, touching.labels, { k: 2 }));
+  for (const loss of losses) yield { claim: loss.claim, ours: loss.ours };
 }

@@ -49,7 +49,13 @@ function* refuseNegative(
   place: (index: number) => number[],
 ): Work {
   for (let begin = 0; begin < count; begin += SLICE_VALUES) {
-    const index = scope.call(findNegative, data, wide, begin, Math.min(begin + SLICE_VALUES, count));
+    const index = scope.call(
+      findNegative,
+      data,
+      wide,
+      begin,
+      Math.min(begin + SLICE_VALUES, count),
+    );
     if (index >= 0) {
       const [row, column] = place(index);
       const message = `data has a negative value at row ${row}, column ${column}; affinities must be 0 or more.`;

@@ -85,7 +85,12 @@ export function spectralModel(
 }
 
 export function readSpectralModel(saved: SavedForm): SpectralModel {
-  const readList = (name: string, expected: string, accepts: (item: unknown) => boolean, length = 0) =>
+  const readList = (
+    name: string,
+    expected: string,
+    accepts: (item: unknown) => boolean,
+    length = 0,
+  ) =>
     readField<number[]>(saved, name, expected, (value) => {
       const count = length || (Array.isArray(value) ? value.length : 0);
       return count > 0 && isListOf(value, count, accepts);
