@@ -64,6 +64,8 @@ function scaleCentres(init: unknown, { means, scales }: Scaling): unknown {
   const scale = (value: unknown, j: number) =>
     typeof value === 'number' && j < means.length ? (value - means[j]) / scales[j] : value;
   if (!Array.isArray(init)) return init;
+  // Bare numbers are centres only on a line. Elsewhere they can be the indices of rows.
+  if (!init.every(Array.isArray) && means.length > 1) return init;
   return init.map((row) => (Array.isArray(row) ? row.map(scale) : scale(row, 0)));
 }
 

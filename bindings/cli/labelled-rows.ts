@@ -11,6 +11,9 @@ const FORMULA = /^[\t\r]|^\s*[=+\-@＝＋－＠]/;
 /** A cell that would hold a formula if the file were opened with another delimiter. */
 const HIDDEN_FORMULA = /[,;\t]\s*[=+\-@]/;
 
+/** Most cells are a decimal number or a word, which need no closer look. */
+const ORDINARY = /^(?:-?\d+(?:\.\d+)?|\w*)$/;
+
 function endingOf(name: string): string | undefined {
   return /\.(\w+)$/.exec(name.toLowerCase().replace(/\.gz$/, ''))?.[1];
 }
@@ -29,6 +32,7 @@ function isSignedNumber(text: string): boolean {
 /** A leading apostrophe makes a spreadsheet keep a cell as text. */
 export function writeCell(cell: Cell, delimiter: string): string {
   if (typeof cell === 'number') return String(cell);
+  if (ORDINARY.test(cell) && !cell.includes(delimiter)) return cell;
   const text = FORMULA.test(cell) && !isSignedNumber(cell) ? `'${cell}` : cell;
   const needsQuotes = text.includes(delimiter) || /["\r\n]/.test(text) || HIDDEN_FORMULA.test(text);
   return needsQuotes ? `"${text.replaceAll('"', '""')}"` : text;
@@ -46,9 +50,10 @@ async function* delimited(rows: OriginalRows, labels: Int32Array, table: Table, 
   let delimiter = dialect?.delimiter ?? ',';
   if (ending === 'tsv' || ending === 'tab') delimiter = '\t';
   else if (ending === 'csv' && table.format === 'tsv') delimiter = ',';
+  const lineEnd = dialect?.lineEnd ?? '\n';
+  const write = (cell: Cell) => writeCell(cell, delimiter);
   const line = (cells: Cell[], last: Cell) =>
-    cells.map((cell) => writeCell(cell, delimiter) + delimiter).join('') +
-    `${last}${dialect?.lineEnd ?? '\n'}`;
+    cells.map(write).join(delimiter) + delimiter + last + lineEnd;
   // The output is UTF-8, which a spreadsheet that saved something else knows only by this mark.
   if (dialect && (dialect.hasByteOrderMark || dialect.encoding !== 'utf-8')) yield '\uFEFF';
   const { names, header } = rows;
