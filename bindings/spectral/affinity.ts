@@ -25,6 +25,7 @@ import {
   triangleBytes,
 } from './dense-graph.js';
 import type { Laplacian } from './laplacian.js';
+import { MOST_LINKED, linkComponents } from './link-components.js';
 import type { SpectralSettings } from './options.js';
 import { EDGE_BYTES, neighborEdges, sparseLaplacian } from './sparse-graph.js';
 
@@ -144,5 +145,8 @@ export function* buildAffinity(
   const { matrix } = yield* loadDataset(scope, source as DenseSource);
   const edges = yield* neighborEdges(scope, matrix, neighbors, report);
   const laplacian = yield* sparseLaplacian(scope, edges, normalized);
+  if (laplacian.components > settings.k && laplacian.components <= MOST_LINKED) {
+    laplacian.membership = yield* linkComponents(scope, matrix, laplacian, settings.k);
+  }
   return { laplacian, points: matrix, chosen: { neighbors } };
 }

@@ -9,7 +9,7 @@ import type { Scope } from '../runtime/scope.js';
 
 export interface Graph {
   degrees: Float64Array;
-  /** The connected component of each row, and their number. */
+  /** The connected component of each row, or its group once components have been linked. */
   membership: Int32Array;
   components: number;
   /** What the weights were divided by, to keep them in range. */

@@ -19,7 +19,7 @@ import { checkAffinities } from './affinity.js';
 export interface SpectralSummary extends FitSummary {
   /** The k smallest of the Laplacian, ascending. */
   eigenvalues: number[];
-  /** The graph's connected components. With more than k, which of them share a cluster is arbitrary. */
+  /** The graph's connected components. With more than k, none is split, and some share a cluster. */
   components: number;
   /** Whether every eigenvector met `eigenTolerance`. */
   solverConverged: boolean;

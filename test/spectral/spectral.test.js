@@ -9,7 +9,7 @@ import {
 } from '../../bindings/index.ts';
 import { eigenvalues, product, transposed } from '../reference/linalg.js';
 import { gaussianGraph, laplacianOf, neighborGraph } from '../reference/spectral.js';
-import { makeRows, randomRows, rowsOf } from '../support/generate.js';
+import { makeRows, randomRows, rowsOf, uniformSource } from '../support/generate.js';
 import { expectClose, expectError } from '../support/run.js';
 import { evenBlobs, twoRings } from '../support/shapes.js';
 import { toCsr } from '../support/sparse.js';
@@ -43,6 +43,31 @@ describe('shapes', () => {
       expect([fit(2).components, fit(2).sizes.toSorted()]).toEqual([3, [3, 6]]);
       expectClose(fit(9).eigenvalues.slice(3), Array(6).fill(1.5), 1e-6);
     }
+  });
+
+  test('pieces of a broken graph are linked across the narrowest gaps', () => {
+    const starts = [200, 0, 1000, 50, 230, 20, 1090];
+    const rows = starts.flatMap((start) => [start, start + 1, start + 2]);
+    const expected = { 1: '0000000', 2: '0010001', 3: '1020102', 4: '1020103' };
+    for (const [k, groups] of Object.entries(expected)) {
+      const { labels, components } = spectralClustering(rows, { k: Number(k), neighbors: 2 });
+      expect(components).toBe(7);
+      expectSame(
+        labels,
+        rows.map((_, i) => groups[Math.floor(i / 3)]),
+      );
+    }
+  });
+
+  test('rings without noise are found, though chance gaps break them', () => {
+    const uniform = uniformSource(1);
+    const rows = rings.labels.map((ring) => {
+      const angle = 2 * Math.PI * uniform();
+      return [Math.cos(angle) / (1 + ring), Math.sin(angle) / (1 + ring)];
+    });
+    const { labels, components } = spectralClustering(rows, { k: 2, neighbors: 5 });
+    expect(components).toBeGreaterThan(2);
+    expectSame(labels, rings.labels);
   });
 
   test('a handful of rows needs no settings', () => {
