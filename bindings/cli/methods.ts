@@ -59,6 +59,11 @@ export const METHODS: Record<string, ClusterMethod> = {
     summary: 'a tree of cuts on compressed rows',
     options: 'select sections sectionCentres centresPerRow approximation',
   },
+  spectralClustering: {
+    fit: library.spectralClustering,
+    summary: 'clusters of any shape, from a graph',
+    options: 'affinity laplacian neighbors sigma exponential restarts',
+  },
   quickMeans: {
     fit: library.quickMeans,
     summary: 'centres as a product of sparse factors',

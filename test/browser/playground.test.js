@@ -127,6 +127,19 @@ describe.skipIf(!findChromium())('the page', () => {
       }
     }));
 
+  test('separates the rings and the moons by spectral clustering', () =>
+    visit(async (page) => {
+      await page.selectOption('#method', 'Spectral clustering');
+      await finished(page);
+      for (const [sample, k] of Object.entries({ Rings: 3, Moons: 2 })) {
+        await choose(page, sample);
+        // The shapes take the rows in turn.
+        const sizes = (await sizesOn(page)).map((text) => Number(text.replace(/\D/g, '')));
+        expect(sizes).toHaveLength(k);
+        expect(Math.max(...sizes) - Math.min(...sizes)).toBeLessThanOrEqual(1);
+      }
+    }));
+
   test('is watched, cancelled and raced by keyboard', () =>
     visit(async (page) => {
       await page.selectOption('#pace', 'Slow');

@@ -7,6 +7,7 @@ import * as library from '../../bindings/index.ts';
 import { commandsIn } from '../support/command.js';
 import { randomRows } from '../support/generate.js';
 import { temporaryFolder, writeIn } from '../support/process.js';
+import { twoRings } from '../support/shapes.js';
 
 const folder = temporaryFolder();
 const { command, output, json } = commandsIn(folder);
@@ -49,6 +50,13 @@ test.each([
   const { inertia } = await json(`cluster @noise.csv -k 9 ${flags}`);
   expect(inertia).toBe(library[name](noise, { k: 9, ...options }).inertia);
   expect(inertia).not.toBe(library[name](noise, { k: 9 }).inertia);
+});
+
+test('spectralClustering separates two rings', async () => {
+  const rings = twoRings(300);
+  writeIn(folder, 'rings.csv', rings.rows.join('\n'));
+  const { labels } = await json('cluster @rings.csv -k 2 --method spectralClustering');
+  expect(library.adjustedRandIndex(labels, rings.labels)).toBe(1);
 });
 
 test('values are numbers, lists, JSON or text', () => {

@@ -1,6 +1,12 @@
 // The methods on offer. A new one joins with one entry in METHODS.
 
-import { divisiveClustering, kmeans, miniBatchKmeans, sphericalKmeans } from 'centroidal';
+import {
+  divisiveClustering,
+  kmeans,
+  miniBatchKmeans,
+  spectralClustering,
+  sphericalKmeans,
+} from 'centroidal';
 
 const MOST_STEPS = 300;
 
@@ -71,5 +77,10 @@ export const METHODS = [
     about: 'Starts with one cluster, and cuts the most scattered in two until there are k.',
     method: divisiveClustering,
     steps: bySplit,
+  },
+  {
+    name: 'Spectral clustering',
+    about: 'Follows chains of near neighbours: try Rings or Moons. Slow past 100,000 rows.',
+    method: spectralClustering,
   },
 ];
