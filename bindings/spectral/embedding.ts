@@ -85,7 +85,9 @@ export function* embed(
   const known = Math.min(components, k);
   const matrix = allocateMatrix(scope, size, k);
   const release = scope.mark();
+  yield;
   const nulls = nullVectors(scope, laplacian, known);
+  yield;
   // Residuals fall about geometrically.
   const onIteration = (iteration: number, residual: number) =>
     report(iteration, Math.min(Math.log(residual) / Math.log(tolerance) || 0, 1));

@@ -51,6 +51,7 @@ export function* sparseLaplacian(
   const task = scope.struct(EdgesTask, { edges, cursors, ...sums });
   yield* inRowSlices(scope, edges, (begin, end) => scope.call(countEdges, task, begin, end));
   const graph = readGraph(scope, rows, sums);
+  yield;
   const { diagonal, scales } = storeScaling(scope, graph, normalized);
   yield;
 
