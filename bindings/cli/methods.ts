@@ -69,6 +69,16 @@ export const METHODS: Record<string, ClusterMethod> = {
     summary: 'centres as a product of sparse factors',
     options: 'algorithm init sparsity factors center maxIterations',
   },
+  kernelKmeans: {
+    fit: library.kernelKmeans,
+    summary: 'k-means through a kernel, for other shapes',
+    options: 'algorithm kernel gamma degree restarts landmarks sampleSize',
+  },
+  competitiveLearning: {
+    fit: library.competitiveLearning,
+    summary: 'clusters of similar sizes, through a kernel',
+    options: 'algorithm kernel gamma degree landmarks batchSize',
+  },
   rpkm: {
     fit: library.rpkm,
     summary: 'k-means on ever finer grids, for few columns',

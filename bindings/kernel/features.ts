@@ -6,7 +6,6 @@ import type { Random } from '../numerics/random.js';
 import { rowRange } from '../numerics/vectors.js';
 import { scaledEigenvectors } from '../numerics/whitening.js';
 import type { Work } from '../runtime/job.js';
-import { invalidOption } from '../runtime/options.js';
 import type { KernelFitSettings } from './fit.js';
 import { type Prototypes, zeroMatrix } from './prototypes.js';
 import type { FeatureSpace } from './space.js';
@@ -22,9 +21,7 @@ export interface Features {
 }
 
 export function countLandmarks(rows: number, { k, landmarks }: KernelFitSettings): number {
-  if (landmarks === undefined) return Math.min(rows, Math.max(256, 2 * k));
-  if (landmarks > rows) throw invalidOption('landmarks', `at most the ${rows} rows`, landmarks);
-  return landmarks;
+  return Math.min(rows, landmarks ?? Math.max(256, 2 * k));
 }
 
 export function featureBytes({ rows, geometry }: FeatureSpace, landmarks: number): number {

@@ -38,7 +38,7 @@ export interface KernelFitOptions extends Omit<KernelOptions, 'kernel'>, RunOpti
    * columns or more that float32 holds exactly, else 'float64'. A precomputed kernel keeps its own.
    */
   precision?: 'float32' | 'float64';
-  /** For the forms on Nyström features: the rows that are drawn to span them. Default max(256, 2k). */
+  /** For the forms on Nyström features: the most rows that are drawn to span them. Default max(256, 2k). */
   landmarks?: number;
   /** The same seed gives the same result. Default 0. */
   seed?: number;

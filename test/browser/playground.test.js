@@ -63,6 +63,13 @@ test.each(['k-means', 'k-means, random start', 'Spherical k-means'])(
   },
 );
 
+test.each(['Kernel k-means', 'Competitive learning'])('%s finds plain groups', async (name) => {
+  const { method, options } = METHODS.find((entry) => entry.name === name);
+  const points = Array.from({ length: 3000 }, (_, i) => 10 * (i % 2) + Math.sin(i));
+  const { labels } = await method.async(points, { k: 2, ...options });
+  expect(labels).toEqual(labels.map((_, i) => (labels[0] + i) % 2));
+});
+
 const until = (page, id, text) => page.locator(id, { hasText: text }).waitFor();
 const finished = (page) => page.locator('#cancel[aria-disabled=true]').waitFor();
 const sizesOn = (page) => page.locator('#clusters li').allTextContents();

@@ -89,10 +89,10 @@ test('what cannot fit is refused, with the form that scales', () => {
   refuses(competitiveLearning, { landmarks: 30_000 }, /fewer landmarks.*'cats'/);
 });
 
-test('rows that are not there are refused', () => {
+test('starting rows must exist, and landmarks stop at all rows', () => {
   expectError(() => kernelKmeans([1, 2], { k: 2, init: [0, 2] }), 'INVALID_OPTION', /init/);
   const options = { k: 2, algorithm: 'akcl', landmarks: 3 };
-  expectError(() => competitiveLearning([1, 2], options), 'INVALID_OPTION', /landmarks/);
+  expect(competitiveLearning([1, 2], options).stats.landmarks).toBe(2);
 });
 
 test('a damaged model is refused', () => {

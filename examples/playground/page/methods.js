@@ -1,7 +1,9 @@
 // The methods on offer. A new one joins with one entry in METHODS.
 
 import {
+  competitiveLearning,
   divisiveClustering,
+  kernelKmeans,
   kmeans,
   miniBatchKmeans,
   spectralClustering,
@@ -82,5 +84,18 @@ export const METHODS = [
     name: 'Spectral clustering',
     about: 'Follows chains of near neighbours: try Rings or Moons. Slow past 100,000 rows.',
     method: spectralClustering,
+  },
+  {
+    name: 'Kernel k-means',
+    about: 'k-means on Gaussian similarities to 64 random rows, so that borders can curve.',
+    method: kernelKmeans,
+    options: { algorithm: 'nystroem', landmarks: 64 },
+    steps: byDoubling,
+  },
+  {
+    name: 'Competitive learning',
+    about: 'Clusters compete for rows and frequent winners are held back, so sizes come out alike.',
+    method: competitiveLearning,
+    options: { landmarks: 64 },
   },
 ];
