@@ -10,6 +10,7 @@ export const LEAST_POWER: i32 = -307;
 export const MOST_POWER: i32 = 288;
 
 const MOST_DIGITS = 19;
+const EXACT_DIGITS = 15;
 const ZERO: u32 = 48;
 const PLUS: u32 = 43;
 const MINUS: u32 = 45;
@@ -21,10 +22,23 @@ function digitAt(place: usize): u32 {
   return <u32>load<u8>(place) - ZERO;
 }
 
-
+/** How many of its bytes are digits, before the first that is not. */
 @inline
-function areDigits(word: u64): bool {
-  return (((word + 0x4646464646464646) | (word - 0x3030303030303030)) & 0x8080808080808080) == 0;
+function countDigits(word: u64): u64 {
+  const others = ((word + 0x4646464646464646) | (word - 0x3030303030303030)) & 0x8080808080808080;
+  return ctz(others) >> 3;
+}
+
+/** The floor of log2(10^power). The factor is log2(10) in units of 2^-16. */
+@inline
+function binaryPower(power: i32): i32 {
+  return (217706 * power) >> 16;
+}
+
+/** 10^power, for powers from 0 to 19. */
+@inline
+function wholePower(power: i32, powers: usize): u64 {
+  return get<u64>(powers, power - LEAST_POWER) >> (63 - binaryPower(power));
 }
 
 /** Joins neighbours three times: into pairs, fours and all eight. */
@@ -55,8 +69,7 @@ function roundedBits(digits: u64, power: i32, powers: usize): u64 {
   const spare = 10 + (product >> 63);
   const half = (<u64>1) << (spare - 1);
   if (half - (product & (2 * half - 1)) <= 1) return 0;
-  // The factor is log2(10) in units of 2^-16.
-  const exponent = <u64>(((217706 * power) >> 16) + 1075) + spare - shift;
+  const exponent = <u64>(binaryPower(power) + 1075) + spare - shift;
   // The leading bit, and any carry from rounding, add themselves to the exponent.
   return (exponent << 52) + (((product >> (spare - 1)) + 1) >> 1);
 }
@@ -83,10 +96,14 @@ export function parseDecimal(place: usize, mark: u32, powers: usize, out: usize)
   let power = 0;
   if (load<u8>(place) == mark) {
     const fraction = ++place;
-    for (; areDigits(load<u64>(place)); place += 8) {
-      digits = 100000000 * digits + eightDigits(load<u64>(place));
+    let word = load<u64>(place);
+    for (; countDigits(word) == 8; word = load<u64>((place += 8))) {
+      digits = 100000000 * digits + eightDigits(word);
     }
-    for (; digitAt(place) < 10; place++) digits = 10 * digits + digitAt(place);
+    // The last few, with zeros shifted in before them: two shifts, since 64 would count as 0.
+    const rest = <i32>countDigits(word);
+    digits = wholePower(rest, powers) * digits + eightDigits((word << 8) << (56 - 8 * rest));
+    place += rest;
     power = <i32>(fraction - place);
     count -= power;
   }
@@ -102,7 +119,10 @@ export function parseDecimal(place: usize, mark: u32, powers: usize, out: usize)
     power += select(-written, written, powerSign == MINUS);
   }
   let bits: u64 = 0;
-  if (digits != 0) {
+  if (count <= EXACT_DIGITS && <u32>-power <= <u32>EXACT_DIGITS) {
+    // One operation on two exact numbers rounds once (Clinger, 1990).
+    bits = reinterpret<u64>(<f64>(<i64>digits) / <f64>(<i64>wholePower(-power, powers)));
+  } else if (digits != 0) {
     if (power < LEAST_POWER || power > MOST_POWER) return 0;
     bits = roundedBits(digits, power, powers);
     if (bits == 0) return 0;

@@ -32,6 +32,8 @@ const UNREAD: [mark: number[], advice: string][] = [
   [[0x1f, 0x8b], 'gzipped twice. Decompress it first'],
 ];
 
+const JSON_START = /^\s*(\{\s*["}]|\[\s*([[{"\]]|[-\d.e+]+\s*[,\]]))/i;
+const BRACKETED_CELL = /^\s*\[[^[\]"]*\][ \t]*[^\s]/;
 const SVMLIGHT_LINE = /^\s*[+-]?[\d.]+([ \t]+(qid|\d+):[-+.\de]+)+\s*(#.*)?$/im;
 
 /** Most lines of a table have a cell that is a number, or nothing but numbers. */
@@ -61,7 +63,7 @@ export async function findFormat(
   if (unread) throw invalidFile(`The file is ${unread[1]}.`);
   if (named) return named;
   const { beginning } = await TextStream.open(bytes, [], options.encoding);
-  if (/^\s*(\{\s*["}]|\[\s*([[{"\]]|[-\d.e+]+\s*[,\]]))/i.test(beginning))
+  if (JSON_START.test(beginning) && !BRACKETED_CELL.test(beginning))
     return seemsJsonLines(beginning) ? 'jsonl' : 'json';
   if (SVMLIGHT_LINE.test(beginning)) return 'svmlight';
   return /\.te?xt$/.test(name) && !options.delimiter && seemsProse(beginning) ? 'text' : 'csv';

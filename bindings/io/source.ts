@@ -22,6 +22,7 @@ export type FileSource =
   | WebStream
   | AsyncIterable<FileContents>;
 
+/** Each is good only until the next is asked for, since its buffer may be refilled. */
 export type Chunks = AsyncGenerator<Uint8Array, void>;
 
 const GZIP_PIECE_BYTES = 65536;
@@ -49,8 +50,7 @@ async function* chunksOf(source: unknown): Chunks {
   try {
     for await (const part of partsOf(source)) {
       const bytes = bytesOf(part);
-      // Copies, since a source may refill its buffer and browsers do not decode shared memory.
-      for (let i = 0; i < bytes.length; i += MIB) yield new Uint8Array(bytes.subarray(i, i + MIB));
+      for (let i = 0; i < bytes.length; i += MIB) yield bytes.subarray(i, i + MIB);
     }
   } catch (error) {
     if (error instanceof CentroidalError) throw error;
@@ -70,7 +70,7 @@ export async function* gunzip(
   async function feed() {
     for await (const chunk of chunks) {
       for (let i = 0; i < chunk.length; i += GZIP_PIECE_BYTES) {
-        const piece = chunk.subarray(i, i + GZIP_PIECE_BYTES) as Uint8Array<ArrayBuffer>;
+        const piece = chunk.slice(i, i + GZIP_PIECE_BYTES);
         packed += piece.length;
         await writer.write(piece);
       }
@@ -107,7 +107,8 @@ export class ByteStream {
   /** The first `count` bytes, or all if there are fewer. */
   async peek(count: number): Promise<Uint8Array> {
     const parts = [this.ahead];
-    for (let chunk; this.bytesRead < count && (chunk = await this.next());) parts.push(chunk);
+    for (let chunk; this.bytesRead < count && (chunk = await this.next());)
+      parts.push(chunk.slice());
     this.ahead = joinBytes(parts);
     return this.ahead.subarray(0, count);
   }
@@ -127,7 +128,7 @@ export class ByteStream {
 
   async whole(most: number): Promise<Uint8Array> {
     const parts = [];
-    for await (const chunk of this.read(most)) parts.push(chunk);
+    for await (const chunk of this.read(most)) parts.push(chunk.slice());
     return joinBytes(parts);
   }
 

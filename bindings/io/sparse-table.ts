@@ -40,7 +40,7 @@ export async function readSvmlightTable(text: TextStream, { columns }: Settings)
     throw new CentroidalError('INVALID_OPTION', message);
   }
   const blocks = [];
-  for await (const block of text.blocks(MOST_HELD_BYTES)) blocks.push(block);
+  for await (const block of text.blocks(MOST_HELD_BYTES)) blocks.push(block.slice());
   const matrix = readSvmlight(joinBytes(blocks), columns && { firstId, cols: columns.length });
   if (matrix.cols > MOST_NAMED_COLUMNS) {
     const limit = `readTable names at most ${MOST_NAMED_COLUMNS}`;

@@ -75,19 +75,26 @@ export class TextStream {
 
   /** About a megabyte each, ending with a line end. */
   async *blocks(most?: number, mostLineBytes = MOST_LINE_BYTES): Chunks {
-    let parts: Uint8Array[] = [];
+    // One buffer for all blocks: fresh memory would cost more than reading the numbers does.
+    let buffer = new Uint8Array(0);
     let size = 0;
     for await (const chunk of this.chunks(most)) {
-      size += chunk.length;
-      const end = size < MIB ? 0 : endOfLines(chunk);
-      if (end > 0) {
-        yield joinBytes([...parts, chunk.subarray(0, end)]);
-        [parts, size] = [[], chunk.length - end];
+      if (size + chunk.length > buffer.length) {
+        const earlier = buffer.subarray(0, size);
+        (buffer = new Uint8Array(2 * (size + chunk.length))).set(earlier);
       }
-      parts.push(chunk.subarray(end));
+      buffer.set(chunk, size);
+      size += chunk.length;
+      const endInChunk = size < MIB ? 0 : endOfLines(chunk);
+      if (endInChunk > 0) {
+        const end = size - chunk.length + endInChunk;
+        yield buffer.subarray(0, end);
+        buffer.copyWithin(0, end, size);
+        size -= end;
+      }
       requireBytes(size, mostLineBytes, 'A line');
     }
-    const rest = joinBytes(parts);
+    const rest = buffer.subarray(0, size);
     const last = rest.at(-1) === END_OF_FILE ? rest.subarray(0, -1) : rest;
     if (last.length === 0) return;
     yield last.at(-1) === LINE_FEED ? last : joinBytes([last, Uint8Array.of(LINE_FEED)]);
@@ -113,7 +120,9 @@ export class TextStream {
     const isTranscoded = decoder && !this.isGuessed;
     let skip = startsWith(this.head, 0xef, 0xbb, 0xbf) ? 3 : 0;
     for await (const chunk of this.bytes.read(most)) {
-      yield isTranscoded ? bytesOf(decoder.decode(chunk, { stream: true })) : chunk.subarray(skip);
+      // A copy, since browsers do not decode shared memory.
+      if (isTranscoded) yield bytesOf(decoder.decode(chunk.slice(), { stream: true }));
+      else yield chunk.subarray(skip);
       skip = 0;
     }
     if (isTranscoded) yield bytesOf(decoder.decode());

@@ -46,6 +46,7 @@ test.each([
 test('a first line of numbers is data', async () => {
   const expected = { data, columns: ['column1', 'column2'], hasHeader: false };
   expect(await readTable('1.5,2,a\n-3,40,b')).toMatchObject(expected);
+  expect(await readTable('[1],1.5,2\n[2],-3,40')).toMatchObject({ data, format: 'csv' });
   expect(await readTable('1,5;2\n-3;40,0')).toMatchObject(expected);
   expect((await readTable('1,2\n3,4')).notes).toEqual([expect.stringMatching(/No header/)]);
 });
