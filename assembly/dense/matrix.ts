@@ -1,4 +1,5 @@
 import { lowHalves } from '../common/lanes';
+import { Thread } from '../common/thread';
 
 /** Row-major values without padding. Kernels may read, but not use, 64 bytes past the end. */
 @unmanaged
@@ -80,4 +81,11 @@ export function widenBytes(source: usize, count: i32, target: usize): void {
     v128.store(target + (i << 2), f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(shorts)));
   }
   for (; i < <usize>count; i++) store<f32>(target + (i << 2), <f32>load<u8>(source + i));
+}
+
+export const PAGE_BYTES: i32 = 4096;
+
+/** Writes to each page of a matrix that has no values yet, so that the system provides it. */
+export function touchPages(matrix: Matrix, begin: i32, end: i32, _thread: Thread): void {
+  for (let page = begin; page < end; page++) store<u8>(matrix.data + <usize>page * PAGE_BYTES, 0);
 }

@@ -2,7 +2,7 @@
 
 export { fillInt32 } from '../common/arrays';
 
-export { copyRow, narrowValues, widenBytes } from '../dense/matrix';
+export { PAGE_BYTES, touchPages, copyRow, narrowValues, widenBytes } from '../dense/matrix';
 export { measureCosts } from '../dense/exact';
 export { measurePairs, measurePairsScratch, packOthers } from '../dense/pairwise';
 export { projectOnSpread } from '../dense/spread';

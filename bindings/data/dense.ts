@@ -1,7 +1,8 @@
 // Dense matrices in Wasm memory, stored in the narrowest of float32 and float64 that is exact.
 
-import { narrowValues, widenBytes } from '../generated/core.js';
+import { PAGE_BYTES, narrowValues, touchPages, widenBytes } from '../generated/core.js';
 import { Matrix } from '../generated/structs.js';
+import { job } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
 import type { Struct } from '../runtime/struct.js';
 import { type DenseSource, type NumberArray, invalidValue } from './input.js';
@@ -10,6 +11,8 @@ export type DenseMatrix = Struct<Matrix>;
 
 /** Values pass through a buffer of about this many, which stays in cache. */
 const STAGE_VALUES = 16384;
+
+const MANY_BYTES = 2 ** 25;
 
 const TOO_LARGE =
   'Cluster a sample of the rows and predict the rest in parts, or use fewer columns.';
@@ -98,7 +101,11 @@ function readRows(
 function allocateFor(scope: Scope, { name, rows, cols }: DenseSource, wide: boolean): DenseMatrix {
   const bytes = rows * cols * (wide ? 8 : 4);
   scope.requireRoom(bytes, `${name} (${rows} x ${cols}, float${wide ? 64 : 32})`, TOO_LARGE);
-  return allocateMatrix(scope, rows, cols, wide);
+  const matrix = allocateMatrix(scope, rows, cols, wide);
+  // Fresh pages can cost far more than the copy, and threads can share that.
+  if (bytes > MANY_BYTES)
+    scope.run(job(touchPages, matrix, Math.floor(bytes / PAGE_BYTES), 4000), 0, Infinity);
+  return matrix;
 }
 
 /** Copies as float64, whatever the values. */

@@ -8,9 +8,12 @@ import type { KernelFunction, KernelName } from './kernel.js';
 import { canShareMemory, whenIdle } from './platform.js';
 import { Pool } from './pool.js';
 
-/** Wasm memory cannot shrink, so one larger than this is dropped after lying idle for a while. */
+/**
+ * Wasm memory cannot shrink, so one larger than this is dropped after lying idle for a while. Not too
+ * soon: taking fresh pages from the system can cost as much as a whole fit.
+ */
 const LARGE_BYTES = 64 * 2 ** 20;
-const IDLE_MILLISECONDS = 3000;
+const IDLE_MILLISECONDS = 60_000;
 
 /** A phone may refuse to reserve 4 GiB of shared memory. */
 const MODEST_PAGES = 16384;

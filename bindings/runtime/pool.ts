@@ -73,6 +73,9 @@ export class Pool {
   run(job: Dispatch, threads: number, from: number, to: number, deadline: number): number {
     const { control } = this;
     const end = Math.min(to, from + protocol.MOST_CHUNKS);
+    // A job that may be cut short has to leave one range of chunks undone.
+    control[protocol.FROM_END] = deadline < Infinity ? -1 : 0;
+    control[protocol.NEXT_OWN] = from;
     this.publish(job, threads, from, end);
     let unclaimed;
     try {

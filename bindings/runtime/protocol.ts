@@ -8,6 +8,10 @@
 export const TICKET = 0;
 /** Chunks that have not finished. On a cache line of its own. */
 export const PENDING = 16;
+/** Chunks that workers have taken from the far end, or -1 if all are taken in order. */
+export const FROM_END = 1;
+/** The caller's next chunk from the front. */
+export const NEXT_OWN = 2;
 /** Goes up when there is something new; sleeping workers wait on it. */
 export const SIGNAL = 32;
 /** The number of modules posted to each worker. */
@@ -47,6 +51,15 @@ export function admits(ticket: number, thread: number): boolean {
   return thread < ((ticket >> 16) & 0xff);
 }
 
+/**
+ * Where it is allowed, the caller works from the front and the workers from the end. Then each meets
+ * much the same rows in job after job, and finds them in its own cache.
+ */
+function pickChunk(control: Int32Array, thread: number, left: number): number {
+  if (control[FROM_END] < 0) return control[END_CHUNK] - left;
+  return thread ? control[END_CHUNK] - 1 - Atomics.add(control, FROM_END, 1) : control[NEXT_OWN]++;
+}
+
 /** The index of a chunk that is now this thread's, or -1. */
 export function claimChunk(control: Int32Array, thread: number, modules: number): number {
   for (;;) {
@@ -54,7 +67,7 @@ export function claimChunk(control: Int32Array, thread: number, modules: number)
     const left = ticket & MOST_CHUNKS;
     if (left === 0 || !admits(ticket, thread) || modules < ticket >> 24) return -1;
     if (Atomics.compareExchange(control, TICKET, ticket, ticket - 1) === ticket) {
-      return control[END_CHUNK] - left;
+      return pickChunk(control, thread, left);
     }
   }
 }

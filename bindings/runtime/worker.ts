@@ -4,7 +4,7 @@ import type { KernelFunction } from './kernel.js';
 import * as protocol from './protocol.js';
 
 /** Jobs come in bursts and waking is slow, so look this often before going to sleep. */
-const SPINS = 20_000;
+const SPINS = 50_000;
 
 const modules: KernelFunction[][] = [];
 let greeting: protocol.Greeting;
