@@ -25,6 +25,7 @@ const LIBRARY_ENTRIES = {
   'compat/skmeans': 'bindings/compat/skmeans.ts',
 };
 const COMMAND_ENTRY = { cli: 'bindings/cli/main.ts' };
+const CSV_PARSE = JSON.parse(fs.readFileSync('package.json', 'utf8')).imports['#csv-parse'];
 const names = process.argv.includes('--names');
 
 function write(file, contents) {
@@ -99,11 +100,13 @@ async function generate(entries, worker) {
 }
 
 async function bundle(format, input) {
+  // The package's import map does not reach past dist/cjs/package.json.
+  const paths = format === 'cjs' ? { '#csv-parse': CSV_PARSE.node } : {};
   await build({
     input,
     platform: 'neutral',
     external: (id) => !id.startsWith('.') && !path.isAbsolute(id) && !id.startsWith('bindings/'),
-    output: { format, dir: `dist/${format}`, chunkFileNames: 'chunk-[hash].js' },
+    output: { format, dir: `dist/${format}`, chunkFileNames: 'chunk-[hash].js', paths },
   });
 }
 
@@ -120,8 +123,8 @@ async function distribute(entries, worker) {
   execFileSync(process.execPath, [tsc, '-p', 'tsconfig.types.json'], { stdio: ['ignore', 2, 2] });
   fs.cpSync('dist/esm', 'dist/cjs', { recursive: true });
   exportDirectly('dist/cjs/compat/skmeans.d.ts', 'skmeans');
-  const { imports } = JSON.parse(fs.readFileSync('package.json', 'utf8'));
-  write('dist/cjs/package.json', JSON.stringify({ type: 'commonjs', sideEffects: false, imports }));
+  const browser = { [CSV_PARSE.node]: CSV_PARSE.default };
+  write('dist/cjs/package.json', JSON.stringify({ type: 'commonjs', sideEffects: false, browser }));
   await bundle('esm', { ...LIBRARY_ENTRIES, ...COMMAND_ENTRY });
   await bundle('cjs', LIBRARY_ENTRIES);
   fs.chmodSync('dist/esm/cli.js', 0o755);

@@ -16,14 +16,25 @@ async function nativeContenders(native, matrix, init) {
   const k = init.length;
   await native.send('data', matrix.data, [matrix.rows, matrix.cols]);
   await native.send('init', Float32Array.from(init.flat()), [k, matrix.cols]);
-  const sklearn = (algorithm) => () =>
-    native.call('sklearn_kmeans', { k, given: true, max_iter: ITERATIONS, tol: 0, algorithm });
+  const settings = { k, given: true, max_iter: ITERATIONS, tol: 0 };
+  const sklearn =
+    (algorithm) =>
+    (_round, float64 = false) =>
+      native.call('sklearn_kmeans', { ...settings, algorithm, float64 });
   const faiss = () => native.call('faiss_kmeans', { k, iterations: ITERATIONS });
   return {
     'scikit-learn Lloyd': sklearn('lloyd'),
     'scikit-learn Elkan': sklearn('elkan'),
     ...(native.hasFaiss && { faiss }),
   };
+}
+
+/** A peer that strays in float32 is asked again in float64, to tell its rounding from our error. */
+async function checkAgreement(what, inertia, peer, rerun) {
+  const gap = (run) => Math.abs(run.inertia / inertia - 1);
+  if (gap(peer) <= AGREEMENT) return report.checkAtMost(what, gap(peer), AGREEMENT);
+  const retried = `${what} is ${report.figure(gap(peer))} in float32; in float64`;
+  report.checkAtMost(retried, gap(await rerun(0, true)), AGREEMENT);
 }
 
 function drawChart(file, workloads, records) {
@@ -56,11 +67,7 @@ export async function run({ native, workloads, rounds, chart }) {
     for (const [name, peer] of Object.entries(peers)) {
       record[name] = peer.seconds;
       record.ratio = Math.min(record.ratio ?? Infinity, peer.seconds / centroidal.seconds);
-      report.checkAtMost(
-        `${label}: inertia off ${name}'s`,
-        Math.abs(peer.inertia / inertia - 1),
-        AGREEMENT,
-      );
+      await checkAgreement(`${label}: inertia off ${name}'s`, inertia, peer, contenders[name]);
     }
     const { ratio, ...times } = record;
     records.push({ ...times, ratio });

@@ -9,7 +9,7 @@ import type { ReadOptions } from './table.js';
 const BUILT_IN_CODECS = ['UNCOMPRESSED', 'SNAPPY'];
 
 export async function openParquet(bytes: Uint8Array, options: ReadOptions): Promise<Grid> {
-  const { parquetMetadata, parquetReadObjects } = await importParquet();
+  const { parquetMetadata, parquetReadObjects } = await importParquet(options);
   const file = ownBuffer(bytes);
   const metadata = await readAs('Parquet', () => parquetMetadata(file));
   const groups = metadata.row_groups;
@@ -20,7 +20,7 @@ export async function openParquet(bytes: Uint8Array, options: ReadOptions): Prom
   requireCells(rows, Math.ceil(total('num_values') / rows));
   requireBytes(total('total_uncompressed_size'), MOST_HELD_BYTES, 'The unpacked file');
   const codec = chunks.find((chunk) => !BUILT_IN_CODECS.includes(chunk.codec))?.codec;
-  const compressors = codec && (await importCompressors(codec));
+  const compressors = codec && (await importCompressors(codec, options));
 
   async function* items() {
     let rowStart = 0;

@@ -1,32 +1,40 @@
 // The optional peer dependencies. Each import stands in its own try block, where bundlers let it fail.
+// webpack would still warn, so it is told to leave them alone, and its users pass them in.
 
 import { CentroidalError, messageOf } from '../runtime/errors.js';
-import { invalidFile } from './table.js';
+import { type ReadOptions, invalidFile } from './table.js';
 
 function notInstalled(what: string, name: string, cause: unknown): CentroidalError {
-  const message = `Reading ${what} needs the package ${name}, which could not be loaded. Run: npm install ${name}`;
+  const message = `Reading ${what} needs the package ${name}, which could not be loaded (under webpack, pass it in option packages). Run: npm install ${name}`;
   return new CentroidalError('UNSUPPORTED_INPUT', message, { cause });
 }
 
-export async function importParquet() {
+export async function importParquet({ packages }: ReadOptions) {
   try {
-    return await import('hyparquet');
+    const given = packages?.['hyparquet'] as typeof import('hyparquet') | undefined;
+    return (await given) ?? (await import(/* webpackIgnore: true */ 'hyparquet'));
   } catch (error) {
     throw notInstalled('Parquet', 'hyparquet', error);
   }
 }
 
-export async function importCompressors(codec: string) {
+export async function importCompressors(codec: string, { packages }: ReadOptions) {
   try {
-    return (await import('hyparquet-compressors')).compressors;
+    const given = packages?.['hyparquet-compressors'] as
+      typeof import('hyparquet-compressors') | undefined;
+    return ((await given) ?? (await import(/* webpackIgnore: true */ 'hyparquet-compressors')))
+      .compressors;
   } catch (error) {
     throw notInstalled(`Parquet with ${codec} compression`, 'hyparquet-compressors', error);
   }
 }
 
-export async function importXlsx() {
+export async function importXlsx({ packages }: ReadOptions) {
   try {
-    return (await import('read-excel-file/universal')).default;
+    const given = packages?.['read-excel-file'] as
+      typeof import('read-excel-file/universal') | undefined;
+    return ((await given) ?? (await import(/* webpackIgnore: true */ 'read-excel-file/universal')))
+      .default;
   } catch (error) {
     throw notInstalled('xlsx', 'read-excel-file', error);
   }

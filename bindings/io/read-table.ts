@@ -1,5 +1,6 @@
 import type { NumberArray } from '../data/input.js';
 import {
+  anyObject,
   checkOptions,
   flag,
   oneOf,
@@ -49,6 +50,7 @@ function checkReadOptions(options: unknown): ReadOptions {
     encoding: optional(rule<string>("an encoding such as 'windows-1251'", isEncoding)),
     sheet: optional(rule<string | number>('a name, or a number from 1', isSheet)),
     maxBytes: optional(wholeNumber(1)),
+    packages: optional(anyObject<ReadOptions['packages']>('an object of imported packages')),
     signal: runRules().signal,
   });
 }

@@ -34,6 +34,8 @@ export interface ReadOptions {
   sheet?: string | number;
   /** The most bytes to read, after decompression. It replaces the limit on how far gzip expands. */
   maxBytes?: number;
+  /** Optional readers that you have imported yourself, or promises of them. webpack needs this. */
+  packages?: { hyparquet?: object; 'hyparquet-compressors'?: object; 'read-excel-file'?: object };
   /** An `AbortSignal`. Aborting it makes the call reject with its reason. */
   signal?: Signal;
 }

@@ -60,7 +60,7 @@ export async function openXlsx(
   notes: string[],
 ): Promise<Grid> {
   await requireModestWorkbook(bytes, options);
-  const readWorkbook = await importXlsx();
+  const readWorkbook = await importXlsx(options);
   const sheets = await readAs('xlsx', () => readWorkbook(ownBuffer(bytes)));
   const list = sheets.map(({ sheet }) => describe(sheet)).join(', ');
   const wanted = options.sheet;

@@ -99,3 +99,11 @@ test.each([
   await expectRefusal(readTable(write()), advice, 'UNSUPPORTED_INPUT');
   vi.doUnmock(name);
 });
+
+test('a reader that the caller imported is used in place of our own import', async () => {
+  const reader = await import('read-excel-file/universal');
+  const given = { default: vi.fn(reader.default) };
+  const packages = { 'read-excel-file': Promise.resolve(given) };
+  expect(await readTable(xlsxFile({ A: [['x'], [1.5]] }), { packages })).toMatchObject({ rows: 1 });
+  expect(given.default).toHaveBeenCalledOnce();
+});

@@ -47,7 +47,7 @@ const expected = {
     [0, 0, 1],
     [0, 0, 1],
   ],
-  sparseRows: 2,
+  columns: ['a', 'b,c'],
 };
 let tarball;
 
@@ -72,18 +72,18 @@ beforeAll(() => {
   writeIn(
     cwd,
     'main.js',
-    `import * as centroidal from 'centroidal';
-    import { kmeans } from 'centroidal/compat/ml-kmeans';
+    `import { init, kmeans, nearestNeighbors, saveModel } from 'centroidal';
+    import { kmeans as mlKmeans } from 'centroidal/compat/ml-kmeans';
     import skmeans from 'centroidal/compat/skmeans';
-    import { readSvmlight } from 'centroidal/io';
+    import { readTable } from 'centroidal/io';
     import { probe } from './probe.js';
-    globalThis.outcome = centroidal.init({ threads: 2 }).then(async () => ({
-      ...probe(centroidal, 2),
+    globalThis.outcome = init({ threads: 2 }).then(async () => ({
+      ...probe({ kmeans, nearestNeighbors, saveModel }, 2),
       dropIns: [
-        kmeans([[1], [2], [9]], 2, { initialization: [[1], [9]] }).clusters,
+        mlKmeans([[1], [2], [9]], 2, { initialization: [[1], [9]] }).clusters,
         skmeans([1, 2, 9], 2, [1, 9]).idxs,
       ],
-      sparseRows: readSvmlight('1 1:2\\n0 2:1').rows,
+      columns: (await readTable('a,"b,c"\\n1,2\\n3,4')).columns,
     }));`,
   );
 }, 900_000);
@@ -180,7 +180,7 @@ describe.skipIf(mustSkip(findChromium(), NO_BROWSER))('in Chromium', () => {
   test('webpack', async () => {
     const { default: webpack } = await tool('webpack');
     const outDir = path.join(cwd, 'packed');
-    // Its hint about size is for the probe, which imports the whole library.
+    // Its hint about size is for any entry over 244 KiB before compression.
     const config = { mode: 'production', context: cwd, entry: './main.js', performance: false };
     const stats = await promisify(webpack)({ ...config, output: { path: outDir } });
     expect(stats.toJson()).toMatchObject({ errors: [], warnings: [] });
