@@ -3,12 +3,17 @@
 import type { KernelFunction } from './kernel.js';
 import * as protocol from './protocol.js';
 
-/** Jobs come in bursts and waking is slow, so look this often before going to sleep. */
-const SPINS = 50_000;
+/**
+ * Jobs come in bursts and waking is slow, so look for the next before going to sleep. But a worker
+ * that shares the caller's core only delays it, so one that looked in vain soon looks less.
+ */
+const MOST_SPINS = 50_000;
+const LEAST_SPINS = 500;
 
 const modules: KernelFunction[][] = [];
 let greeting: protocol.Greeting;
 let pages = 0;
+let patience = MOST_SPINS;
 
 function drain({ control, memory, thread }: protocol.Greeting): void {
   let chunk;
@@ -32,8 +37,9 @@ function serve({ control, thread }: protocol.Greeting): void {
     if (Atomics.load(control, protocol.MODULES) > modules.length) return;
     Atomics.store(control, protocol.READY + thread, 1);
     drain(greeting);
-    let spins = protocol.admits(control[protocol.TICKET], thread) ? SPINS : 0;
+    let spins = protocol.admits(control[protocol.TICKET], thread) ? patience : 0;
     while (spins > 0 && Atomics.load(control, protocol.SIGNAL) === signal) spins--;
+    patience = spins > 0 ? MOST_SPINS : Math.max(patience >> 2, LEAST_SPINS);
     Atomics.wait(control, protocol.SIGNAL, signal);
   }
 }
