@@ -12,6 +12,7 @@ import v8 from 'node:v8';
 import { build } from 'rolldown';
 import { constantSource, moduleSource, structsSource } from './generate-bindings.js';
 import { isRelaxed, listModules } from './modules.js';
+import { lazyIndexSource, plainExports, wrapperSource } from './node-entries.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -100,13 +101,23 @@ async function generate(entries, worker) {
 }
 
 async function bundle(format, input) {
+  // Node parses this build at every start. The other keeps the annotations that bundlers need.
+  const minify = format === 'cjs' && { compress: false, mangle: { keepNames: true } };
   // The package's import map does not reach past dist/cjs/package.json.
   const paths = format === 'cjs' ? { '#csv-parse': CSV_PARSE.node } : {};
   await build({
     input,
+    plugins: format === 'cjs' ? [plainExports] : [],
     platform: 'neutral',
     external: (id) => !id.startsWith('.') && !path.isAbsolute(id) && !id.startsWith('bindings/'),
-    output: { format, dir: `dist/${format}`, chunkFileNames: 'chunk-[hash].js', paths },
+    output: {
+      format,
+      dir: `dist/${format}`,
+      chunkFileNames: 'chunk-[hash].js',
+      paths,
+      comments: { jsdoc: false },
+      minify,
+    },
   });
 }
 
@@ -126,7 +137,9 @@ async function distribute(entries, worker) {
   const browser = { [CSV_PARSE.node]: CSV_PARSE.default };
   write('dist/cjs/package.json', JSON.stringify({ type: 'commonjs', sideEffects: false, browser }));
   await bundle('esm', { ...LIBRARY_ENTRIES, ...COMMAND_ENTRY });
-  await bundle('cjs', LIBRARY_ENTRIES);
+  await bundle('cjs', { ...LIBRARY_ENTRIES, eager: 'bindings/eager.ts' });
+  write('dist/cjs/lazy.js', lazyIndexSource());
+  for (const entry in LIBRARY_ENTRIES) write(`dist/node/${entry}.js`, wrapperSource(entry));
   fs.chmodSync('dist/esm/cli.js', 0o755);
 
   write(BUILD_ENTRY, `export const BUILD: i32 = ${buildNumber};\n`);

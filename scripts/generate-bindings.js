@@ -43,12 +43,11 @@ export function moduleSource({ binary, sharedFlag, functions, constants }) {
 export function structsSource(structs) {
   const declarations = [...structs].map(([name, { bytes, fields }]) => {
     const types = fields.map((f) => `  ${f.name}: ${typeName(f.type).replace('structs.', '')};`);
-    const places = fields.map(
-      (f) => `${f.name}: [${f.offset}, '${SCALARS.has(f.type) ? f.type : 'struct'}']`,
-    );
+    const places = fields.map((f) => [f.name, [f.offset, SCALARS.has(f.type) ? f.type : 'struct']]);
+    const json = JSON.stringify(Object.fromEntries(places));
     return [
       `export interface ${name} {\n${types.join('\n')}\n}`,
-      `export const ${name}: Layout<${name}> = { bytes: ${bytes}, fields: { ${places.join(', ')} } };\n`,
+      `export const ${name}: Layout<${name}> = { bytes: ${bytes}, json: '${json}' };\n`,
     ].join('\n');
   });
   const imports = "import type { Layout, Struct } from '../runtime/struct.js';\n";

@@ -8,7 +8,7 @@ import type { Random } from '../numerics/random.js';
 import { CentroidalError } from '../runtime/errors.js';
 import type { Work } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
-import type { Reporter } from './lloyd.js';
+import type { LloydSteps, Reporter } from './lloyd.js';
 import type { DenseProblem } from './problem.js';
 import { type Attempt, type BestRun, bestOfRestarts } from './restarts.js';
 import type { SeederOptions } from './seeding/options.js';
@@ -64,32 +64,47 @@ export type DenseSeeder = (
   options?: SeederOptions,
 ) => Work<Float64Array[]> | Work;
 
-export function denseAttempt(
-  problem: DenseProblem,
-  strategy: Strategy,
-  start: DenseMatrix | DenseSeeder,
-  options?: SeederOptions,
-): Attempt<Solution<Float64Array>> {
-  const { scope, data, means, k } = problem;
-  let starts: Float64Array[] | undefined;
-  return {
-    steps: denseSteps(problem, strategy),
-    *seed(random, report, run) {
-      if (typeof start === 'object') valuesOf(scope, means.centres).set(valuesOf(scope, start));
-      else if (starts) valuesOf(scope, means.centres).set(starts[run]);
-      else starts = (yield* start(problem, random, report, options)) ?? undefined;
-      return starts?.length;
-    },
-    *measureInertia() {
-      if (strategy.writeLabels) yield* strategy.writeLabels();
-      return yield* means.measureCost();
-    },
-    keep: () => ({
+class DenseAttempt implements Attempt<Solution<Float64Array>> {
+  readonly steps: LloydSteps;
+  private starts: Float64Array[] | undefined;
+
+  constructor(
+    private readonly problem: DenseProblem,
+    private readonly strategy: Strategy,
+    private readonly start: DenseMatrix | DenseSeeder,
+    private readonly options?: SeederOptions,
+  ) {
+    this.steps = denseSteps(problem, strategy);
+  }
+
+  *seed(random: Random, report: Reporter, run: number): Work<number | undefined> {
+    const { problem, start } = this;
+    const { scope, means } = problem;
+    if (typeof start === 'object') valuesOf(scope, means.centres).set(valuesOf(scope, start));
+    else if (this.starts) valuesOf(scope, means.centres).set(this.starts[run]);
+    else this.starts = (yield* start(problem, random, report, this.options)) ?? undefined;
+    return this.starts?.length;
+  }
+
+  *measureInertia(): Work<number> {
+    if (this.strategy.writeLabels) yield* this.strategy.writeLabels();
+    return yield* this.problem.means.measureCost();
+  }
+
+  keep(): Solution<Float64Array> {
+    const { scope, data, means, k } = this.problem;
+    return {
       labels: means.clusters.readLabels(),
       sizes: means.clusters.readSizes(),
       centres: scope.load(Float64Array, means.centres.fields.data, k * data.cols),
-    }),
-  };
+    };
+  }
+}
+
+export function denseAttempt(
+  ...parameters: ConstructorParameters<typeof DenseAttempt>
+): Attempt<Solution<Float64Array>> {
+  return new DenseAttempt(...parameters);
 }
 
 export function* runFit<Centres>(
@@ -109,5 +124,5 @@ export function* runFit<Centres>(
     ...strategy.counts?.(),
   };
   scope.report('done', best.iterations, 1);
-  return { ...best, stats };
+  return Object.assign(best, { stats });
 }

@@ -48,7 +48,8 @@ function* fitDense(
       makeStrategy(other, settings),
     );
   }
-  const { labels, stats, ...fit } = yield* runFit(problem, attempt, strategy, settings);
+  const fit = yield* runFit(problem, attempt, strategy, settings);
+  const { labels, stats } = fit;
   return Object.assign(centroidModel('kmeans', fit.centres, data.cols, fit), { labels, stats });
 }
 
@@ -62,9 +63,11 @@ export function fitKmeans(
     : fitDense(scope, source, settings);
 }
 
+let rules: ReturnType<typeof kmeansRules> | undefined;
+
 /** Exact k-means: the labels of float64 Lloyd from the same start, whichever algorithm runs. */
 export const kmeans = /* @__PURE__ */ defineMethod((data: Data, options: KmeansOptions) => {
-  const settings = checkOptions('kmeans', options, kmeansRules());
+  const settings = checkOptions('kmeans', options, (rules ??= kmeansRules()));
   const source = describeData(data, 'data');
   requireRows(settings.k, source.rows);
   requireShape(settings.shape, source.cols);

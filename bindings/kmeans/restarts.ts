@@ -30,11 +30,12 @@ export interface Attempt<Solution> {
 export type Run = LloydOutcome & { inertia: number };
 export type BestRun<Solution> = Solution & Run;
 
-export function* bestOfRestarts<Solution>(
+export function* bestOfRestarts<Solution extends object>(
   scope: Scope,
   attempt: Attempt<Solution>,
-  { restarts, seed, ...stop }: { restarts: number; seed: number } & StopRule,
+  { restarts, seed, maxIterations, leastShift }: { restarts: number; seed: number } & StopRule,
 ): Work<BestRun<Solution>> {
+  const stop = { maxIterations, leastShift };
   const random = new Random(seed);
   let best: BestRun<Solution> | undefined;
   for (let run = 0; run < restarts; run++) {
@@ -48,8 +49,8 @@ export function* bestOfRestarts<Solution>(
     reportSeeding(0, 0);
     restarts = (yield* attempt.seed(random, reportSeeding, run)) ?? restarts;
     const reportIterating = reporter('iterating', seeding, fitting - seeding);
-    const outcome = yield* runLloyd(attempt.steps, stop, reportIterating);
-    let result = { ...outcome, inertia: yield* attempt.measureInertia() };
+    const { iterations, converged } = yield* runLloyd(attempt.steps, stop, reportIterating);
+    let result = { iterations, converged, inertia: yield* attempt.measureInertia() };
     if (attempt.refine) {
       result = yield* attempt.refine(
         result,
@@ -58,7 +59,7 @@ export function* bestOfRestarts<Solution>(
         reporter('refining', fitting, 1 - fitting),
       );
     }
-    if (!best || result.inertia < best.inertia) best = { ...attempt.keep(), ...result };
+    if (!best || result.inertia < best.inertia) best = Object.assign(attempt.keep(), result);
   }
   return best as BestRun<Solution>;
 }

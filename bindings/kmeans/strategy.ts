@@ -34,22 +34,27 @@ export interface BoundedProblem {
   measureDrift(): void;
 }
 
-export function denseSteps({ means }: DenseProblem, strategy: Strategy): LloydSteps {
+function* assignRows({ means }: DenseProblem, strategy: Strategy, fresh: boolean): Work {
+  yield* strategy.assign(fresh);
+  if (!strategy.writeLabels) yield* means.follow(fresh);
+}
+
+function* moveCentres({ means }: DenseProblem, strategy: Strategy): Work<number> {
+  if (means.clusters.hasEmpty()) {
+    if (strategy.writeLabels) {
+      yield* strategy.writeLabels();
+      yield* means.follow(true);
+    }
+    yield* means.refillEmpty();
+  }
+  return yield* means.move();
+}
+
+/** A generator function made anew for each fit costs microseconds, which a small fit would feel. */
+export function denseSteps(problem: DenseProblem, strategy: Strategy): LloydSteps {
   return {
-    *assign(fresh) {
-      yield* strategy.assign(fresh);
-      if (!strategy.writeLabels) yield* means.follow(fresh);
-    },
-    hasEmpty: () => means.clusters.hasEmpty(),
-    *update() {
-      if (means.clusters.hasEmpty()) {
-        if (strategy.writeLabels) {
-          yield* strategy.writeLabels();
-          yield* means.follow(true);
-        }
-        yield* means.refillEmpty();
-      }
-      return yield* means.move();
-    },
+    assign: (fresh) => assignRows(problem, strategy, fresh),
+    hasEmpty: () => problem.means.clusters.hasEmpty(),
+    update: () => moveCentres(problem, strategy),
   };
 }

@@ -38,3 +38,7 @@ export function job<Task>(
   const chunks = Math.ceil(items / chunkItems);
   return { kernel, task, items, chunkItems, chunks, cost: items * itemCost } as Job;
 }
+
+export function* inTurn(...jobs: Job[]): Work {
+  for (const next of jobs) yield next;
+}

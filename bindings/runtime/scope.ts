@@ -9,7 +9,7 @@ import type { Job } from './job.js';
 import type { Kernel } from './kernel.js';
 import { countCores } from './platform.js';
 import { MOST_THREADS, THREAD_BYTES } from './protocol.js';
-import { type Layout, Struct } from './struct.js';
+import { type Layout, Struct, placesOf } from './struct.js';
 
 /** Small blocks are cut from slabs of this size, which spares the heap most requests. */
 const SLAB_BYTES = 32768;
@@ -152,7 +152,7 @@ export class Scope {
   /** The total of one of the kernels' work counters so far. */
   counted(counter: Counter): number {
     let total = 0;
-    const first = this.threadsAddress + Thread.fields[counter][0];
+    const first = this.threadsAddress + placesOf(Thread)[counter][0];
     for (let thread = 0; this.threadsAddress && thread < this.threads; thread++) {
       total += this.engine.heap.view.getFloat64(first + thread * THREAD_BYTES, true);
     }
@@ -223,7 +223,7 @@ export class Scope {
     this.scratch = undefined;
     this.scratch = this.take(bytes * this.threads);
     this.scratchBytes = bytes;
-    const first = this.threadsAddress + Thread.fields.scratch[0];
+    const first = this.threadsAddress + placesOf(Thread).scratch[0];
     for (let thread = 0; thread < this.threads; thread++) {
       heap.view.setUint32(
         first + thread * THREAD_BYTES,

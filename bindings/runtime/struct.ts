@@ -2,10 +2,18 @@ import type { Heap } from './heap.js';
 
 type FieldType = 'usize' | 'i32' | 'u32' | 'f32' | 'f64' | 'bool' | 'struct';
 
+type Places<Fields> = Record<keyof Fields, readonly [offset: number, type: FieldType]>;
+
 /** Where the compiler put the fields of an `@unmanaged` class. */
 export interface Layout<Fields> {
   readonly bytes: number;
-  readonly fields: Record<keyof Fields, readonly [offset: number, type: FieldType]>;
+  /** `Places` as JSON. A string costs nothing to load, and most structs are never used. */
+  readonly json: string;
+  places?: Places<Fields>;
+}
+
+export function placesOf<Fields>(layout: Layout<Fields>): Places<Fields> {
+  return (layout.places ??= JSON.parse(layout.json) as Places<Fields>);
 }
 
 /** An instance of an `@unmanaged` class in Wasm memory. */
@@ -26,7 +34,7 @@ export class Struct<Fields> {
   }
 
   read(name: keyof Fields): number {
-    const [offset, type] = this.layout.fields[name];
+    const [offset, type] = placesOf(this.layout)[name];
     const { view } = this.heap;
     const address = this.address + offset;
     if (type === 'f64') return view.getFloat64(address, true);
@@ -36,7 +44,7 @@ export class Struct<Fields> {
   }
 
   private write(name: keyof Fields, value: unknown): void {
-    const place = this.layout.fields[name];
+    const place = placesOf(this.layout)[name];
     const { view } = this.heap;
     const address = this.address + place[0];
     const type = place[1];

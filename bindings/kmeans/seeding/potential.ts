@@ -11,7 +11,7 @@ import {
 } from '../../generated/core.js';
 import { DensePotential, Potential } from '../../generated/structs.js';
 import type { Random } from '../../numerics/random.js';
-import { type Job, type Work, job } from '../../runtime/job.js';
+import { type Job, type Work, inTurn, job } from '../../runtime/job.js';
 import type { Scope } from '../../runtime/scope.js';
 import type { Struct } from '../../runtime/struct.js';
 import type { DenseProblem } from '../problem.js';
@@ -69,28 +69,28 @@ export function makePotential(
   });
 }
 
+function* openDense(problem: DenseProblem, first: number, trials: number): Work<PotentialSteps> {
+  const { scope, data, rows } = problem;
+  yield* problem.storeRows();
+  const release = scope.mark();
+  const candidates = makePanels(scope, rows, trials);
+  const cost = tileCost(rows, candidates.fields.count) + data.cols;
+  const chunkRows = Math.min(tileChunk(cost), MOST_CHUNK_ROWS);
+  const potential = makePotential(problem, candidates.fields.members, first, chunkRows);
+  const upper = scope.allocate(4 * data.rows);
+  const task = scope.struct(DensePotential, { potential, rows, candidates, upper });
+  return {
+    state: potential,
+    // The newest seed is the closest for about one row in `count`.
+    accept: (count) =>
+      job(acceptWinner, task, data.rows, 10 + (6 * data.cols + 100) / count, chunkRows),
+    compare: () =>
+      inTurn(packing(candidates), job(tryCandidates, task, data.rows, cost, chunkRows)),
+    release,
+  };
+}
+
 export function denseSeedSpace(problem: DenseProblem): SeedSpace {
-  const { scope, data, k, rows } = problem;
-  function* open(first: number, trials: number): Work<PotentialSteps> {
-    yield* problem.storeRows();
-    const release = scope.mark();
-    const candidates = makePanels(scope, rows, trials);
-    const cost = tileCost(rows, candidates.fields.count) + data.cols;
-    const chunkRows = Math.min(tileChunk(cost), MOST_CHUNK_ROWS);
-    const potential = makePotential(problem, candidates.fields.members, first, chunkRows);
-    const upper = scope.allocate(4 * data.rows);
-    const task = scope.struct(DensePotential, { potential, rows, candidates, upper });
-    return {
-      state: potential,
-      // The newest seed is the closest for about one row in `count`.
-      accept: (count) =>
-        job(acceptWinner, task, data.rows, 10 + (6 * data.cols + 100) / count, chunkRows),
-      *compare() {
-        yield packing(candidates);
-        yield job(tryCandidates, task, data.rows, cost, chunkRows);
-      },
-      release,
-    };
-  }
-  return { scope, data, k, open };
+  const { scope, data, k } = problem;
+  return { scope, data, k, open: (first, trials) => openDense(problem, first, trials) };
 }

@@ -1,7 +1,7 @@
 import { fullScan } from '../../distance/nearest.js';
 import { packing } from '../../distance/screen.js';
 import { NearestTask } from '../../generated/structs.js';
-import type { Work } from '../../runtime/job.js';
+import { type Work, inTurn } from '../../runtime/job.js';
 import type { DenseProblem } from '../problem.js';
 import type { Strategy } from '../strategy.js';
 
@@ -11,11 +11,5 @@ export function* lloyd(problem: DenseProblem): Work<Strategy> {
   const { scope, rows, labels } = problem;
   const centres = problem.makeCentrePanels();
   const task = scope.struct(NearestTask, { rows, centres, labels, upper: 0, lower: 0 });
-  return {
-    name: 'lloyd',
-    *assign() {
-      yield packing(centres);
-      yield fullScan(task);
-    },
-  };
+  return { name: 'lloyd', assign: () => inTurn(packing(centres), fullScan(task)) };
 }
