@@ -101,10 +101,17 @@ class DenseAttempt implements Attempt<Solution<Float64Array>> {
   }
 }
 
+/** Its functions work apart from it, so that a method can take some and replace others. */
 export function denseAttempt(
   ...parameters: ConstructorParameters<typeof DenseAttempt>
 ): Attempt<Solution<Float64Array>> {
-  return new DenseAttempt(...parameters);
+  const attempt = new DenseAttempt(...parameters);
+  return {
+    steps: attempt.steps,
+    seed: (random, report, run) => attempt.seed(random, report, run),
+    measureInertia: () => attempt.measureInertia(),
+    keep: () => attempt.keep(),
+  };
 }
 
 export function* runFit<Centres>(
