@@ -6,8 +6,8 @@
 // function that does the same, and a function that tells whether their outputs match.
 
 import { Bench } from 'tinybench';
-import { drain } from '../bindings/runtime/driver.ts';
-import { Scope } from '../bindings/runtime/scope.ts';
+import { drain } from '../bindings/core/runtime/driver.ts';
+import { Scope } from '../bindings/core/runtime/scope.ts';
 import { check, checkAtLeast, printMachine, printTable } from './support/report.js';
 import { importSuites } from './support/suites.js';
 

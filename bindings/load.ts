@@ -1,35 +1,35 @@
 // Opens a saved model of any type. It knows every family, so it sits above them all.
 
-import type { Metric } from './distance/metric.js';
-import { readTreeModel } from './divisive/model.js';
-import { readQuickMeansModel } from './factored/model.js';
-import { readNystroemMap } from './factored/nystroem.js';
-import { readSelectionModel } from './features/model.js';
-import { readFederatedModel } from './federated/model.js';
-import { readNormModel } from './incremental/model.js';
-import { decisionModel } from './hashing/decision/model.js';
-import { readDecisionState } from './hashing/decision/saved.js';
-import { readModeModel } from './hashing/geek/model.js';
-import { readFastExModel } from './hashing/fastex/model.js';
-import { readKernelModel } from './kernel/model.js';
+import type { Metric } from './core/distance/metric.js';
+import { readTreeModel } from './methods/divisive/model.js';
+import { readQuickMeansModel } from './methods/quick-means/model.js';
+import { readNystroemMap } from './methods/quick-means/nystroem.js';
+import { readSelectionModel } from './tools/select-features/model.js';
+import { readFederatedModel } from './methods/federated/model.js';
+import { readNormModel } from './methods/incremental/model.js';
+import { decisionModel } from './learning/decision-hashing/model.js';
+import { readDecisionState } from './learning/decision-hashing/saved.js';
+import { readModeModel } from './methods/geek/model.js';
+import { readFastExModel } from './methods/fastex/model.js';
+import { readKernelModel } from './methods/kernel-kmeans/model.js';
 import {
   type CentroidModel,
   type SparseCentroidModel,
   centroidModel,
   sparseCentroidModel,
-} from './model/centroid-model.js';
-import { damaged, readCsr, readMatrix, readSummary } from './model/fields.js';
-import type { SavedForm } from './model/model.js';
-import { FORMAT, FORMAT_VERSION } from './model/save.js';
-import { readPairwiseModel } from './pairwise/model.js';
-import { CentroidalError, describe } from './runtime/errors.js';
-import { readClassifier } from './som/classifier-model.js';
-import { readFamilyModel, readGridModel } from './som/model.js';
-import { readSpectralModel } from './spectral/model.js';
-import { COSINE } from './spherical/cosine.js';
-import { readState } from './streaming/state.js';
-import { streamingModel } from './streaming/stream.js';
-import { readTableModel } from './table-model.js';
+} from './core/model/centroid-model.js';
+import { damaged, readCsr, readMatrix, readSummary } from './core/model/fields.js';
+import type { SavedForm } from './core/model/model.js';
+import { FORMAT, FORMAT_VERSION } from './core/model/save.js';
+import { readPairwiseModel } from './learning/sparse-pkl/model.js';
+import { CentroidalError, describe } from './core/runtime/errors.js';
+import { readClassifier } from './methods/som/classifier-model.js';
+import { readFamilyModel, readGridModel } from './methods/som/model.js';
+import { readSpectralModel } from './methods/spectral/model.js';
+import { COSINE } from './methods/spherical/cosine.js';
+import { readState } from './methods/streaming/state.js';
+import { streamingModel } from './methods/streaming/stream.js';
+import { readTableModel } from './tools/tables/model.js';
 
 function readCentroidModel(saved: SavedForm, metric?: Metric): CentroidModel {
   const [centres, cols] = readMatrix(saved, 'centroids');

@@ -11,7 +11,7 @@ import { fileURLToPath } from 'node:url';
 import v8 from 'node:v8';
 import { build } from 'rolldown';
 import { constantSource, moduleSource, structSources } from './generate-bindings.js';
-import { isRelaxed, listModules } from './modules.js';
+import { isRelaxed, listModules, nameOf } from './modules.js';
 import {
   EAGER_CHUNK,
   deferredLoading,
@@ -27,14 +27,14 @@ const CACHE = 'node_modules/.cache/centroidal';
 const BUILD_ENTRY = '.cache/build.ts';
 const LIBRARY_ENTRIES = {
   index: 'bindings/index.ts',
-  'io/index': 'bindings/io/index.ts',
-  'distributed/index': 'bindings/distributed/index.ts',
-  'compat/ml-kmeans': 'bindings/compat/ml-kmeans.ts',
-  'compat/skmeans': 'bindings/compat/skmeans.ts',
+  'edge/io/index': 'bindings/edge/io/index.ts',
+  'edge/distributed/index': 'bindings/edge/distributed/index.ts',
+  'edge/compat/ml-kmeans': 'bindings/edge/compat/ml-kmeans.ts',
+  'edge/compat/skmeans': 'bindings/edge/compat/skmeans.ts',
 };
 const COMMAND_ENTRIES = {
-  cli: 'bindings/cli/main.ts',
-  'shard-thread': 'bindings/cli/shard-thread.ts',
+  cli: 'bindings/edge/cli/main.ts',
+  'shard-thread': 'bindings/edge/cli/shard-thread.ts',
 };
 const CSV_PARSE = JSON.parse(fs.readFileSync('package.json', 'utf8')).imports['#csv-parse'];
 const names = process.argv.includes('--names');
@@ -81,7 +81,7 @@ async function compile(name, entries) {
 
 async function bundleWorker() {
   const { output } = await build({
-    input: 'bindings/runtime/worker.ts',
+    input: 'bindings/core/runtime/worker.ts',
     write: false,
     output: { format: 'iife', minify: true },
   });
@@ -95,7 +95,7 @@ async function generate(entries, worker) {
   };
   const structs = new Map();
   for (const entry of entries) {
-    const name = path.basename(entry, '.ts');
+    const name = nameOf(entry);
     const compiled = await compile(name, [entry]);
     files[name] = moduleSource(compiled);
     for (const [struct, layout] of compiled.structs) {
@@ -144,7 +144,7 @@ async function distribute(entries, worker) {
   // Standard output belongs to `npm pack`, which runs this build and prints the tarball's name.
   execFileSync(process.execPath, [tsc, '-p', 'tsconfig.types.json'], { stdio: ['ignore', 2, 2] });
   fs.cpSync('dist/esm', 'dist/cjs', { recursive: true });
-  exportDirectly('dist/cjs/compat/skmeans.d.ts', 'skmeans');
+  exportDirectly('dist/cjs/edge/compat/skmeans.d.ts', 'skmeans');
   const browser = { [CSV_PARSE.node]: CSV_PARSE.default };
   write('dist/cjs/package.json', JSON.stringify({ type: 'commonjs', sideEffects: false, browser }));
   await bundle('esm', { ...LIBRARY_ENTRIES, ...COMMAND_ENTRIES });

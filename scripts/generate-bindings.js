@@ -6,6 +6,7 @@ const SCALARS = new Set(['usize', 'i32', 'u32', 'f32', 'f64', 'bool']);
 function typeName(type, isResult = false) {
   if (type === 'void') return 'void';
   if (type === 'bool' && !isResult) return 'boolean';
+  if (type === 'usize' && !isResult) return 'Address';
   if (SCALARS.has(type)) return 'number';
   if (/^[a-z]/.test(type) || isResult) throw new Error(`The type ${type} cannot leave a kernel`);
   return `Struct<structs.${type}>`;
@@ -17,7 +18,9 @@ function declareKernel({ name, parameters, result }, names) {
     const type = `ParallelKernel<structs.${parameters[0].type}>`;
     return `export const ${name}: ${type} = { module: wasm, name: '${name}'${scratch} };`;
   }
-  const list = parameters.map((parameter) => `${parameter.name}: ${typeName(parameter.type)}`);
+  const list = parameters.map(
+    (parameter) => `${parameter.name}: Given<${typeName(parameter.type)}>`,
+  );
   const type = `Kernel<[${list.join(', ')}], ${typeName(result, true)}>`;
   return `export const ${name}: ${type} = { module: wasm, name: '${name}' };`;
 }
@@ -28,8 +31,9 @@ export function moduleSource({ binary, sharedFlag, functions, constants }) {
   const base64 = Buffer.from(binary).toString('base64');
   return [
     BANNER,
-    "import type { Kernel, KernelModule, ParallelKernel } from '../runtime/kernel.js';",
-    "import type { Struct } from '../runtime/struct.js';",
+    "import type { Kernel, KernelModule, ParallelKernel } from '../core/runtime/kernel.js';",
+    "import type { Address, Given } from '../core/runtime/block.js';",
+    "import type { Struct } from '../core/runtime/struct.js';",
     "import type * as structs from './structs.js';\n",
     `export const wasm: KernelModule = { sharedFlag: ${sharedFlag}, base64: '${base64}' };\n`,
     ...constants.map(({ name, value }) => `export const ${name}: number = ${value};`),
@@ -46,7 +50,8 @@ function declareStruct(name, { bytes, fields }) {
   const json = JSON.stringify(Object.fromEntries(places));
   return [
     BANNER,
-    "import type { Layout, Struct } from '../../runtime/struct.js';",
+    "import type { Address } from '../../core/runtime/block.js';",
+    "import type { Layout, Struct } from '../../core/runtime/struct.js';",
     "import type * as structs from '../structs.js';\n",
     `export interface ${name} {\n${types.join('\n')}\n}`,
     `export const ${name}: Layout<${name}> = { bytes: ${bytes}, json: '${json}' };\n`,

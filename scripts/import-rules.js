@@ -26,32 +26,40 @@ function onImports({ filename }, visit) {
   };
 }
 
-/** Its option lists tiers of folders and files, lowest first. Each may import only lower tiers. */
+/** Lowest first. The entry points are the files that stand directly in bindings/. */
+const TIERS = ['generated', 'core', 'kmeans', 'methods', 'learning', 'tools', 'entries', 'edge'];
+/** Each folder in these is a method of its own. What two of them need belongs in a lower tier. */
+const INDEPENDENT = ['methods', 'learning'];
+
+/** Undefined for a path outside the tiers of `root`. */
+function placeOf(file, root) {
+  const [top, folder, part, rest] = file.split('/');
+  const tier = part === undefined ? 'entries' : folder;
+  if (top !== root || !TIERS.includes(tier)) return undefined;
+  const isIndependent = INDEPENDENT.includes(tier);
+  if (isIndependent && rest === undefined) return undefined;
+  return { rank: TIERS.indexOf(tier), name: isIndependent ? `${tier}/${part}` : tier };
+}
+
+/** A file imports from its own tier and from lower ones, and no method imports another. */
 const order = {
   meta: {
-    schema: [{ type: 'array' }],
     messages: {
-      unlisted: '{{file}} has no place in the order of imports. List it in eslint.config.js.',
+      misplaced: '{{file}} is in none of the tiers that docs/architecture.md draws.',
       upward: '{{from}} may not import {{to}}, which is not below it.',
     },
   },
   create(context) {
-    const parts = context.options[0].flatMap((names, tier) =>
-      names.map((name) => ({ name, tier })),
-    );
-    const partOf = (file) =>
-      parts.find(
-        ({ name }) => file.startsWith(`${name}/`) || file.replace(/\.js$/, '.ts') === name,
-      );
-    const unlisted = (node, file) =>
-      context.report({ node, messageId: 'unlisted', data: { file } });
+    const misplaced = (node, file) =>
+      context.report({ node, messageId: 'misplaced', data: { file } });
     const file = fromRoot(context.filename);
-    const from = partOf(file);
-    if (!from) return { Program: (node) => unlisted(node, file) };
+    const [root] = file.split('/');
+    const from = placeOf(file, root);
+    if (!from) return { Program: (node) => misplaced(node, file) };
     return onImports(context, (node, target) => {
-      const to = partOf(target);
-      if (!to) unlisted(node, target);
-      else if (to !== from && to.tier >= from.tier) {
+      const to = placeOf(target, root);
+      if (!to) misplaced(node, target);
+      else if (to.name !== from.name && to.rank >= from.rank) {
         context.report({ node, messageId: 'upward', data: { from: from.name, to: to.name } });
       }
     });

@@ -53,7 +53,7 @@ const DEFERRED = {
   'kmeans/strategies/index': [
     './block-vector', './elkan', './elkan-hamerly', './hamerly', './marigold', './stepwise', './yinyang',
   ],
-  'model/centroid-model': ['../distance/sparse-queries'],
+  'core/model/centroid-model': ['../distance/sparse-queries'],
 };
 const DEFERRED_FILES = Object.entries(DEFERRED).flatMap(([importer, files]) =>
   files.map((file) => path.resolve('bindings', importer, '..', `${file}.ts`)),

@@ -1,10 +1,10 @@
 // The update step for dense rows: sums follow the rows that moved, and centres follow their sums.
 
-import { at, fetchLines, get, set, weightOf } from '../common/arrays';
-import { Thread } from '../common/thread';
-import { squaredDistance } from '../dense/exact';
-import { Matrix, rowAt } from '../dense/matrix';
-import { addExactRows, addRow, sumBytes, writeMean } from './compensated';
+import { at, fetchLines, get, set, weightOf } from '../core/runtime/arrays';
+import { Thread } from '../core/runtime/thread';
+import { squaredDistance } from '../core/distance/exact';
+import { Matrix, rowAt } from '../core/data/matrix';
+import { addExactRows, addRow, sumBytes, writeMean } from '../core/linalg/compensated';
 import { Membership, rowOfMove, signOfMove } from './membership';
 import { scaleToUnit } from './unit';
 

@@ -1,7 +1,7 @@
 // Which rows each cluster's sum holds, and the moves that bring it in line with the labels.
 
-import { at, fillInt32, get, increase, set, weightOf } from '../common/arrays';
-import { firstLanes } from '../common/lanes';
+import { at, fillInt32, get, increase, set, weightOf } from '../core/runtime/arrays';
+import { firstLanes } from '../core/runtime/lanes';
 
 
 @unmanaged

@@ -1,9 +1,9 @@
 // The D^2 distribution of k-means++: each row's exact squared distance to its closest seed.
 
-import { at, get, increase, set, weightOf } from '../common/arrays';
-import { sumF64 } from '../common/lanes';
-import { Thread } from '../common/thread';
-import { exactSquare } from '../dense/exact';
+import { at, get, increase, set, weightOf } from '../core/runtime/arrays';
+import { sumF64 } from '../core/runtime/lanes';
+import { Thread } from '../core/runtime/thread';
+import { exactSquare } from '../core/distance/exact';
 import {
   BATCH_ROWS,
   CUTOFF,
@@ -12,8 +12,14 @@ import {
   lanesWithinCutoff,
   openRange,
   screenBatch,
-} from '../screen/batch';
-import { PANEL_WIDTH, Panels, ScreenedRows, cutoffs, upperFromExact } from '../screen/screen';
+} from '../core/distance/batch';
+import {
+  PANEL_WIDTH,
+  Panels,
+  ScreenedRows,
+  cutoffs,
+  upperFromExact,
+} from '../core/distance/screen';
 
 /** The most candidates in one round: a bit each in `improves`. */
 export const MOST_TRIALS: i32 = 32;

@@ -1,5 +1,5 @@
-import { at, get, set } from '../common/arrays';
-import { sumF64 } from '../common/lanes';
+import { at, get, set } from '../core/runtime/arrays';
+import { sumF64 } from '../core/runtime/lanes';
 
 /** A squared length this close to 1 is left alone, so that the mean of equal unit rows is that row. */
 const UNIT_ROUNDING: f64 = 1e-13;

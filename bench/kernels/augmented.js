@@ -1,6 +1,10 @@
-import { clippedMedians, groupRows, trimmedMeans } from '../../bindings/augmented/centres.ts';
-import { loadDataset } from '../../bindings/data/dataset.ts';
-import { describeDense } from '../../bindings/data/input.ts';
+import {
+  clippedMedians,
+  groupRows,
+  trimmedMeans,
+} from '../../bindings/methods/learning-augmented/centres.ts';
+import { loadDataset } from '../../bindings/core/data/dataset.ts';
+import { describeDense } from '../../bindings/core/data/input.ts';
 import { encodeLabels } from '../../bindings/kmeans/labels.ts';
 import { blobs } from '../../test/support/generate.js';
 

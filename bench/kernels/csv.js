@@ -1,6 +1,6 @@
 import { scanCsv } from '../../bindings/generated/csv.ts';
-import { CsvKernel } from '../../bindings/io/csv-kernel.ts';
-import { Scanner } from '../../bindings/io/scanner.ts';
+import { CsvKernel } from '../../bindings/edge/io/csv-kernel.ts';
+import { Scanner } from '../../bindings/edge/io/scanner.ts';
 import { uniformSource } from '../../test/support/generate.js';
 
 const [ROWS, COLS] = [1600, 20];

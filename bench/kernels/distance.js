@@ -1,7 +1,7 @@
 import asc from 'assemblyscript/asc';
-import { fullScan } from '../../bindings/distance/nearest.ts';
-import { measureDistances } from '../../bindings/distance/pairwise.ts';
-import * as screens from '../../bindings/distance/screen.ts';
+import { fullScan } from '../../bindings/core/distance/nearest.ts';
+import { measureDistances } from '../../bindings/core/distance/pairwise.ts';
+import * as screens from '../../bindings/core/distance/screen.ts';
 import { NearestTask } from '../../bindings/generated/structs.ts';
 import { blobs } from '../../test/support/generate.js';
 import { sameValues, startProblem } from '../support/problem.js';

@@ -1,11 +1,11 @@
-import { copyDense, storeMatrix } from '../../bindings/data/dense.ts';
-import { describeDense } from '../../bindings/data/input.ts';
-import { describeSparse } from '../../bindings/data/sparse-input.ts';
-import { copySparse } from '../../bindings/data/sparse.ts';
-import { searchNeighbors } from '../../bindings/distance/neighbors.ts';
-import { rankValues } from '../../bindings/numerics/rank.ts';
-import { allRows, rowSetOf } from '../../bindings/divisive/members.ts';
-import { rootLeaf } from '../../bindings/divisive/row-leaf.ts';
+import { copyDense, storeMatrix } from '../../bindings/core/data/dense.ts';
+import { describeDense } from '../../bindings/core/data/input.ts';
+import { describeSparse } from '../../bindings/core/data/sparse-input.ts';
+import { copySparse } from '../../bindings/core/data/sparse.ts';
+import { searchNeighbors } from '../../bindings/core/distance/neighbors.ts';
+import { rankValues } from '../../bindings/core/linalg/rank.ts';
+import { allRows, rowSetOf } from '../../bindings/methods/divisive/members.ts';
+import { rootLeaf } from '../../bindings/methods/divisive/row-leaf.ts';
 import {
   listRange,
   representRows,
@@ -14,8 +14,8 @@ import {
   tryMoves,
 } from '../../bindings/generated/divisive.ts';
 import { RepresentTask, Sides, Tuning } from '../../bindings/generated/structs.ts';
-import { productOf } from '../../bindings/numerics/product.ts';
-import { job } from '../../bindings/runtime/job.ts';
+import { productOf } from '../../bindings/core/linalg/product.ts';
+import { job } from '../../bindings/core/runtime/job.ts';
 import { blobs, normalSource } from '../../test/support/generate.js';
 import { zipfDocuments } from '../../test/support/sparse.js';
 

@@ -1,7 +1,7 @@
-import { readSparse } from '../../bindings/data/sparse.ts';
-import { openModel, sweep } from '../../bindings/spherical/es/estimate.ts';
-import { RegionFilter } from '../../bindings/spherical/es/regions.ts';
-import { rankTerms } from '../../bindings/spherical/es/terms.ts';
+import { readSparse } from '../../bindings/core/data/sparse.ts';
+import { openModel, sweep } from '../../bindings/methods/spherical/es/estimate.ts';
+import { RegionFilter } from '../../bindings/methods/spherical/es/regions.ts';
+import { rankTerms } from '../../bindings/methods/spherical/es/terms.ts';
 import { zipfDocuments } from '../../test/support/sparse.js';
 import { updatedCosineProblem } from '../../test/support/spherical.js';
 import { sameValues } from '../support/problem.js';

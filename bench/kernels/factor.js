@@ -1,12 +1,12 @@
-import { allocateMatrix, valuesOf } from '../../bindings/data/dense.ts';
-import { chainAssignment, expandCentres } from '../../bindings/factored/centres.ts';
-import { countNonZeros } from '../../bindings/factored/chain.ts';
-import { Factor } from '../../bindings/factored/factor.ts';
-import { multiplyPanels } from '../../bindings/generated/factor.ts';
+import { allocateMatrix, valuesOf } from '../../bindings/core/data/dense.ts';
+import { chainAssignment, expandCentres } from '../../bindings/methods/quick-means/centres.ts';
+import { countNonZeros } from '../../bindings/methods/quick-means/chain.ts';
+import { Factor } from '../../bindings/methods/quick-means/factor.ts';
+import { multiplyPanels } from '../../bindings/generated/quick-means.ts';
 import { PanelProductTask } from '../../bindings/generated/structs.ts';
 import { palm4msa } from '../../bindings/index.ts';
-import { fillKernel, prepareRows } from '../../bindings/numerics/kernel-function.ts';
-import { job } from '../../bindings/runtime/job.ts';
+import { fillKernel, prepareRows } from '../../bindings/core/linalg/kernel-function.ts';
+import { job } from '../../bindings/core/runtime/job.ts';
 import { blobs, randomRows, uniformSource } from '../../test/support/generate.js';
 import { sameValues } from '../support/problem.js';
 

@@ -8,8 +8,8 @@ import {
   sketchGaussianRows,
   weighScores,
 } from '../../bindings/generated/fastex.ts';
-import { valuesOf } from '../../bindings/data/dense.ts';
-import { job } from '../../bindings/runtime/job.ts';
+import { valuesOf } from '../../bindings/core/data/dense.ts';
+import { job } from '../../bindings/core/runtime/job.ts';
 import { openChain } from '../../test/support/chain.js';
 import { blobs } from '../../test/support/generate.js';
 import { topicDocuments } from '../../test/support/mixtures.js';

@@ -1,5 +1,5 @@
-import { allocateMatrix, valuesOf } from '../../bindings/data/dense.ts';
-import { gramProduct, takeFeatures } from '../../bindings/federated/factor.ts';
+import { allocateMatrix, valuesOf } from '../../bindings/core/data/dense.ts';
+import { gramProduct, takeFeatures } from '../../bindings/methods/federated/factor.ts';
 import { normalSource } from '../../test/support/generate.js';
 
 const ROWS = 4096;

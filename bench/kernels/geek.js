@@ -1,14 +1,14 @@
-import { copyOut } from '../../bindings/data/long-copies.ts';
+import { copyOut } from '../../bindings/core/data/long-copies.ts';
 import { startVoting, voteInBins } from '../../bindings/generated/geek.ts';
 import { VoteRound, VoteTask } from '../../bindings/generated/structs.ts';
-import { encode } from '../../bindings/hashing/geek/coding.ts';
-import { emptyLists, readLists, storeLists } from '../../bindings/hashing/geek/lists.ts';
-import { drawSigning, signing } from '../../bindings/hashing/geek/minhash.ts';
-import { matchRows, tallyGroups } from '../../bindings/hashing/geek/modes.ts';
-import { describeGeekData } from '../../bindings/hashing/geek/rows.ts';
-import { TableSorter } from '../../bindings/hashing/geek/tables.ts';
-import { Random } from '../../bindings/numerics/random.ts';
-import { job } from '../../bindings/runtime/job.ts';
+import { encode } from '../../bindings/methods/geek/coding.ts';
+import { emptyLists, readLists, storeLists } from '../../bindings/methods/geek/lists.ts';
+import { drawSigning, signing } from '../../bindings/methods/geek/minhash.ts';
+import { matchRows, tallyGroups } from '../../bindings/methods/geek/modes.ts';
+import { describeGeekData } from '../../bindings/methods/geek/rows.ts';
+import { TableSorter } from '../../bindings/methods/geek/tables.ts';
+import { Random } from '../../bindings/core/linalg/random.ts';
+import { job } from '../../bindings/core/runtime/job.ts';
 import { keyOf, mix, permute } from '../../test/reference/geek.js';
 import { listsOf, noisySets, setsAsCsr } from '../../test/support/geek.js';
 

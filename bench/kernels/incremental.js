@@ -1,7 +1,7 @@
-import { BoundedScan } from '../../bindings/incremental/global/scan.ts';
-import { Medians } from '../../bindings/incremental/multistart/medians.ts';
-import { LocalObjective } from '../../bindings/incremental/multistart/objective.ts';
-import { Trials } from '../../bindings/incremental/trials.ts';
+import { BoundedScan } from '../../bindings/methods/incremental/global/scan.ts';
+import { Medians } from '../../bindings/methods/incremental/multistart/medians.ts';
+import { LocalObjective } from '../../bindings/methods/incremental/multistart/objective.ts';
+import { Trials } from '../../bindings/methods/incremental/trials.ts';
 import { blobs } from '../../test/support/generate.js';
 import { openFrame, stageAt } from '../../test/support/incremental.js';
 

@@ -1,5 +1,5 @@
 import { kdTree } from '../../bindings/kmeans/strategies/kd-tree.ts';
-import { buildTree } from '../../bindings/tree/kd-tree.ts';
+import { buildTree } from '../../bindings/core/kd-tree/kd-tree.ts';
 import { blobs } from '../../test/support/generate.js';
 import { sameValues, startProblem } from '../support/problem.js';
 

@@ -1,9 +1,13 @@
-import { allocateMatrix, storeMatrix, valuesOf } from '../../bindings/data/dense.ts';
-import { indexRange } from '../../bindings/data/rows.ts';
-import { tryKernelSeed } from '../../bindings/generated/kernel-methods.ts';
-import { Competitors } from '../../bindings/kernel/competition.ts';
-import { addTerms, pickWinners, zeroMatrix } from '../../bindings/kernel/prototypes.ts';
-import { FeatureSpace } from '../../bindings/numerics/feature-space.ts';
+import { allocateMatrix, storeMatrix, valuesOf } from '../../bindings/core/data/dense.ts';
+import { indexRange } from '../../bindings/core/data/rows.ts';
+import { tryKernelSeed } from '../../bindings/generated/kernel-kmeans.ts';
+import { Competitors } from '../../bindings/methods/kernel-kmeans/competition.ts';
+import {
+  addTerms,
+  pickWinners,
+  zeroMatrix,
+} from '../../bindings/methods/kernel-kmeans/prototypes.ts';
+import { FeatureSpace } from '../../bindings/core/linalg/feature-space.ts';
 import { blobs, randomRows } from '../../test/support/generate.js';
 import { sameValues } from '../support/problem.js';
 

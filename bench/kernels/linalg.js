@@ -1,12 +1,12 @@
-import { allocateMatrix, valuesOf } from '../../bindings/data/dense.ts';
+import { allocateMatrix, valuesOf } from '../../bindings/core/data/dense.ts';
 import { exponentiateValues } from '../../bindings/generated/linalg.ts';
 import { ExpTask } from '../../bindings/generated/structs.ts';
 import { nearestNeighbors } from '../../bindings/index.ts';
-import { blockEigen } from '../../bindings/numerics/block-eigen.ts';
-import { multiply } from '../../bindings/numerics/product.ts';
-import { multiplySparse } from '../../bindings/numerics/sparse-product.ts';
-import { symmetricEigen } from '../../bindings/numerics/symmetric-eigen.ts';
-import { job } from '../../bindings/runtime/job.ts';
+import { blockEigen } from '../../bindings/core/linalg/block-eigen.ts';
+import { multiply } from '../../bindings/core/linalg/product.ts';
+import { multiplySparse } from '../../bindings/core/linalg/sparse-product.ts';
+import { symmetricEigen } from '../../bindings/core/linalg/symmetric-eigen.ts';
+import { job } from '../../bindings/core/runtime/job.ts';
 import { makeRows, normalSource, randomRows, uniformSource } from '../../test/support/generate.js';
 import { laplacian, storeEntries, storeRows } from '../../test/support/matrices.js';
 import { inScope } from '../../test/support/run.js';

@@ -1,6 +1,6 @@
-import { loadDataset } from '../../bindings/data/dataset.ts';
-import { describeDense } from '../../bindings/data/input.ts';
-import { measureSilhouette, partitionOf } from '../../bindings/metrics/silhouette.ts';
+import { loadDataset } from '../../bindings/core/data/dataset.ts';
+import { describeDense } from '../../bindings/core/data/input.ts';
+import { measureSilhouette, partitionOf } from '../../bindings/tools/scores/silhouette.ts';
 import { blobs } from '../../test/support/generate.js';
 
 const [ROWS, K] = [4096, 8];

@@ -1,4 +1,4 @@
-import { VectorSpace } from '../../bindings/optimize/space.ts';
+import { VectorSpace } from '../../bindings/core/optimize/space.ts';
 import { uniformSource } from '../../test/support/generate.js';
 
 /** The two columns of each of seven pairs, at the size of a small pairwise kernel problem. */

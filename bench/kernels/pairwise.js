@@ -1,7 +1,7 @@
-import { storeMatrix } from '../../bindings/data/dense.ts';
-import { prepareConcordance } from '../../bindings/pairwise/concordance.ts';
-import { Risk } from '../../bindings/pairwise/objective.ts';
-import { preparePairProduct } from '../../bindings/pairwise/vec-trick.ts';
+import { storeMatrix } from '../../bindings/core/data/dense.ts';
+import { prepareConcordance } from '../../bindings/learning/sparse-pkl/concordance.ts';
+import { Risk } from '../../bindings/learning/sparse-pkl/objective.ts';
+import { preparePairProduct } from '../../bindings/learning/sparse-pkl/vec-trick.ts';
 import { makeRows, normalSource, randomRows } from '../../test/support/generate.js';
 import { gaussianKernel, randomPairs, storeSides } from '../../test/support/pairs.js';
 import { sameValues } from '../support/problem.js';

@@ -1,10 +1,10 @@
-import { boundingBox, takeColumns } from '../../bindings/data/columns.ts';
-import { loadDataset } from '../../bindings/data/dataset.ts';
-import { storeMatrix, valuesOf } from '../../bindings/data/dense.ts';
-import { describeDense } from '../../bindings/data/input.ts';
-import { findBoundary } from '../../bindings/partition/boundary.ts';
-import { Boxes } from '../../bindings/partition/boxes.ts';
-import { findKeys } from '../../bindings/partition/grid.ts';
+import { boundingBox, takeColumns } from '../../bindings/core/data/columns.ts';
+import { loadDataset } from '../../bindings/core/data/dataset.ts';
+import { storeMatrix, valuesOf } from '../../bindings/core/data/dense.ts';
+import { describeDense } from '../../bindings/core/data/input.ts';
+import { findBoundary } from '../../bindings/methods/rpkm-bwkm/boundary.ts';
+import { Boxes } from '../../bindings/methods/rpkm-bwkm/boxes.ts';
+import { findKeys } from '../../bindings/methods/rpkm-bwkm/grid.ts';
 import { blobs } from '../../test/support/generate.js';
 import { sameValues } from '../support/problem.js';
 

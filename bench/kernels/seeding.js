@@ -1,11 +1,11 @@
 import { approachLeaves, bestLeaf, drawByBound } from '../../bindings/generated/seeding.ts';
 import { LeafChoice } from '../../bindings/generated/structs.ts';
-import { loadDataset } from '../../bindings/data/dataset.ts';
-import { describeDense } from '../../bindings/data/input.ts';
+import { loadDataset } from '../../bindings/core/data/dataset.ts';
+import { describeDense } from '../../bindings/core/data/input.ts';
 import { embedRows } from '../../bindings/kmeans/seeding/grid-trees.ts';
 import { findLeaves } from '../../bindings/kmeans/seeding/leaves.ts';
-import { Random } from '../../bindings/numerics/random.ts';
-import { job } from '../../bindings/runtime/job.ts';
+import { Random } from '../../bindings/core/linalg/random.ts';
+import { job } from '../../bindings/core/runtime/job.ts';
 import { blobs } from '../../test/support/generate.js';
 import { openRow } from '../../test/support/seeding.js';
 import { sameValues } from '../support/problem.js';

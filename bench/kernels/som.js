@@ -1,8 +1,8 @@
-import { storeMatrix } from '../../bindings/data/dense.ts';
-import { describeDense } from '../../bindings/data/input.ts';
+import { storeMatrix } from '../../bindings/core/data/dense.ts';
+import { describeDense } from '../../bindings/core/data/input.ts';
 import { SLIDING_GATE, packNeurons, resetOrder } from '../../bindings/generated/som.ts';
-import { gridWindow, windowRates } from '../../bindings/som/grid.ts';
-import { findParents } from '../../bindings/som/modified-som.ts';
+import { gridWindow, windowRates } from '../../bindings/methods/som/grid.ts';
+import { findParents } from '../../bindings/methods/som/modified-som.ts';
 import {
   gaussian,
   loadRows,
@@ -10,7 +10,7 @@ import {
   readNeurons,
   runEpoch,
   storeNeurons,
-} from '../../bindings/som/network.ts';
+} from '../../bindings/methods/som/network.ts';
 import { blobs, randomRows } from '../../test/support/generate.js';
 import { matching } from '../../test/support/som.js';
 import { sameValues } from '../support/problem.js';

@@ -1,7 +1,7 @@
 import { assignSparseBlockVector, encodeSparseBlocks } from '../../bindings/generated/sparse.ts';
 import { assignSparseCosines, measureTurns } from '../../bindings/generated/spherical.ts';
 import { blockVector } from '../../bindings/kmeans/sparse/bounds.ts';
-import { sparseBounds } from '../../bindings/spherical/bounds.ts';
+import { sparseBounds } from '../../bindings/methods/spherical/bounds.ts';
 import { blockVectorOf } from '../../test/reference/blocks.js';
 import { unit } from '../../test/reference/spherical.js';
 import { startSparse } from '../../test/support/assignments.js';

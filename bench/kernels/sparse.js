@@ -1,7 +1,7 @@
-import { loadSparseDataset } from '../../bindings/data/sparse-dataset.ts';
-import { describeSparse } from '../../bindings/data/sparse-input.ts';
-import { readSparse } from '../../bindings/data/sparse.ts';
-import { Postings, scanning } from '../../bindings/distance/postings.ts';
+import { loadSparseDataset } from '../../bindings/core/data/sparse-dataset.ts';
+import { describeSparse } from '../../bindings/core/data/sparse-input.ts';
+import { readSparse } from '../../bindings/core/data/sparse.ts';
+import { Postings, scanning } from '../../bindings/core/distance/postings.ts';
 import { SparseScan } from '../../bindings/generated/structs.ts';
 import { SparseProblem } from '../../bindings/kmeans/sparse/problem.ts';
 import { zipfDocuments } from '../../test/support/sparse.js';

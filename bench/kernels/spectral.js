@@ -1,11 +1,11 @@
-import { loadDataset } from '../../bindings/data/dataset.ts';
-import { allocateMatrix, storeMatrix, valuesOf } from '../../bindings/data/dense.ts';
-import { describeDense } from '../../bindings/data/input.ts';
+import { loadDataset } from '../../bindings/core/data/dataset.ts';
+import { allocateMatrix, storeMatrix, valuesOf } from '../../bindings/core/data/dense.ts';
+import { describeDense } from '../../bindings/core/data/input.ts';
 import {
   buildTriangle,
   gaussianWeights,
   subtractWeights,
-} from '../../bindings/spectral/dense-graph.ts';
+} from '../../bindings/methods/spectral/dense-graph.ts';
 import { blobs, normalSource } from '../../test/support/generate.js';
 
 const ROWS = 1536;

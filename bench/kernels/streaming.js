@@ -1,6 +1,6 @@
 import { absorbRows } from '../../bindings/generated/streaming.ts';
 import { AbsorbTask } from '../../bindings/generated/structs.ts';
-import { job } from '../../bindings/runtime/job.ts';
+import { job } from '../../bindings/core/runtime/job.ts';
 import { blobs } from '../../test/support/generate.js';
 import { startProblem } from '../support/problem.js';
 

@@ -1,5 +1,5 @@
-import { Scanner } from '../../bindings/io/scanner.ts';
-import { readSvmlight } from '../../bindings/io/svmlight.ts';
+import { Scanner } from '../../bindings/edge/io/scanner.ts';
+import { readSvmlight } from '../../bindings/edge/io/svmlight.ts';
 import { zipfDocuments } from '../../test/support/sparse.js';
 import { sameValues } from '../support/problem.js';
 import { toSvmlight } from '../support/texts.js';

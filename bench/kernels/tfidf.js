@@ -1,8 +1,8 @@
-import { describeSparse } from '../../bindings/data/sparse-input.ts';
-import { copySparse } from '../../bindings/data/sparse.ts';
+import { describeSparse } from '../../bindings/core/data/sparse-input.ts';
+import { copySparse } from '../../bindings/core/data/sparse.ts';
 import { TfidfTask } from '../../bindings/generated/structs.ts';
 import { countDocuments, weighTerms } from '../../bindings/generated/text.ts';
-import { job } from '../../bindings/runtime/job.ts';
+import { job } from '../../bindings/core/runtime/job.ts';
 import { zipfDocuments } from '../../test/support/sparse.js';
 import { sameValues } from '../support/problem.js';
 

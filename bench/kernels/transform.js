@@ -1,8 +1,12 @@
 import { assignStepwise } from '../../bindings/generated/core.ts';
 import { startLevelSearch } from '../../bindings/kmeans/strategies/stepwise.ts';
-import { job } from '../../bindings/runtime/job.ts';
-import { findLevels, slotOrder } from '../../bindings/transform/shape.ts';
-import { makeSpectra, planTransform, transforming } from '../../bindings/transform/spectra.ts';
+import { job } from '../../bindings/core/runtime/job.ts';
+import { findLevels, slotOrder } from '../../bindings/core/cosine-transform/shape.ts';
+import {
+  makeSpectra,
+  planTransform,
+  transforming,
+} from '../../bindings/core/cosine-transform/spectra.ts';
 import { blobs, smoothImages } from '../../test/support/generate.js';
 import { plainSpectra } from '../support/cosine.js';
 import { sameValues, startProblem } from '../support/problem.js';

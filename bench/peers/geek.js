@@ -1,14 +1,14 @@
 // SILK's time on a million rows as the number of seeds grows, beside that of k-means++.
 
-import { geekRules } from '../../bindings/hashing/geek/options.ts';
-import { describeGeekData } from '../../bindings/hashing/geek/rows.ts';
-import { findSeeds } from '../../bindings/hashing/geek/seeds.ts';
-import { openSpace } from '../../bindings/hashing/geek/space.ts';
+import { geekRules } from '../../bindings/methods/geek/options.ts';
+import { describeGeekData } from '../../bindings/methods/geek/rows.ts';
+import { findSeeds } from '../../bindings/methods/geek/seeds.ts';
+import { openSpace } from '../../bindings/methods/geek/space.ts';
 import { seedCentroids } from '../../bindings/index.ts';
-import { Random } from '../../bindings/numerics/random.ts';
-import { drive } from '../../bindings/runtime/driver.ts';
-import { checkOptions } from '../../bindings/runtime/options.ts';
-import { shardsInMemory } from '../../bindings/runtime/shards.ts';
+import { Random } from '../../bindings/core/linalg/random.ts';
+import { drive } from '../../bindings/core/runtime/driver.ts';
+import { checkOptions } from '../../bindings/core/runtime/options.ts';
+import { shardsInMemory } from '../../bindings/core/runtime/shards.ts';
 import { farBlobs } from '../../test/support/geek.js';
 import { checkAtMost, figure, interleave, median, printTable, timed } from '../support/report.js';
 

@@ -1,5 +1,5 @@
 import { adjustedRandIndex, clustSplitter } from '../../bindings/index.ts';
-import { Random } from '../../bindings/numerics/random.ts';
+import { Random } from '../../bindings/core/linalg/random.ts';
 import { MissingData } from '../support/data.js';
 import { loadRecords } from '../support/records.js';
 import { mean } from '../support/report.js';

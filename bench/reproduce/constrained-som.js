@@ -1,5 +1,5 @@
 import { selfOrganizingMap } from '../../bindings/index.ts';
-import { readTable } from '../../bindings/io/index.ts';
+import { readTable } from '../../bindings/edge/io/index.ts';
 import { readData, readDataFile } from '../support/data.js';
 import { mean } from '../support/report.js';
 

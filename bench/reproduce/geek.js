@@ -1,9 +1,9 @@
 import { parse } from 'csv-parse/sync';
-import { encode } from '../../bindings/hashing/geek/coding.ts';
-import { describeGeekData } from '../../bindings/hashing/geek/rows.ts';
+import { encode } from '../../bindings/methods/geek/coding.ts';
+import { describeGeekData } from '../../bindings/methods/geek/rows.ts';
 import { geek, kmeans, loadModel, saveModel } from '../../bindings/index.ts';
-import { Random } from '../../bindings/numerics/random.ts';
-import { drive } from '../../bindings/runtime/driver.ts';
+import { Random } from '../../bindings/core/linalg/random.ts';
+import { drive } from '../../bindings/core/runtime/driver.ts';
 import { farBlobs, noisySets, purity, setsAsCsr } from '../../test/support/geek.js';
 import { readData, readDataFile } from '../support/data.js';
 import { figure, mean } from '../support/report.js';

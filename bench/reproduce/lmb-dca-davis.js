@@ -1,10 +1,10 @@
-import { BUNDLE_DEFAULTS } from '../../bindings/optimize/bundle.ts';
-import { minimizeDifference } from '../../bindings/optimize/difference.ts';
-import { Risk } from '../../bindings/pairwise/objective.ts';
-import { sparsePklRules } from '../../bindings/pairwise/options.ts';
-import { describeProblem, openProblem } from '../../bindings/pairwise/problem.ts';
-import { drive } from '../../bindings/runtime/driver.ts';
-import { checkOptions } from '../../bindings/runtime/options.ts';
+import { BUNDLE_DEFAULTS } from '../../bindings/core/optimize/bundle.ts';
+import { minimizeDifference } from '../../bindings/core/optimize/difference.ts';
+import { Risk } from '../../bindings/learning/sparse-pkl/objective.ts';
+import { sparsePklRules } from '../../bindings/learning/sparse-pkl/options.ts';
+import { describeProblem, openProblem } from '../../bindings/learning/sparse-pkl/problem.ts';
+import { drive } from '../../bindings/core/runtime/driver.ts';
+import { checkOptions } from '../../bindings/core/runtime/options.ts';
 import { GAMMA, splitDavis } from '../support/davis.js';
 
 export const source = 'Karmitsa, Joki, Airola and Pahikkala 2025, Table 3: LMB-DCA beside the DCA';

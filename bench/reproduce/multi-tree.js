@@ -4,7 +4,7 @@ import { embedRows } from '../../bindings/kmeans/seeding/grid-trees.ts';
 import { makeSeedIndex } from '../../bindings/kmeans/seeding/multi-tree.ts';
 import { drawPlusPlus } from '../../bindings/kmeans/seeding/plus-plus.ts';
 import { denseSeedSpace } from '../../bindings/kmeans/seeding/potential.ts';
-import { Random } from '../../bindings/numerics/random.ts';
+import { Random } from '../../bindings/core/linalg/random.ts';
 import { randomRows, rowsOf } from '../../test/support/generate.js';
 import { chiSquare, onProblem } from '../../test/support/seeding.js';
 import { readData } from '../support/data.js';

@@ -1,5 +1,5 @@
 import { kmeans, palm4msa, quickMeans } from '../../bindings/index.ts';
-import { hadamard } from '../../test/reference/factored.js';
+import { hadamard } from '../../test/reference/quick-means.js';
 import { readData } from '../support/data.js';
 
 export const source = 'Giffon, Emiya, Kadri and Ralaivola (2021), Figure 5 and Table 3';

@@ -1,5 +1,5 @@
 import { randomDecisionHashing, saveModel, tfidf } from '../../bindings/index.ts';
-import { Random } from '../../bindings/numerics/random.ts';
+import { Random } from '../../bindings/core/linalg/random.ts';
 import { rowsOf } from '../../test/support/generate.js';
 import { pickRows } from '../../test/support/sparse.js';
 import { readCounts, readData, readDataFile } from '../support/data.js';

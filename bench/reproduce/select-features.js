@@ -1,5 +1,5 @@
 import { kmeans, selectFeatures } from '../../bindings/index.ts';
-import { Random } from '../../bindings/numerics/random.ts';
+import { Random } from '../../bindings/core/linalg/random.ts';
 import { scatterOf } from '../../test/reference/distance.js';
 import { sum } from '../../test/reference/linalg.js';
 import { rowsOf } from '../../test/support/generate.js';

@@ -1,5 +1,5 @@
 import { concordanceIndex, sparsePkl } from '../../bindings/index.ts';
-import { LOSSES } from '../../bindings/pairwise/objective.ts';
+import { LOSSES } from '../../bindings/learning/sparse-pkl/objective.ts';
 import { GAMMA, splitDavis } from '../support/davis.js';
 import { mean, timed } from '../support/report.js';
 

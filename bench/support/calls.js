@@ -1,7 +1,7 @@
 // A call of every exported method, on generated data of a size that takes some tenths of a second.
 
 import * as lib from '../../bindings/index.ts';
-import { readSvmlight } from '../../bindings/io/index.ts';
+import { readSvmlight } from '../../bindings/edge/io/index.ts';
 import { blobs, smoothImages, uniformSource } from '../../test/support/generate.js';
 import { mixedRecords, noisySets, setsAsCsr } from '../../test/support/geek.js';
 import { CHAINED, sparseProjection } from '../../test/support/nonsmooth.js';

@@ -1,13 +1,13 @@
 // CATS beside exact kernel k-means from the same starts, on one kernel matrix.
 
-import { describeDense } from '../../bindings/data/input.ts';
-import { indexRange } from '../../bindings/data/rows.ts';
+import { describeDense } from '../../bindings/core/data/input.ts';
+import { indexRange } from '../../bindings/core/data/rows.ts';
 import { kernelKmeans, normalizedMutualInformation } from '../../bindings/index.ts';
-import { runExact } from '../../bindings/kernel/exact.ts';
-import { openSpace } from '../../bindings/kernel/fit.ts';
-import { addTerms, zeroMatrix } from '../../bindings/kernel/prototypes.ts';
-import { Random } from '../../bindings/numerics/random.ts';
-import { drive } from '../../bindings/runtime/driver.ts';
+import { runExact } from '../../bindings/methods/kernel-kmeans/exact.ts';
+import { openSpace } from '../../bindings/methods/kernel-kmeans/fit.ts';
+import { addTerms, zeroMatrix } from '../../bindings/methods/kernel-kmeans/prototypes.ts';
+import { Random } from '../../bindings/core/linalg/random.ts';
+import { drive } from '../../bindings/core/runtime/driver.ts';
 import { clusterEntropy } from './entropy.js';
 import { seeds } from './kernel-methods.js';
 

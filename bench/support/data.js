@@ -5,8 +5,8 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { gunzipSync } from 'node:zlib';
 import { PNG } from 'pngjs';
-import { readNpy } from '../../bindings/io/npy.ts';
-import { readSvmlight } from '../../bindings/io/svmlight.ts';
+import { readNpy } from '../../bindings/edge/io/npy.ts';
+import { readSvmlight } from '../../bindings/edge/io/svmlight.ts';
 import { blobs, uniformSource } from '../../test/support/generate.js';
 
 export const DATA_FOLDER =

@@ -1,4 +1,4 @@
-import { tfidf } from '../../bindings/text/tfidf.ts';
+import { tfidf } from '../../bindings/tools/text/tfidf.ts';
 import { zipfDocuments } from '../../test/support/sparse.js';
 import { MissingData, readCounts } from './data.js';
 

@@ -1,6 +1,6 @@
 // What the claims about kernel methods share.
 
-import { Random } from '../../bindings/numerics/random.ts';
+import { Random } from '../../bindings/core/linalg/random.ts';
 import { readData } from './data.js';
 
 export const seeds = (count) => Array.from({ length: count }, (_, seed) => seed);

@@ -1,6 +1,6 @@
-import { loadDataset } from '../../bindings/data/dataset.ts';
-import { valuesOf } from '../../bindings/data/dense.ts';
-import { describeDense } from '../../bindings/data/input.ts';
+import { loadDataset } from '../../bindings/core/data/dataset.ts';
+import { valuesOf } from '../../bindings/core/data/dense.ts';
+import { describeDense } from '../../bindings/core/data/input.ts';
 import { DenseProblem } from '../../bindings/kmeans/problem.ts';
 
 /** A k-means problem whose centres start on the first k rows. */

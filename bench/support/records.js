@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
-import { readTable } from '../../bindings/io/index.ts';
+import { readTable } from '../../bindings/edge/io/index.ts';
 import { DATA_FOLDER, MissingData, readData, readDataFile } from './data.js';
 
 const TABLE = path.join(DATA_FOLDER, '../methods/best-known.tsv');

@@ -1,6 +1,6 @@
 // Where a call spends its time, by clocks on every way into Wasm. Times are in milliseconds.
 
-import { Scope } from '../../bindings/runtime/scope.ts';
+import { Scope } from '../../bindings/core/runtime/scope.ts';
 import { caller } from './calls.js';
 
 export { CALLS } from './calls.js';

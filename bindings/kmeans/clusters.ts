@@ -2,8 +2,8 @@
 
 import { countEmpty, countLabels, fillEmpty, fillInt32, listMoves } from '../generated/core.js';
 import { Membership } from '../generated/structs.js';
-import type { Scope } from '../runtime/scope.js';
-import type { Struct } from '../runtime/struct.js';
+import type { Scope } from '../core/runtime/scope.js';
+import type { Struct } from '../core/runtime/struct.js';
 
 export class Clusters {
   readonly membership: Struct<Membership>;

@@ -1,13 +1,13 @@
 // What the fits of dense and sparse rows, by distance or by cosine, have in common.
 
-import { type DenseMatrix, valuesOf } from '../data/dense.js';
-import { type Data, type Source, describeData } from '../data/either-form.js';
-import type { Summary } from '../data/summary.js';
-import type { Stats } from '../model/centroid-model.js';
-import type { Random } from '../numerics/random.js';
-import { CentroidalError } from '../runtime/errors.js';
-import type { Work } from '../runtime/job.js';
-import type { Scope } from '../runtime/scope.js';
+import { type DenseMatrix, valuesOf } from '../core/data/dense.js';
+import { type Data, type Source, describeData } from '../core/data/either-form.js';
+import type { Summary } from '../core/data/summary.js';
+import type { Stats } from '../core/model/centroid-model.js';
+import type { Random } from '../core/linalg/random.js';
+import { CentroidalError } from '../core/runtime/errors.js';
+import type { Work } from '../core/runtime/job.js';
+import type { Scope } from '../core/runtime/scope.js';
 import type { LloydSteps, Reporter } from './lloyd.js';
 import type { DenseProblem } from './problem.js';
 import { type Attempt, type BestRun, bestOfRestarts } from './restarts.js';

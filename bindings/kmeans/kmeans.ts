@@ -5,15 +5,19 @@ import {
   copyAsDense,
   describeData,
   isSparseSource,
-} from '../data/either-form.js';
-import { type DenseSource, requireRows } from '../data/input.js';
-import { type CentroidModel, type Clustering, centroidModel } from '../model/centroid-model.js';
-import { defineMethod } from '../runtime/driver.js';
-import { CentroidalError } from '../runtime/errors.js';
-import type { Work } from '../runtime/job.js';
-import { checkOptions } from '../runtime/options.js';
-import type { Scope } from '../runtime/scope.js';
-import { requireShape } from '../transform/shape.js';
+} from '../core/data/either-form.js';
+import { type DenseSource, requireRows } from '../core/data/input.js';
+import {
+  type CentroidModel,
+  type Clustering,
+  centroidModel,
+} from '../core/model/centroid-model.js';
+import { defineMethod } from '../core/runtime/driver.js';
+import { CentroidalError } from '../core/runtime/errors.js';
+import type { Work } from '../core/runtime/job.js';
+import { checkOptions } from '../core/runtime/options.js';
+import type { Scope } from '../core/runtime/scope.js';
+import { requireShape } from '../core/cosine-transform/shape.js';
 import { chooseFor, denseAttempt, describeCentres, runFit } from './fit.js';
 import { type KmeansOptions, type KmeansSettings, kmeansRules } from './options.js';
 import { loadProblem } from './problem.js';

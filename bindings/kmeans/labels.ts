@@ -1,11 +1,11 @@
 // Labels of any kind, as the numbers from 0.
 
-import { type Numbers, invalidData, isList } from '../data/input.js';
+import { type Numbers, invalidData, isList } from '../core/data/input.js';
 import { codeLabels } from '../generated/labels.js';
-import { drive } from '../runtime/driver.js';
-import { CentroidalError, describe } from '../runtime/errors.js';
-import type { Work } from '../runtime/job.js';
-import type { Scope } from '../runtime/scope.js';
+import { drive } from '../core/runtime/driver.js';
+import { CentroidalError, describe } from '../core/runtime/errors.js';
+import type { Work } from '../core/runtime/job.js';
+import type { Scope } from '../core/runtime/scope.js';
 import { Clusters } from './clusters.js';
 
 /** One for each row. Only equality matters, and 1 is not '1'. */

@@ -1,6 +1,6 @@
 // The one Lloyd loop. What a row, a centre and an assignment are is up to its steps.
 
-import type { Work } from '../runtime/job.js';
+import type { Work } from '../core/runtime/job.js';
 
 export interface LloydSteps {
   /** Gives each row its nearest centre. `fresh`: nothing is known about these centres yet. */

@@ -1,7 +1,7 @@
 // The centres of dense rows, and the sums that they come from.
 
-import type { Dataset } from '../data/dataset.js';
-import { type DenseMatrix, allocateMatrix } from '../data/dense.js';
+import type { Dataset } from '../core/data/dataset.js';
+import { type DenseMatrix, allocateMatrix } from '../core/data/dense.js';
 import {
   applyMoves,
   fillInt32,
@@ -12,9 +12,9 @@ import {
   sumValues,
 } from '../generated/core.js';
 import { CostTask, Means } from '../generated/structs.js';
-import { type Work, chunkSize, job } from '../runtime/job.js';
-import type { Scope } from '../runtime/scope.js';
-import type { Struct } from '../runtime/struct.js';
+import { type Work, chunkSize, job } from '../core/runtime/job.js';
+import type { Scope } from '../core/runtime/scope.js';
+import type { Struct } from '../core/runtime/struct.js';
 import { Clusters } from './clusters.js';
 
 /** Moves are applied in passes over this many values, since one cluster's share is a single chunk. */

@@ -1,5 +1,5 @@
-import type { Data } from '../data/either-form.js';
-import { type FitOptions, fitRules } from '../data/fit-options.js';
+import type { Data } from '../core/data/either-form.js';
+import { type FitOptions, fitRules } from '../core/data/fit-options.js';
 import {
   type Checked,
   type Rule,
@@ -8,8 +8,8 @@ import {
   rule,
   wholeNumber,
   withDefault,
-} from '../runtime/options.js';
-import { type Shape, shapeRule } from '../transform/shape.js';
+} from '../core/runtime/options.js';
+import { type Shape, shapeRule } from '../core/cosine-transform/shape.js';
 import { type KmeansRefine, refineRule } from './refine/index.js';
 import { type KmeansInit, SEEDERS } from './seeding/index.js';
 import { type SeederOptions, seederRules } from './seeding/options.js';
@@ -20,23 +20,23 @@ export interface KmeansOptions extends FitOptions, SeederOptions {
   /** The number of clusters. */
   k: number;
   /** Changes the time, never the answer. Default 'auto'. */
-  algorithm?: KmeansAlgorithm | SparseAlgorithm;
+  algorithm?: KmeansAlgorithm | SparseAlgorithm | undefined;
   /** How to choose the starting centres, or the k centres themselves. Default 'k-means++'. */
-  init?: KmeansInit | Data;
+  init?: KmeansInit | Data | undefined;
   /** Fits from this many seedings and keeps the lowest inertia. Default 1. */
-  restarts?: number;
+  restarts?: number | undefined;
   /** How to look for a better clustering after Lloyd's algorithm stops; `true` is the best. Default false. */
-  refine?: KmeansRefine;
+  refine?: KmeansRefine | undefined;
   /** For 'yinyang' and 'fast-yinyang': groups of centres, at most k. Default k / 10, or what fits. */
-  groups?: number;
+  groups?: number | undefined;
   /** For 'fast-yinyang': the assignments that use block vectors, up to Infinity. Default 15. */
-  blockIterations?: number;
+  blockIterations?: number | undefined;
   /** For 'block-vector' and 'fast-yinyang': the most blocks for each column. Default 0.3. */
-  blockRatio?: number;
+  blockRatio?: number | undefined;
   /** The columns in a block, in place of `blockRatio`. */
-  blockLength?: number;
+  blockLength?: number | undefined;
   /** The image in each row, for 'stepwise' and 'marigold'. Default: a 1-D signal. */
-  shape?: Shape;
+  shape?: Shape | undefined;
 }
 
 /** A seeder's name, or centres, which are checked as they are copied. */

@@ -1,22 +1,22 @@
 // One dense k-means problem: what its seeders and its assignment strategy share.
 
-import { type Dataset, loadDataset } from '../data/dataset.js';
-import type { DenseMatrix } from '../data/dense.js';
-import type { DenseSource, Numbers } from '../data/input.js';
-import { summarize } from '../data/summary.js';
+import { type Dataset, loadDataset } from '../core/data/dataset.js';
+import type { DenseMatrix } from '../core/data/dense.js';
+import type { DenseSource, Numbers } from '../core/data/input.js';
+import { summarize } from '../core/data/summary.js';
 import {
   makePanels,
   makeScreen,
   recordBytes,
   screenRows,
   storeRecords,
-} from '../distance/screen.js';
+} from '../core/distance/screen.js';
 import { PANEL_WIDTH, measureDrift } from '../generated/core.js';
 import type { Panels, Screen, ScreenedRows } from '../generated/structs.js';
-import type { Work } from '../runtime/job.js';
-import type { Scope } from '../runtime/scope.js';
-import type { Struct } from '../runtime/struct.js';
-import type { BuiltTree } from '../tree/kd-tree.js';
+import type { Work } from '../core/runtime/job.js';
+import type { Scope } from '../core/runtime/scope.js';
+import type { Struct } from '../core/runtime/struct.js';
+import type { BuiltTree } from '../core/kd-tree/kd-tree.js';
 import { DenseMeans } from './means.js';
 
 /** Memory that stored records leave free for labels, bounds and the like: per row, and in all. */

@@ -1,8 +1,8 @@
 // Seeding and Lloyd's loop, as often as asked, keeping the best.
 
-import { Random } from '../numerics/random.js';
-import type { Work } from '../runtime/job.js';
-import type { Scope } from '../runtime/scope.js';
+import { Random } from '../core/linalg/random.js';
+import type { Work } from '../core/runtime/job.js';
+import type { Scope } from '../core/runtime/scope.js';
 import {
   type LloydOutcome,
   type LloydSteps,

@@ -1,16 +1,27 @@
-import { loadDataset } from '../data/dataset.js';
-import { toRows, valuesOf } from '../data/dense.js';
-import { type Data, type MethodByForm, describeData, isSparseSource } from '../data/either-form.js';
-import { type FitOptions, fitRules } from '../data/fit-options.js';
-import { type DenseSource, requireRows } from '../data/input.js';
-import { loadSparseDataset } from '../data/sparse-dataset.js';
-import type { CsrMatrix, SparseSource } from '../data/sparse-input.js';
-import { readSparse } from '../data/sparse.js';
-import { Random } from '../numerics/random.js';
-import { defineMethod } from '../runtime/driver.js';
-import type { Work } from '../runtime/job.js';
-import { type Checked, checkOptions, oneOf, wholeNumber, withDefault } from '../runtime/options.js';
-import type { Scope } from '../runtime/scope.js';
+import { loadDataset } from '../core/data/dataset.js';
+import { toRows, valuesOf } from '../core/data/dense.js';
+import {
+  type Data,
+  type MethodByForm,
+  describeData,
+  isSparseSource,
+} from '../core/data/either-form.js';
+import { type FitOptions, fitRules } from '../core/data/fit-options.js';
+import { type DenseSource, requireRows } from '../core/data/input.js';
+import { loadSparseDataset } from '../core/data/sparse-dataset.js';
+import type { CsrMatrix, SparseSource } from '../core/data/sparse-input.js';
+import { readSparse } from '../core/data/sparse.js';
+import { Random } from '../core/linalg/random.js';
+import { defineMethod } from '../core/runtime/driver.js';
+import type { Work } from '../core/runtime/job.js';
+import {
+  type Checked,
+  checkOptions,
+  oneOf,
+  wholeNumber,
+  withDefault,
+} from '../core/runtime/options.js';
+import type { Scope } from '../core/runtime/scope.js';
 import { chooseFor, denseAttempt } from './fit.js';
 import { type Reporter, runLloyd } from './lloyd.js';
 import { DenseProblem } from './problem.js';
@@ -25,7 +36,7 @@ export interface SeedCentroidsOptions extends FitOptions, SeederOptions {
   /** The number of centres. */
   k: number;
   /** How to choose them. Default 'k-means++'. */
-  init?: KmeansInit;
+  init?: KmeansInit | undefined;
 }
 
 function seedingRules() {

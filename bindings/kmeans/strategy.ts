@@ -1,7 +1,7 @@
 // An exact k-means algorithm is a way to assign rows, plugged into the one loop.
 
-import type { Work } from '../runtime/job.js';
-import type { Scope } from '../runtime/scope.js';
+import type { Work } from '../core/runtime/job.js';
+import type { Scope } from '../core/runtime/scope.js';
 import type { LloydSteps } from './lloyd.js';
 import type { DenseProblem } from './problem.js';
 

@@ -1,15 +1,15 @@
 // k-means as a step of another method, on rows that are already in Wasm memory.
 
-import type { Dataset } from '../data/dataset.js';
-import { type DenseMatrix, valuesOf } from '../data/dense.js';
-import { summarize } from '../data/summary.js';
-import type { Weights } from '../data/weights.js';
-import { fullScan } from '../distance/nearest.js';
-import { packing } from '../distance/screen.js';
+import type { Dataset } from '../core/data/dataset.js';
+import { type DenseMatrix, valuesOf } from '../core/data/dense.js';
+import { summarize } from '../core/data/summary.js';
+import type { Weights } from '../core/data/weights.js';
+import { fullScan } from '../core/distance/nearest.js';
+import { packing } from '../core/distance/screen.js';
 import { NearestTask } from '../generated/structs.js';
-import type { Random } from '../numerics/random.js';
-import type { Work } from '../runtime/job.js';
-import type { Scope } from '../runtime/scope.js';
+import type { Random } from '../core/linalg/random.js';
+import type { Work } from '../core/runtime/job.js';
+import type { Scope } from '../core/runtime/scope.js';
 import type { DenseSeeder } from './fit.js';
 import { type LloydOutcome, type StopRule, runLloyd } from './lloyd.js';
 import { DenseProblem } from './problem.js';

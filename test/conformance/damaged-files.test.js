@@ -2,7 +2,7 @@
 
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { readSvmlight, readTable } from '../../bindings/io/index.ts';
+import { readSvmlight, readTable } from '../../bindings/edge/io/index.ts';
 import { alteredBytes, worksOrRefuses } from '../support/damage.js';
 import { allRows, inPieces } from '../support/files.js';
 import { makeRows } from '../support/generate.js';

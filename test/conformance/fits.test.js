@@ -3,7 +3,7 @@
 import assert from 'node:assert';
 import { afterEach, describe, expect, test } from 'vitest';
 import * as centroidal from '../../bindings/index.ts';
-import { currentEngine } from '../../bindings/runtime/engine.ts';
+import { currentEngine } from '../../bindings/core/runtime/engine.ts';
 import { blobs, makeRows, randomRows, rowsOf } from '../support/generate.js';
 import { expectClose, expectError } from '../support/run.js';
 import { toCsr } from '../support/sparse.js';

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { loadDataset } from '../../bindings/data/dataset.ts';
-import { toRows, valuesOf } from '../../bindings/data/dense.ts';
-import { describeDense } from '../../bindings/data/input.ts';
+import { loadDataset } from '../../bindings/core/data/dataset.ts';
+import { toRows, valuesOf } from '../../bindings/core/data/dense.ts';
+import { describeDense } from '../../bindings/core/data/input.ts';
 import { kmeans } from '../../bindings/index.ts';
 import { kmeansRules } from '../../bindings/kmeans/options.ts';
 import { DenseProblem } from '../../bindings/kmeans/problem.ts';
@@ -10,7 +10,7 @@ import { blocking, makeBlocks } from '../../bindings/kmeans/strategies/blocks.ts
 import { countGroups } from '../../bindings/kmeans/strategies/groups.ts';
 import { STRATEGIES } from '../../bindings/kmeans/strategies/index.ts';
 import { denseSteps } from '../../bindings/kmeans/strategy.ts';
-import { checkOptions } from '../../bindings/runtime/options.ts';
+import { checkOptions } from '../../bindings/core/runtime/options.ts';
 import { blockVectorOf, countBlockVector, distanceOf } from '../reference/blocks.js';
 import { normOf } from '../reference/linalg.js';
 import { makeProblem, problemShapes } from '../support/arbitraries.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { startProblem } from '../../bench/support/problem.js';
-import { valuesOf } from '../../bindings/data/dense.ts';
+import { valuesOf } from '../../bindings/core/data/dense.ts';
 import { kmeans } from '../../bindings/index.ts';
 import { kdTree } from '../../bindings/kmeans/strategies/kd-tree.ts';
 import { nearestCentre } from '../reference/distance.js';

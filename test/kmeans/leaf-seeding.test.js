@@ -3,13 +3,13 @@ import { kmeans, seedCentroids } from '../../bindings/index.ts';
 import { chooseByDensityRank } from '../../bindings/kmeans/seeding/kd-density.ts';
 import { rankValues } from '../../bindings/kmeans/seeding/leaves.ts';
 import { shareDensity } from '../../bindings/kmeans/seeding/rdbi.ts';
-import { buildTree } from '../../bindings/tree/kd-tree.ts';
+import { buildTree } from '../../bindings/core/kd-tree/kd-tree.ts';
 import { referenceKdDensity, referenceLeaves, referenceRdbi } from '../reference/leaf-seeds.js';
 import { blobs, makeRows, normalSource, randomRows, rowsOf } from '../support/generate.js';
 import { expectClose, inScope } from '../support/run.js';
 import { onProblem } from '../support/seeding.js';
 
-vi.mock('../../bindings/tree/kd-tree.ts', { spy: true });
+vi.mock('../../bindings/core/kd-tree/kd-tree.ts', { spy: true });
 
 const expectSeeds = (actual, expected) => expectClose(actual.flat(), expected.flat(), 1e-12, 1e-13);
 

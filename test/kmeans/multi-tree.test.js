@@ -3,7 +3,7 @@ import { STEP_PLACES, drawByBound, visitBuckets } from '../../bindings/generated
 import { seedCentroids } from '../../bindings/index.ts';
 import { embedRows } from '../../bindings/kmeans/seeding/grid-trees.ts';
 import { makeSeedIndex } from '../../bindings/kmeans/seeding/multi-tree.ts';
-import { Random } from '../../bindings/numerics/random.ts';
+import { Random } from '../../bindings/core/linalg/random.ts';
 import { squaredDistance } from '../reference/distance.js';
 import { referenceTreeSquares } from '../reference/multi-tree.js';
 import { randomRows } from '../support/generate.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { loadDataset } from '../../bindings/data/dataset.ts';
-import { describeDense } from '../../bindings/data/input.ts';
+import { loadDataset } from '../../bindings/core/data/dataset.ts';
+import { describeDense } from '../../bindings/core/data/input.ts';
 import { kmeans } from '../../bindings/index.ts';
 import { DenseProblem } from '../../bindings/kmeans/problem.ts';
 import { chooseRemoved } from '../../bindings/kmeans/refine/breathing.ts';
@@ -9,7 +9,7 @@ import { Descent } from '../../bindings/kmeans/refine/descent.ts';
 import { moveSingleRows } from '../../bindings/kmeans/refine/hartigan.ts';
 import { halveAll, join, splitAndMerge } from '../../bindings/kmeans/refine/split-merge.ts';
 import { STRATEGIES } from '../../bindings/kmeans/strategies/index.ts';
-import { Random } from '../../bindings/numerics/random.ts';
+import { Random } from '../../bindings/core/linalg/random.ts';
 import { nearestCentre, squaredDistance } from '../reference/distance.js';
 import { meansOf } from '../reference/lloyd.js';
 import { makeProblem, problemShapes } from '../support/arbitraries.js';

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { loadDataset } from '../../bindings/data/dataset.ts';
-import { describeDense } from '../../bindings/data/input.ts';
+import { loadDataset } from '../../bindings/core/data/dataset.ts';
+import { describeDense } from '../../bindings/core/data/input.ts';
 import { kmeans } from '../../bindings/index.ts';
 import { DenseProblem } from '../../bindings/kmeans/problem.ts';
 import { seedPlusPlus } from '../../bindings/kmeans/seeding/plus-plus.ts';
-import { Random } from '../../bindings/numerics/random.ts';
+import { Random } from '../../bindings/core/linalg/random.ts';
 import { referencePlusPlus } from '../reference/lloyd.js';
 import { randomRows } from '../support/generate.js';
 import { inScope } from '../support/run.js';

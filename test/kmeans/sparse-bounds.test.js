@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { kmeans } from '../../bindings/index.ts';
 import { kmeansRules } from '../../bindings/kmeans/options.ts';
 import { SPARSE_STRATEGIES } from '../../bindings/kmeans/sparse/strategies.ts';
-import { checkOptions } from '../../bindings/runtime/options.ts';
+import { checkOptions } from '../../bindings/core/runtime/options.ts';
 import { blockVectorOf, countBlockVector, distanceOf, holderBound } from '../reference/blocks.js';
 import { makeProblem, problemShapes } from '../support/arbitraries.js';
 import { startSparse, traceLabels } from '../support/assignments.js';

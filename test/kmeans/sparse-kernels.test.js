@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { loadSparseDataset } from '../../bindings/data/sparse-dataset.ts';
-import { describeSparse } from '../../bindings/data/sparse-input.ts';
-import { readSparse } from '../../bindings/data/sparse.ts';
+import { loadSparseDataset } from '../../bindings/core/data/sparse-dataset.ts';
+import { describeSparse } from '../../bindings/core/data/sparse-input.ts';
+import { readSparse } from '../../bindings/core/data/sparse.ts';
 import { SparseProblem } from '../../bindings/kmeans/sparse/problem.ts';
 import { scan } from '../../bindings/kmeans/sparse/scan.ts';
 import { nearestCentre, squaredDistance } from '../reference/distance.js';

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { copyWide } from '../../bindings/data/dense.ts';
-import { describeDense } from '../../bindings/data/input.ts';
-import { groupNearby } from '../../bindings/distance/grouping.ts';
-import { makePanels, makeScreen, screenRows } from '../../bindings/distance/screen.ts';
+import { copyWide } from '../../bindings/core/data/dense.ts';
+import { describeDense } from '../../bindings/core/data/input.ts';
+import { groupNearby } from '../../bindings/core/distance/grouping.ts';
+import { makePanels, makeScreen, screenRows } from '../../bindings/core/distance/screen.ts';
 import { kmeans } from '../../bindings/index.ts';
-import { Scope } from '../../bindings/runtime/scope.ts';
+import { Scope } from '../../bindings/core/runtime/scope.ts';
 import { hardRows } from '../support/arbitraries.js';
 import { blobs, makeRows } from '../support/generate.js';
 import { inScope } from '../support/run.js';

@@ -10,24 +10,25 @@ async function complaints(filePath, text) {
 }
 
 test.each([
-  ['bindings/data/a.ts', '../runtime/scope.js', []],
-  ['bindings/cli/a.ts', '../index.js', []],
-  ['bindings/distributed/kmeans/a.ts', '../../kmeans/fit.js', []],
-  ['bindings/data/a.ts', '../kmeans/fit.js', ['upward']],
-  ['bindings/som/a.ts', '../text/tfidf.js', ['upward']],
-  ['bindings/som/a.ts', '../index.js', ['upward']],
-  ['bindings/model/a.ts', '../load.js', ['upward']],
-  ['bindings/hashing/geek/a.ts', '../fastex/chain.js', ['upward']],
-  ['bindings/io/a.ts', '../distributed/wire.js', ['upward']],
-  ['bindings/compat/a.ts', '../cli/main.js', ['upward']],
+  ['bindings/core/data/a.ts', '../runtime/scope.js', []],
+  ['bindings/edge/cli/a.ts', '../../index.js', []],
+  ['bindings/edge/distributed/kmeans/a.ts', '../../../kmeans/fit.js', []],
+  ['bindings/methods/new/a.ts', './b.js', []],
+  ['bindings/tools/new/a.ts', '../../methods/spherical/dense.js', []],
+  ['bindings/core/data/a.ts', '../../kmeans/fit.js', ['upward']],
+  ['bindings/methods/som/a.ts', '../../tools/text/tfidf.js', ['upward']],
+  ['bindings/methods/som/a.ts', '../../index.js', ['upward']],
+  ['bindings/core/model/a.ts', '../../load.js', ['upward']],
+  ['bindings/methods/geek/a.ts', '../fastex/chain.js', ['upward']],
+  ['bindings/load.ts', './edge/io/index.js', ['upward']],
   ['bindings/kmeans/a.ts', 'node:fs', ['patternWithCustomMessage']],
-  ['bindings/unknown/a.ts', '../runtime/scope.js', ['unlisted']],
-  ['bindings/hashing/unknown/a.ts', './b.js', ['unlisted']],
-  ['bindings/cli/a.ts', '../../test/support/run.js', ['unlisted']],
-  ['assembly/som/a.ts', '../dense/matrix', []],
-  ['assembly/dense/a.ts', '../screen/screen', ['upward']],
-  ['assembly/som/a.ts', '../hashing/lists', ['upward']],
-  ['assembly/unknown/a.ts', '../common/arrays', ['unlisted']],
+  ['bindings/unknown/a.ts', '../core/runtime/scope.js', ['misplaced']],
+  ['bindings/methods/a.ts', './b.js', ['misplaced']],
+  ['bindings/edge/cli/a.ts', '../../../test/support/run.js', ['misplaced']],
+  ['assembly/methods/som/a.ts', '../../core/data/matrix', []],
+  ['assembly/core/data/a.ts', '../../kmeans/means', ['upward']],
+  ['assembly/methods/som/a.ts', '../geek/lists', ['upward']],
+  ['assembly/unknown/a.ts', '../core/runtime/arrays', ['misplaced']],
   ['bench/a.js', '../bindings/index.ts', []],
   ['bench/a.js', '../bindings/moved.ts', ['missing']],
 ])('%s importing %s gets %j', async (file, target, expected) => {
@@ -35,9 +36,9 @@ test.each([
 });
 
 test.each([
-  "export * from '../load.js';",
-  "export { loadModel } from '../load.js';",
-  "await import('../load.js');",
+  "export * from '../../load.js';",
+  "export { loadModel } from '../../load.js';",
+  "await import('../../load.js');",
 ])('%s counts as an import', async (text) => {
-  expect(await complaints('bindings/model/a.ts', text)).toEqual(['upward']);
+  expect(await complaints('bindings/core/model/a.ts', text)).toEqual(['upward']);
 });

@@ -1,6 +1,6 @@
 // DSPGD on whole matrices in float64.
 
-import { Random } from '../../bindings/numerics/random.ts';
+import { Random } from '../../bindings/core/linalg/random.ts';
 import { dot, product, transposed } from './linalg.js';
 
 /** A_t: sqrt(2) cos(w . x + b), from the draws that the clients make in this round. */

@@ -1,6 +1,6 @@
 // Self-organising maps, as the thesis writes them.
 
-import { Random } from '../../bindings/numerics/random.ts';
+import { Random } from '../../bindings/core/linalg/random.ts';
 import { distance, squaredDistance } from './distance.js';
 import { sum } from './linalg.js';
 

@@ -1,10 +1,10 @@
 // Strategies on sparse rows or on cosines, driven one assignment at a time.
 
-import { loadDataset } from '../../bindings/data/dataset.ts';
-import { toRows, valuesOf } from '../../bindings/data/dense.ts';
-import { describeData } from '../../bindings/data/either-form.ts';
-import { loadSparseDataset } from '../../bindings/data/sparse-dataset.ts';
-import { readSparse } from '../../bindings/data/sparse.ts';
+import { loadDataset } from '../../bindings/core/data/dataset.ts';
+import { toRows, valuesOf } from '../../bindings/core/data/dense.ts';
+import { describeData } from '../../bindings/core/data/either-form.ts';
+import { loadSparseDataset } from '../../bindings/core/data/sparse-dataset.ts';
+import { readSparse } from '../../bindings/core/data/sparse.ts';
 import { DenseProblem } from '../../bindings/kmeans/problem.ts';
 import { sparseAttempt } from '../../bindings/kmeans/sparse/attempt.ts';
 import { SparseProblem } from '../../bindings/kmeans/sparse/problem.ts';

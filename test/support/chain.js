@@ -1,10 +1,10 @@
 // A FastEx chain, step by step.
 
-import { describeData } from '../../bindings/data/either-form.ts';
-import { startChain } from '../../bindings/hashing/fastex/fast-ex.ts';
-import { fastExRules } from '../../bindings/hashing/fastex/options.ts';
-import { drive } from '../../bindings/runtime/driver.ts';
-import { checkOptions } from '../../bindings/runtime/options.ts';
+import { describeData } from '../../bindings/core/data/either-form.ts';
+import { startChain } from '../../bindings/methods/fastex/fast-ex.ts';
+import { fastExRules } from '../../bindings/methods/fastex/options.ts';
+import { drive } from '../../bindings/core/runtime/driver.ts';
+import { checkOptions } from '../../bindings/core/runtime/options.ts';
 import { PRIORS, enumeratePosterior, standardScores } from '../reference/fastex.js';
 
 export function openChain(scope, data, options) {

@@ -2,7 +2,7 @@
 
 import path from 'node:path';
 import { expect, vi } from 'vitest';
-import { run } from '../../bindings/cli/program.ts';
+import { run } from '../../bindings/edge/cli/program.ts';
 
 /** In a line, `@name` is a file in `folder`. */
 export function commandsIn(folder) {

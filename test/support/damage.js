@@ -2,7 +2,7 @@
 
 import { expect } from 'vitest';
 import { CentroidalError } from '../../bindings/index.ts';
-import { currentEngine } from '../../bindings/runtime/engine.ts';
+import { currentEngine } from '../../bindings/core/runtime/engine.ts';
 import { uniformSource } from './generate.js';
 
 /** The files are a few kilobytes, so this much memory is a size taken on trust. */

@@ -1,7 +1,7 @@
-import { describeData } from '../../bindings/data/either-form.ts';
-import { makeHasher } from '../../bindings/hashing/decision/hasher.ts';
-import { loadRows } from '../../bindings/hashing/decision/rows.ts';
-import { drive } from '../../bindings/runtime/driver.ts';
+import { describeData } from '../../bindings/core/data/either-form.ts';
+import { makeHasher } from '../../bindings/learning/decision-hashing/hasher.ts';
+import { loadRows } from '../../bindings/learning/decision-hashing/rows.ts';
+import { drive } from '../../bindings/core/runtime/driver.ts';
 import { makeRows } from './generate.js';
 
 /** Each row's buckets, from the kernels. */

@@ -1,10 +1,10 @@
 // Looking inside a federated fit. Benchmarks use these too.
 
 import { saveModel } from '../../bindings/index.ts';
-import { copyDense, toRows, valuesOf } from '../../bindings/data/dense.ts';
-import { describeDense } from '../../bindings/data/input.ts';
-import { Factor } from '../../bindings/federated/factor.ts';
-import { drive } from '../../bindings/runtime/driver.ts';
+import { copyDense, toRows, valuesOf } from '../../bindings/core/data/dense.ts';
+import { describeDense } from '../../bindings/core/data/input.ts';
+import { Factor } from '../../bindings/methods/federated/factor.ts';
+import { drive } from '../../bindings/core/runtime/driver.ts';
 
 export function historyOf(model) {
   const { mean, gamma, features, seed, mixes } = JSON.parse(saveModel(model));

@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
-import { originalRows } from '../../bindings/io/original-rows.ts';
-import { CentroidalError } from '../../bindings/runtime/errors.ts';
+import { originalRows } from '../../bindings/edge/io/original-rows.ts';
+import { CentroidalError } from '../../bindings/core/runtime/errors.ts';
 
 export async function expectRefusal(reading, message, code = 'INVALID_FILE') {
   const error = await reading.then(

@@ -1,7 +1,7 @@
-import { loadDataset } from '../../bindings/data/dataset.ts';
-import { describeDense } from '../../bindings/data/input.ts';
-import { Assigner } from '../../bindings/incremental/assigner.ts';
-import { makePoints } from '../../bindings/incremental/points.ts';
+import { loadDataset } from '../../bindings/core/data/dataset.ts';
+import { describeDense } from '../../bindings/core/data/input.ts';
+import { Assigner } from '../../bindings/methods/incremental/assigner.ts';
+import { makePoints } from '../../bindings/methods/incremental/points.ts';
 
 export const flat = (rows) => Float64Array.from(rows.flat());
 

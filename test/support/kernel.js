@@ -1,7 +1,7 @@
-import { describeDense } from '../../bindings/data/input.ts';
+import { describeDense } from '../../bindings/core/data/input.ts';
 import { saveModel } from '../../bindings/index.ts';
-import { openSpace } from '../../bindings/kernel/fit.ts';
-import { kernelOf } from '../reference/factored.js';
+import { openSpace } from '../../bindings/methods/kernel-kmeans/fit.ts';
+import { kernelOf } from '../reference/quick-means.js';
 
 export const GAUSSIAN = { kernel: 'gaussian', gamma: 0.4 };
 

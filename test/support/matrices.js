@@ -1,8 +1,8 @@
 // Small matrices into and out of Wasm memory.
 
-import { allocateMatrix, toRows, valuesOf } from '../../bindings/data/dense.ts';
+import { allocateMatrix, toRows, valuesOf } from '../../bindings/core/data/dense.ts';
 import { SparseMatrix } from '../../bindings/generated/structs.ts';
-import { multiplySparse } from '../../bindings/numerics/sparse-product.ts';
+import { multiplySparse } from '../../bindings/core/linalg/sparse-product.ts';
 
 export function storeRows(scope, rows, wide = true) {
   const matrix = allocateMatrix(scope, rows.length, rows[0].length, wide);

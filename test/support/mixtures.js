@@ -2,7 +2,7 @@
 
 import { normalSource, uniformSource } from './generate.js';
 import { csrOfEntries } from './sparse.js';
-import { drawFromTotals } from '../../bindings/numerics/random.ts';
+import { drawFromTotals } from '../../bindings/core/linalg/random.ts';
 
 /** A Gamma draw of shape below 1 (Marsaglia and Tsang, 2000). */
 function drawGamma(shape, uniform, normal) {

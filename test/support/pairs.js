@@ -1,4 +1,4 @@
-import { membersOf } from '../../bindings/pairwise/input.ts';
+import { membersOf } from '../../bindings/learning/sparse-pkl/input.ts';
 import { makeRows, uniformSource } from './generate.js';
 import { storeRows } from './matrices.js';
 

@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { CentroidalError } from '../../bindings/index.ts';
-import { drive } from '../../bindings/runtime/driver.ts';
+import { drive } from '../../bindings/core/runtime/driver.ts';
 
 /** Runs a generator of kernel work in a scope of its own. */
 export function inScope(work, options = {}) {

@@ -1,9 +1,9 @@
-import { loadDataset } from '../../bindings/data/dataset.ts';
-import { describeDense } from '../../bindings/data/input.ts';
+import { loadDataset } from '../../bindings/core/data/dataset.ts';
+import { describeDense } from '../../bindings/core/data/input.ts';
 import { lowerBounds, openSeed } from '../../bindings/generated/seeding.ts';
 import { seedCentroids } from '../../bindings/index.ts';
 import { DenseProblem } from '../../bindings/kmeans/problem.ts';
-import { drive } from '../../bindings/runtime/driver.ts';
+import { drive } from '../../bindings/core/runtime/driver.ts';
 import { plusPlusChances } from '../reference/multi-tree.js';
 
 /** Runs a generator on a k-means problem of its own. */

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { expect } from 'vitest';
-import { SAVED_FORM } from '../../bindings/model/model.ts';
+import { SAVED_FORM } from '../../bindings/core/model/model.ts';
 import { readLabels } from './shards.js';
 
 /** A fit on shards, with its label files under `root`, against one on all the rows. */

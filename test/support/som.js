@@ -1,11 +1,11 @@
-import { describeDense } from '../../bindings/data/input.ts';
+import { describeDense } from '../../bindings/core/data/input.ts';
 import { matchScreens, plantFamilies, resetOrder } from '../../bindings/generated/som.ts';
-import { storeMatrix } from '../../bindings/data/dense.ts';
+import { storeMatrix } from '../../bindings/core/data/dense.ts';
 import { ScreenMatchTask } from '../../bindings/generated/structs.ts';
-import { job } from '../../bindings/runtime/job.ts';
-import { makeFamilies } from '../../bindings/som/families.ts';
-import { findParents } from '../../bindings/som/modified-som.ts';
-import { loadRows, storeNeurons } from '../../bindings/som/network.ts';
+import { job } from '../../bindings/core/runtime/job.ts';
+import { makeFamilies } from '../../bindings/methods/som/families.ts';
+import { findParents } from '../../bindings/methods/som/modified-som.ts';
+import { loadRows, storeNeurons } from '../../bindings/methods/som/network.ts';
 
 /** A modified SOM that is ready for its first epoch. */
 export function* plantOn(scope, data, options) {

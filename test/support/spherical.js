@@ -1,10 +1,10 @@
-import { summarizeSparse } from '../../bindings/data/sparse-dataset.ts';
-import { describeSparse } from '../../bindings/data/sparse-input.ts';
-import { copySparse } from '../../bindings/data/sparse.ts';
-import { copyWeights } from '../../bindings/data/weights.ts';
+import { summarizeSparse } from '../../bindings/core/data/sparse-dataset.ts';
+import { describeSparse } from '../../bindings/core/data/sparse-input.ts';
+import { copySparse } from '../../bindings/core/data/sparse.ts';
+import { copyWeights } from '../../bindings/core/data/weights.ts';
 import { SparseProblem } from '../../bindings/kmeans/sparse/problem.ts';
 import { scan } from '../../bindings/kmeans/sparse/scan.ts';
-import { normalizeSparse } from '../../bindings/spherical/unit-rows.ts';
+import { normalizeSparse } from '../../bindings/methods/spherical/unit-rows.ts';
 
 /** A problem on CSR rows by cosine, after one assignment to its first k rows and one update. */
 export function* updatedCosineProblem(scope, csr, k) {

@@ -1,8 +1,8 @@
-import { loadDataset } from '../../bindings/data/dataset.ts';
-import { describeDense } from '../../bindings/data/input.ts';
+import { loadDataset } from '../../bindings/core/data/dataset.ts';
+import { describeDense } from '../../bindings/core/data/input.ts';
 import { NODE_HEADER } from '../../bindings/generated/core.ts';
-import { drive } from '../../bindings/runtime/driver.ts';
-import { buildTree } from '../../bindings/tree/kd-tree.ts';
+import { drive } from '../../bindings/core/runtime/driver.ts';
+import { buildTree } from '../../bindings/core/kd-tree/kd-tree.ts';
 
 /** Builds the library's tree, and reads it out as nested `{ rows, low, high, mean, children }`. */
 export function readTree(input, leafSize, givenWeights) {

@@ -1,7 +1,7 @@
 // Fritzke, "Breathing k-means" (2020): add m centres, run Lloyd, remove m, run Lloyd.
 
-import { searchNeighbors } from '../../distance/neighbors.js';
-import type { Work } from '../../runtime/job.js';
+import { searchNeighbors } from '../../core/distance/neighbors.js';
+import type { Work } from '../../core/runtime/job.js';
 import { type Descent, type Refinement, type Solution, rising } from './descent.js';
 
 /** The paper's schedule: the depth falls by one whenever a round fails. */

@@ -1,12 +1,12 @@
 // Lloyd's algorithm, run again and again from altered centres. To its strategy a change of centres
 // is one more update, so the bounds of the centres that stayed put live on.
 
-import { valuesOf } from '../../data/dense.js';
-import { searchNeighbors } from '../../distance/neighbors.js';
+import { valuesOf } from '../../core/data/dense.js';
+import { searchNeighbors } from '../../core/distance/neighbors.js';
 import { drawByLabel, sumByLabel, sumUtilities } from '../../generated/refine.js';
-import type { Random } from '../../numerics/random.js';
-import type { Work } from '../../runtime/job.js';
-import type { Scope } from '../../runtime/scope.js';
+import type { Random } from '../../core/linalg/random.js';
+import type { Work } from '../../core/runtime/job.js';
+import type { Scope } from '../../core/runtime/scope.js';
 import { type LloydSteps, type StopRule, runLloyd } from '../lloyd.js';
 import type { DenseProblem } from '../problem.js';
 import type { Run } from '../restarts.js';

@@ -1,8 +1,8 @@
-import { storeMatrix, valuesOf } from '../../data/dense.js';
+import { storeMatrix, valuesOf } from '../../core/data/dense.js';
 import { moveRows } from '../../generated/refine.js';
 import { Hartigan } from '../../generated/structs.js';
-import { type Work, chunkSize } from '../../runtime/job.js';
-import { inSteps } from '../../runtime/slices.js';
+import { type Work, chunkSize } from '../../core/runtime/job.js';
+import { inSteps } from '../../core/runtime/slices.js';
 import type { Descent, Refinement, Solution } from './descent.js';
 
 const MOST_SWEEPS = 10;

@@ -1,7 +1,7 @@
 // The ways to improve on Lloyd's local minimum, by name.
 
-import type { Work } from '../../runtime/job.js';
-import { type Rule, rule } from '../../runtime/options.js';
+import type { Work } from '../../core/runtime/job.js';
+import { type Rule, rule } from '../../core/runtime/options.js';
 import type { DenseProblem } from '../problem.js';
 import type { Attempt } from '../restarts.js';
 import type { Strategy } from '../strategy.js';

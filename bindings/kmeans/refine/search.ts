@@ -1,7 +1,7 @@
 // `refine: true`. Each of a few chains seeds, breathes and swaps on a sketch of the data, and its
 // result is finished on the data itself. The best of them gets Hartigan's moves.
 
-import type { Work } from '../../runtime/job.js';
+import type { Work } from '../../core/runtime/job.js';
 import { DenseProblem } from '../problem.js';
 import { auto } from '../strategies/auto.js';
 import { breathe } from './breathing.js';

@@ -1,8 +1,8 @@
 // A few thousand weighted points that stand for many rows, so that a search can try many moves.
 
-import { type Dataset, loadDataset } from '../../data/dataset.js';
-import { describeDense } from '../../data/input.js';
-import type { Work } from '../../runtime/job.js';
+import { type Dataset, loadDataset } from '../../core/data/dataset.js';
+import { describeDense } from '../../core/data/input.js';
+import type { Work } from '../../core/runtime/job.js';
 import { auto } from '../strategies/auto.js';
 import { Descent, type Refinement, type Solution } from './descent.js';
 

@@ -1,13 +1,13 @@
 // SMKM (Capó, "K-means for massive data", 2019): split the cluster that gains most, merge the pair
 // that costs least, run Lloyd, and go on while that helps.
 
-import { storeMatrix, valuesOf } from '../../data/dense.js';
+import { storeMatrix, valuesOf } from '../../core/data/dense.js';
 import { copyRow } from '../../generated/core.js';
 import { assignHalves, findPartners } from '../../generated/refine.js';
 import { HalvesTask, PartnerTask } from '../../generated/structs.js';
-import type { Random } from '../../numerics/random.js';
-import { type Work, job } from '../../runtime/job.js';
-import type { Scope } from '../../runtime/scope.js';
+import type { Random } from '../../core/linalg/random.js';
+import { type Work, job } from '../../core/runtime/job.js';
+import type { Scope } from '../../core/runtime/scope.js';
 import { runLloyd } from '../lloyd.js';
 import { DenseMeans } from '../means.js';
 import { type Descent, type Refinement, type Solution, rising } from './descent.js';

@@ -1,7 +1,7 @@
 // Random swaps: a centre of little use jumps to a row that is far from its own.
 
 import { drawIndex } from '../../generated/core.js';
-import type { Work } from '../../runtime/job.js';
+import type { Work } from '../../core/runtime/job.js';
 import { type Refinement, type Solution, rising } from './descent.js';
 import { polish } from './hartigan.js';
 

@@ -4,9 +4,9 @@
 import { measureDenseChain } from '../../generated/chain.js';
 import { fillInt32 } from '../../generated/core.js';
 import { Chain, DenseChain } from '../../generated/structs.js';
-import { type Random, drawFromTotals } from '../../numerics/random.js';
-import { type Job, type Work, job } from '../../runtime/job.js';
-import type { Struct } from '../../runtime/struct.js';
+import { type Random, drawFromTotals } from '../../core/linalg/random.js';
+import { type Job, type Work, job } from '../../core/runtime/job.js';
+import type { Struct } from '../../core/runtime/struct.js';
 import type { Reporter } from '../lloyd.js';
 import type { DenseProblem } from '../problem.js';
 import { type PotentialSteps, type SeedSpace, denseSeedSpace, drawByWeight } from './potential.js';

@@ -1,14 +1,14 @@
 // The randomly shifted trees of multi-tree seeding, and the sampler on them.
 
-import type { Dataset } from '../../data/dataset.js';
-import { allocateMatrix } from '../../data/dense.js';
+import type { Dataset } from '../../core/data/dataset.js';
+import { allocateMatrix } from '../../core/data/dense.js';
 import { copyRow, fillInt32, measureCosts } from '../../generated/core.js';
 import { CELL_HEADER, STEP_PLACES, TREES, growTrees, plantTree } from '../../generated/seeding.js';
 import { CostTask, Forest, GridTree, TreeSampler } from '../../generated/structs.js';
-import type { Random } from '../../numerics/random.js';
-import { type Work, chunkSize, job } from '../../runtime/job.js';
-import type { Scope } from '../../runtime/scope.js';
-import type { Struct } from '../../runtime/struct.js';
+import type { Random } from '../../core/linalg/random.js';
+import { type Work, chunkSize, job } from '../../core/runtime/job.js';
+import type { Scope } from '../../core/runtime/scope.js';
+import type { Struct } from '../../core/runtime/struct.js';
 
 export interface Embedding {
   sampler: Struct<TreeSampler>;

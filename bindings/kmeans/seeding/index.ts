@@ -1,8 +1,8 @@
 // The ways to choose starting centres, by name.
 
-import { valuesOf } from '../../data/dense.js';
+import { valuesOf } from '../../core/data/dense.js';
 import { copyRow } from '../../generated/core.js';
-import type { Work } from '../../runtime/job.js';
+import type { Work } from '../../core/runtime/job.js';
 import type { DenseSeeder } from '../fit.js';
 import type { DenseProblem } from '../problem.js';
 import { denseChainSpace, drawByChains } from './afk-mc2.js';

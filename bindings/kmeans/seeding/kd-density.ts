@@ -1,7 +1,7 @@
 // Redmond and Heneghan, 2007: farthest-first among a kd-tree's leaves, with each distance weighted
 // by the leaf's rank in density.
 
-import type { Work } from '../../runtime/job.js';
+import type { Work } from '../../core/runtime/job.js';
 import type { Reporter } from '../lloyd.js';
 import type { DenseProblem } from '../problem.js';
 import { chooseLeaves, findLeaves, halfOf, rankValues } from './leaves.js';

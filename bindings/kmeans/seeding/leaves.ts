@@ -3,9 +3,9 @@
 import { sumValues } from '../../generated/core.js';
 import { approachLeaves, bestLeaf, listLeaves } from '../../generated/seeding.js';
 import { LeafChoice, LeafList } from '../../generated/structs.js';
-import { type Work, chunkSize, job } from '../../runtime/job.js';
-import type { Struct } from '../../runtime/struct.js';
-import { buildTree, treeBytes } from '../../tree/kd-tree.js';
+import { type Work, chunkSize, job } from '../../core/runtime/job.js';
+import type { Struct } from '../../core/runtime/struct.js';
+import { buildTree, treeBytes } from '../../core/kd-tree/kd-tree.js';
 import type { Reporter } from '../lloyd.js';
 import type { DenseProblem } from '../problem.js';
 

@@ -11,10 +11,10 @@ import {
   visitBuckets,
 } from '../../generated/seeding.js';
 import { SeedIndex } from '../../generated/structs.js';
-import type { Random } from '../../numerics/random.js';
-import type { Work } from '../../runtime/job.js';
-import type { Scope } from '../../runtime/scope.js';
-import type { Struct } from '../../runtime/struct.js';
+import type { Random } from '../../core/linalg/random.js';
+import type { Work } from '../../core/runtime/job.js';
+import type { Scope } from '../../core/runtime/scope.js';
+import type { Struct } from '../../core/runtime/struct.js';
 import type { Reporter } from '../lloyd.js';
 import type { DenseProblem } from '../problem.js';
 import { type Embedding, embedRows } from './grid-trees.js';

@@ -1,8 +1,8 @@
 // Greedy k-means++ (Arthur and Vassilvitskii, 2007): each seed is the best of a few D^2 draws.
 
 import { bestCandidate, drawRow } from '../../generated/core.js';
-import type { Random } from '../../numerics/random.js';
-import type { Work } from '../../runtime/job.js';
+import type { Random } from '../../core/linalg/random.js';
+import type { Work } from '../../core/runtime/job.js';
 import type { Reporter } from '../lloyd.js';
 import type { DenseProblem } from '../problem.js';
 import { type SeedSpace, denseSeedSpace, drawByWeight } from './potential.js';

@@ -1,7 +1,7 @@
 // Each row's squared distance to its closest seed, for the seeders that draw by it.
 
-import type { Weights } from '../../data/weights.js';
-import { makePanels, packing, tileChunk, tileCost } from '../../distance/screen.js';
+import type { Weights } from '../../core/data/weights.js';
+import { makePanels, packing, tileChunk, tileCost } from '../../core/distance/screen.js';
 import {
   MOST_TRIALS,
   acceptWinner,
@@ -10,10 +10,10 @@ import {
   tryCandidates,
 } from '../../generated/core.js';
 import { DensePotential, Potential } from '../../generated/structs.js';
-import type { Random } from '../../numerics/random.js';
-import { type Job, type Work, inTurn, job } from '../../runtime/job.js';
-import type { Scope } from '../../runtime/scope.js';
-import type { Struct } from '../../runtime/struct.js';
+import type { Random } from '../../core/linalg/random.js';
+import { type Job, type Work, inTurn, job } from '../../core/runtime/job.js';
+import type { Scope } from '../../core/runtime/scope.js';
+import type { Struct } from '../../core/runtime/struct.js';
 import type { DenseProblem } from '../problem.js';
 
 /** A draw walks one chunk, so chunks stay short even where rows are cheap. */

@@ -1,6 +1,6 @@
-import type { Weights } from '../../data/weights.js';
-import type { Random } from '../../numerics/random.js';
-import type { Scope } from '../../runtime/scope.js';
+import type { Weights } from '../../core/data/weights.js';
+import type { Random } from '../../core/linalg/random.js';
+import type { Scope } from '../../core/runtime/scope.js';
 
 /** k different rows, drawn in proportion to weight. If too few have weight, they repeat. */
 export function drawRows(

@@ -4,7 +4,7 @@
 // are alpha = 1 / (1 - a) and beta = 1 / (1 - g). Both are too close to 1 to compare well. But
 // alpha beta rises with a + (1 - a) g, and beta / alpha with (g - a) / (1 - g), which lose nothing.
 
-import type { Work } from '../../runtime/job.js';
+import type { Work } from '../../core/runtime/job.js';
 import type { Reporter } from '../lloyd.js';
 import type { DenseProblem } from '../problem.js';
 import { chooseLeaves, findLeaves, halfOf, rankValues } from './leaves.js';

@@ -1,9 +1,9 @@
-import { scoreCost } from '../../distance/postings.js';
+import { scoreCost } from '../../core/distance/postings.js';
 import { type InvertedIndex, SparseSpace } from '../../generated/structs.js';
-import { type Work, job } from '../../runtime/job.js';
-import type { ParallelKernel } from '../../runtime/kernel.js';
-import type { Scope } from '../../runtime/scope.js';
-import type { Struct } from '../../runtime/struct.js';
+import { type Work, job } from '../../core/runtime/job.js';
+import type { ParallelKernel } from '../../core/runtime/kernel.js';
+import type { Scope } from '../../core/runtime/scope.js';
+import type { Struct } from '../../core/runtime/struct.js';
 
 /** Runs a kernel over the centres, which stand in for the rows of a built index meanwhile. */
 export function* amongCentres<Task>(

@@ -1,7 +1,7 @@
-import type { CsrMatrix } from '../../data/sparse-input.js';
-import { type SparseMatrix, readSparse } from '../../data/sparse.js';
-import type { Random } from '../../numerics/random.js';
-import type { Work } from '../../runtime/job.js';
+import type { CsrMatrix } from '../../core/data/sparse-input.js';
+import { type SparseMatrix, readSparse } from '../../core/data/sparse.js';
+import type { Random } from '../../core/linalg/random.js';
+import type { Work } from '../../core/runtime/job.js';
 import type { Solution } from '../fit.js';
 import type { Reporter } from '../lloyd.js';
 import type { Attempt } from '../restarts.js';

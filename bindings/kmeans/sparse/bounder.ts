@@ -1,13 +1,13 @@
-// What the algorithms with bounds need of sparse rows (assembly/bounds/sparse-space.ts).
+// What the algorithms with bounds need of sparse rows (assembly/kmeans/strategies/sparse-space.ts).
 
-import { countEntries, meanLength } from '../../data/sparse.js';
-import { Postings } from '../../distance/postings.js';
-import { underflowFloor } from '../../distance/screen.js';
+import { countEntries, meanLength } from '../../core/data/sparse.js';
+import { Postings } from '../../core/distance/postings.js';
+import { underflowFloor } from '../../core/distance/screen.js';
 import { PANEL_WIDTH, measureDrift } from '../../generated/core.js';
 import { countSparseBlocks, encodeSparseBlocks, packSparseBlocks } from '../../generated/sparse.js';
 import { Screen, SparseBounder, SparseDistances } from '../../generated/structs.js';
-import { type Job, type Work, job } from '../../runtime/job.js';
-import type { Struct } from '../../runtime/struct.js';
+import { type Job, type Work, job } from '../../core/runtime/job.js';
+import type { Struct } from '../../core/runtime/struct.js';
 import type { BlockOptions } from '../strategies/blocks.js';
 import { centreStride } from '../strategies/half-distances.js';
 import type { BoundedProblem } from '../strategy.js';

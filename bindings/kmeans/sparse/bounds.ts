@@ -1,8 +1,8 @@
 // The Euclidean algorithms with bounds, on sparse rows.
 
-import { copyWeights } from '../../data/weights.js';
-import { scoreCost } from '../../distance/postings.js';
-import { pairCost } from '../../distance/sparse-space.js';
+import { copyWeights } from '../../core/data/weights.js';
+import { scoreCost } from '../../core/distance/postings.js';
+import { pairCost } from '../../core/distance/sparse-space.js';
 import { PANEL_WIDTH, arrangeCentres, findOtherDrift } from '../../generated/core.js';
 import {
   assignSparseBlockVector,
@@ -19,9 +19,9 @@ import {
   SparseHamerly,
   SparseYinyang,
 } from '../../generated/structs.js';
-import { type Job, type Work, chunkSize, job } from '../../runtime/job.js';
-import type { ParallelKernel } from '../../runtime/kernel.js';
-import type { Struct } from '../../runtime/struct.js';
+import { type Job, type Work, chunkSize, job } from '../../core/runtime/job.js';
+import type { ParallelKernel } from '../../core/runtime/kernel.js';
+import type { Struct } from '../../core/runtime/struct.js';
 import { runLloyd } from '../lloyd.js';
 import { blockVectorState, countPairs } from '../strategies/block-vector.js';
 import type { BlockOptions } from '../strategies/blocks.js';

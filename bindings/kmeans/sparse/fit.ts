@@ -1,13 +1,13 @@
-import { copyAsSparse } from '../../data/either-form.js';
-import { checkSparse, loadSparseDataset } from '../../data/sparse-dataset.js';
-import type { SparseSource } from '../../data/sparse-input.js';
+import { copyAsSparse } from '../../core/data/either-form.js';
+import { checkSparse, loadSparseDataset } from '../../core/data/sparse-dataset.js';
+import type { SparseSource } from '../../core/data/sparse-input.js';
 import {
   type Clustering,
   type SparseCentroidModel,
   sparseCentroidModel,
-} from '../../model/centroid-model.js';
-import type { Work } from '../../runtime/job.js';
-import type { Scope } from '../../runtime/scope.js';
+} from '../../core/model/centroid-model.js';
+import type { Work } from '../../core/runtime/job.js';
+import type { Scope } from '../../core/runtime/scope.js';
 import { chooseFor, describeCentres, runFit } from '../fit.js';
 import type { KmeansSettings } from '../options.js';
 import { sparseAttempt } from './attempt.js';

@@ -1,8 +1,8 @@
 // One k-means problem on sparse rows, by distance or by cosine: its centres, and how they move.
 
-import type { SparseDataset } from '../../data/sparse-dataset.js';
-import { type SparseMatrix, countEntries, meanLength, viewSparse } from '../../data/sparse.js';
-import { makeSet, makeSpace, pairCost, surveying } from '../../distance/sparse-space.js';
+import type { SparseDataset } from '../../core/data/sparse-dataset.js';
+import { type SparseMatrix, countEntries, meanLength, viewSparse } from '../../core/data/sparse.js';
+import { makeSet, makeSpace, pairCost, surveying } from '../../core/distance/sparse-space.js';
 import { fillInt32, sumValues } from '../../generated/core.js';
 import {
   adoptDrafts,
@@ -18,10 +18,10 @@ import {
   type SparseSpace,
   SparseUpdate,
 } from '../../generated/structs.js';
-import { GrowingBlock } from '../../runtime/growing.js';
-import { type Work, job } from '../../runtime/job.js';
-import type { Scope } from '../../runtime/scope.js';
-import type { Struct } from '../../runtime/struct.js';
+import { GrowingBlock } from '../../core/runtime/growing.js';
+import { type Work, job } from '../../core/runtime/job.js';
+import type { Scope } from '../../core/runtime/scope.js';
+import type { Struct } from '../../core/runtime/struct.js';
 import { Clusters } from '../clusters.js';
 
 /** Running sums take 16 bytes for each centre and column. */

@@ -1,7 +1,7 @@
 // The algorithms that score a row against many centres at once, by distance or by cosine.
 
-import { countEntries } from '../../data/sparse.js';
-import { Postings, scanning } from '../../distance/postings.js';
+import { countEntries } from '../../core/data/sparse.js';
+import { Postings, scanning } from '../../core/distance/postings.js';
 import { REGISTER_SLOTS } from '../../generated/sparse.js';
 import { SparseScan } from '../../generated/structs.js';
 import type { Strategy } from '../strategy.js';

@@ -1,7 +1,7 @@
 // The ways to choose starting centres among sparse rows, by name.
 
-import { Postings, scoreCost } from '../../distance/postings.js';
-import { pairCost } from '../../distance/sparse-space.js';
+import { Postings, scoreCost } from '../../core/distance/postings.js';
+import { pairCost } from '../../core/distance/sparse-space.js';
 import { measureSparseChain } from '../../generated/chain.js';
 import {
   acceptSparseWinner,
@@ -10,8 +10,8 @@ import {
   trySparseCandidates,
 } from '../../generated/sparse.js';
 import { SparseChain, SparsePotential, SparseSpace } from '../../generated/structs.js';
-import { type Work, chunkSize, job } from '../../runtime/job.js';
-import type { Struct } from '../../runtime/struct.js';
+import { type Work, chunkSize, job } from '../../core/runtime/job.js';
+import type { Struct } from '../../core/runtime/struct.js';
 import { type ChainSpace, drawByChains } from '../seeding/afk-mc2.js';
 import { drawPlusPlus } from '../seeding/plus-plus.js';
 import {

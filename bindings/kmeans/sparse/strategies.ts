@@ -1,6 +1,6 @@
 // The exact Euclidean algorithms for sparse rows, by name.
 
-import type { Work } from '../../runtime/job.js';
+import type { Work } from '../../core/runtime/job.js';
 import type { KmeansSettings } from '../options.js';
 import type { Strategy } from '../strategy.js';
 import { blockVector, elkan, fastYinyang, hamerly, yinyang } from './bounds.js';

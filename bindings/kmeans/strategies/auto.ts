@@ -1,6 +1,6 @@
 // The choice of algorithm. `tile-bounds` and `kd-tree` adapt further to the data and to memory.
 
-import type { Work } from '../../runtime/job.js';
+import type { Work } from '../../core/runtime/job.js';
 import type { DenseProblem } from '../problem.js';
 import type { Strategy } from '../strategy.js';
 import { kdTree, kdTreeBytes } from './kd-tree.js';

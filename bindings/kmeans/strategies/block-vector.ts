@@ -1,9 +1,9 @@
-import { packing, storeRecords, tileChunk, tileCost } from '../../distance/screen.js';
+import { packing, storeRecords, tileChunk, tileCost } from '../../core/distance/screen.js';
 import { PANEL_WIDTH, arrangeCentres, assignBlockVector } from '../../generated/core.js';
 import { BlockVector, DenseBlockVector } from '../../generated/structs.js';
-import { type Work, job } from '../../runtime/job.js';
-import type { Scope } from '../../runtime/scope.js';
-import type { Struct } from '../../runtime/struct.js';
+import { type Work, job } from '../../core/runtime/job.js';
+import type { Scope } from '../../core/runtime/scope.js';
+import type { Struct } from '../../core/runtime/struct.js';
 import type { DenseProblem } from '../problem.js';
 import type { BoundedProblem, Strategy } from '../strategy.js';
 import { type BlockOptions, blocking, makeBlocks } from './blocks.js';

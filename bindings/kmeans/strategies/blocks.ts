@@ -1,17 +1,17 @@
 // Block vectors of dense rows and of their centres, ready for the tile.
 
-import type { DenseMatrix } from '../../data/dense.js';
+import type { DenseMatrix } from '../../core/data/dense.js';
 import {
   makePanels,
   makeScreen,
   recordBytes,
   reserveRecords,
   screenRows,
-} from '../../distance/screen.js';
+} from '../../core/distance/screen.js';
 import { encodeBlocks } from '../../generated/core.js';
 import { BlockTask, DenseBounder, Matrix } from '../../generated/structs.js';
-import { type Job, type Work, job } from '../../runtime/job.js';
-import type { Struct } from '../../runtime/struct.js';
+import { type Job, type Work, job } from '../../core/runtime/job.js';
+import type { Struct } from '../../core/runtime/struct.js';
 import type { DenseProblem } from '../problem.js';
 
 export interface BlockOptions {

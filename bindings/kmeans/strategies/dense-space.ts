@@ -1,9 +1,9 @@
 // What the algorithms that measure one distance at a time need of dense rows.
 
-import { reserveRecords, screenRows } from '../../distance/screen.js';
+import { reserveRecords, screenRows } from '../../core/distance/screen.js';
 import { DenseSpace } from '../../generated/structs.js';
-import type { Work } from '../../runtime/job.js';
-import type { Struct } from '../../runtime/struct.js';
+import type { Work } from '../../core/runtime/job.js';
+import type { Struct } from '../../core/runtime/struct.js';
 import type { DenseProblem } from '../problem.js';
 
 /**

@@ -1,8 +1,8 @@
-import { packing } from '../../distance/screen.js';
+import { packing } from '../../core/distance/screen.js';
 import { assignTriangle } from '../../generated/core.js';
 import { Triangle } from '../../generated/structs.js';
-import { type Work, job } from '../../runtime/job.js';
-import type { Struct } from '../../runtime/struct.js';
+import { type Work, job } from '../../core/runtime/job.js';
+import type { Struct } from '../../core/runtime/struct.js';
 import type { DenseProblem } from '../problem.js';
 import type { Strategy } from '../strategy.js';
 import { centreStride, halving, makeHalfDistances } from './half-distances.js';

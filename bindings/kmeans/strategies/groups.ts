@@ -1,12 +1,12 @@
 // Yinyang's groups of centres.
 
-import { valuesOf } from '../../data/dense.js';
-import { copyWeights } from '../../data/weights.js';
+import { valuesOf } from '../../core/data/dense.js';
+import { copyWeights } from '../../core/data/weights.js';
 import { PANEL_WIDTH } from '../../generated/core.js';
 import type { Yinyang } from '../../generated/structs.js';
-import type { Work } from '../../runtime/job.js';
-import type { Scope } from '../../runtime/scope.js';
-import type { Struct } from '../../runtime/struct.js';
+import type { Work } from '../../core/runtime/job.js';
+import type { Scope } from '../../core/runtime/scope.js';
+import type { Struct } from '../../core/runtime/struct.js';
 import { type StopRule, runLloyd } from '../lloyd.js';
 import { DenseProblem } from '../problem.js';
 import { denseSteps } from '../strategy.js';

@@ -1,11 +1,11 @@
 // The k x k table of half the distances between centres.
 
-import { tileChunk, tileCost } from '../../distance/screen.js';
+import { tileChunk, tileCost } from '../../core/distance/screen.js';
 import { PANEL_WIDTH, measureHalfDistances } from '../../generated/core.js';
 import { HalfDistances, type Panels } from '../../generated/structs.js';
-import { type Job, job } from '../../runtime/job.js';
-import type { Scope } from '../../runtime/scope.js';
-import type { Struct } from '../../runtime/struct.js';
+import { type Job, job } from '../../core/runtime/job.js';
+import type { Scope } from '../../core/runtime/scope.js';
+import type { Struct } from '../../core/runtime/struct.js';
 
 /** The entries in a line of a table that has one for each of k centres. */
 export function centreStride(k: number): number {

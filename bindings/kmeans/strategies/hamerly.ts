@@ -1,9 +1,9 @@
-import { fullScan } from '../../distance/nearest.js';
-import { packing, tileChunk, tileCost } from '../../distance/screen.js';
+import { fullScan } from '../../core/distance/nearest.js';
+import { packing, tileChunk, tileCost } from '../../core/distance/screen.js';
 import { assignHamerly, findHalfGaps, findOtherDrift } from '../../generated/core.js';
 import { Hamerly, NearestTask } from '../../generated/structs.js';
-import { type Work, job } from '../../runtime/job.js';
-import type { Struct } from '../../runtime/struct.js';
+import { type Work, job } from '../../core/runtime/job.js';
+import type { Struct } from '../../core/runtime/struct.js';
 import type { DenseProblem } from '../problem.js';
 import type { Strategy } from '../strategy.js';
 

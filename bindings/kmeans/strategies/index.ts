@@ -1,6 +1,6 @@
 // The exact algorithms, by name.
 
-import type { Work } from '../../runtime/job.js';
+import type { Work } from '../../core/runtime/job.js';
 import type { KmeansSettings } from '../options.js';
 import type { DenseProblem } from '../problem.js';
 import type { Strategy } from '../strategy.js';

@@ -6,9 +6,9 @@ import {
   sumBytes,
 } from '../../generated/core.js';
 import { Filter } from '../../generated/structs.js';
-import { type Work, chunkSize, job } from '../../runtime/job.js';
-import { mergeRows } from '../../tree/distinct.js';
-import { buildTree, makePadTask, padding, treeBytes } from '../../tree/kd-tree.js';
+import { type Work, chunkSize, job } from '../../core/runtime/job.js';
+import { mergeRows } from '../../core/kd-tree/distinct.js';
+import { buildTree, makePadTask, padding, treeBytes } from '../../core/kd-tree/kd-tree.js';
 import type { DenseProblem } from '../problem.js';
 import { RDBI_LEAF_SIZE } from '../seeding/rdbi.js';
 import type { Strategy } from '../strategy.js';

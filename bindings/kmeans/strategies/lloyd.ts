@@ -1,7 +1,7 @@
-import { fullScan } from '../../distance/nearest.js';
-import { packing } from '../../distance/screen.js';
+import { fullScan } from '../../core/distance/nearest.js';
+import { packing } from '../../core/distance/screen.js';
 import { NearestTask } from '../../generated/structs.js';
-import { type Work, inTurn } from '../../runtime/job.js';
+import { type Work, inTurn } from '../../core/runtime/job.js';
 import type { DenseProblem } from '../problem.js';
 import type { Strategy } from '../strategy.js';
 

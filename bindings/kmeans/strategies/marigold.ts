@@ -1,7 +1,7 @@
 import { assignMarigold } from '../../generated/core.js';
 import { Marigold } from '../../generated/structs.js';
-import { type Work, job } from '../../runtime/job.js';
-import type { Shape } from '../../transform/shape.js';
+import { type Work, job } from '../../core/runtime/job.js';
+import type { Shape } from '../../core/cosine-transform/shape.js';
 import type { DenseProblem } from '../problem.js';
 import type { Strategy } from '../strategy.js';
 import { measureCentres, triangleBytes, triangleState } from './elkan-hamerly.js';

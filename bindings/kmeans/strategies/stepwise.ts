@@ -1,9 +1,14 @@
 import { assignStepwise } from '../../generated/core.js';
 import { Stepwise } from '../../generated/structs.js';
-import { type Work, job } from '../../runtime/job.js';
-import type { Struct } from '../../runtime/struct.js';
-import { type Shape, findLevels } from '../../transform/shape.js';
-import { makeSpectra, planTransform, spectraBytes, transforming } from '../../transform/spectra.js';
+import { type Work, job } from '../../core/runtime/job.js';
+import type { Struct } from '../../core/runtime/struct.js';
+import { type Shape, findLevels } from '../../core/cosine-transform/shape.js';
+import {
+  makeSpectra,
+  planTransform,
+  spectraBytes,
+  transforming,
+} from '../../core/cosine-transform/spectra.js';
 import type { DenseProblem } from '../problem.js';
 import type { Strategy } from '../strategy.js';
 

@@ -1,6 +1,6 @@
-import { makeByteScreen, packingBytes } from '../../distance/bytes.js';
-import { groupNearby } from '../../distance/grouping.js';
-import { packing, recordBytes, tileCost } from '../../distance/screen.js';
+import { makeByteScreen, packingBytes } from '../../core/distance/bytes.js';
+import { groupNearby } from '../../core/distance/grouping.js';
+import { packing, recordBytes, tileCost } from '../../core/distance/screen.js';
 import {
   MOST_BLOCK_ROWS,
   PANEL_WIDTH,
@@ -10,8 +10,8 @@ import {
 } from '../../generated/core.js';
 import * as relaxed from '../../generated/relaxed.js';
 import { TileBounds } from '../../generated/structs.js';
-import { type Work, chunkSize, job } from '../../runtime/job.js';
-import type { Struct } from '../../runtime/struct.js';
+import { type Work, chunkSize, job } from '../../core/runtime/job.js';
+import type { Struct } from '../../core/runtime/struct.js';
 import type { DenseProblem } from '../problem.js';
 import type { Strategy } from '../strategy.js';
 

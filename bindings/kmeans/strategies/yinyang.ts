@@ -1,8 +1,8 @@
-import { packing, storeRecords, tileChunk, tileCost } from '../../distance/screen.js';
+import { packing, storeRecords, tileChunk, tileCost } from '../../core/distance/screen.js';
 import { assignYinyang, findYinyangDrift } from '../../generated/core.js';
 import { DenseBounder, DenseYinyang, Yinyang } from '../../generated/structs.js';
-import { type Work, job } from '../../runtime/job.js';
-import type { Struct } from '../../runtime/struct.js';
+import { type Work, job } from '../../core/runtime/job.js';
+import type { Struct } from '../../core/runtime/struct.js';
 import type { DenseProblem } from '../problem.js';
 import type { BoundedProblem, Strategy } from '../strategy.js';
 import { type BlockOptions, blocking, makeBlocks } from './blocks.js';

@@ -1,0 +1,3 @@
+// The kernels that measure and copy columns.
+
+export { copyColumns, findColumnRanges } from './columns';

@@ -1,0 +1,3 @@
+// The kernel that copies chosen rows.
+
+export { gatherRows } from './gather';

@@ -1,0 +1,91 @@
+import { lowHalves } from '../runtime/lanes';
+import { Thread } from '../runtime/thread';
+
+/** Row-major values without padding. Kernels may read, but not use, 64 bytes past the end. */
+@unmanaged
+export class Matrix {
+  data: usize;
+  rows: i32;
+  cols: i32;
+  /** Float64 if set, else float32. */
+  wide: bool;
+}
+
+
+@inline
+export function rowAt(matrix: Matrix, row: i32): usize {
+  return matrix.data + ((<usize>row * <usize>matrix.cols) << (2 + <usize>matrix.wide));
+}
+
+/** Two neighbouring values of type T, `skip` values past `address`, as float64. */
+@inline
+export function loadPair<T>(address: usize, skip: usize = 0): v128 {
+  if (sizeof<T>() == 8) return v128.load(address + skip * 8);
+  return f64x2.promote_low_f32x4(v128.load_zero<i64>(address + skip * 4));
+}
+
+/** One value of type T as float64 in the low lane, with 0 in the high lane. */
+@inline
+export function loadLast<T>(address: usize): v128 {
+  if (sizeof<T>() == 8) return v128.load_zero<i64>(address);
+  return f64x2.promote_low_f32x4(v128.load_zero<i32>(address));
+}
+
+/** Four float64 values as float32. */
+@inline
+export function narrowPairs(low: v128, high: v128): v128 {
+  return lowHalves(f32x4.demote_f64x2_zero(low), f32x4.demote_f64x2_zero(high));
+}
+
+/** Writes a row as float64. */
+export function widenRow(matrix: Matrix, row: i32, target: usize): void {
+  const source = rowAt(matrix, row);
+  const cols = <usize>matrix.cols;
+  if (matrix.wide) {
+    memory.copy(target, source, cols << 3);
+    return;
+  }
+  let j: usize = 0;
+  for (; j + 2 <= cols; j += 2) v128.store(target + (j << 3), loadPair<f32>(source, j));
+  if (j < cols) store<f64>(target + (j << 3), <f64>load<f32>(source + (j << 2)));
+}
+
+/** Copies a row of any matrix into a row of a float64 matrix. */
+export function copyRow(source: Matrix, row: i32, target: Matrix, targetRow: i32): void {
+  widenRow(source, row, rowAt(target, targetRow));
+}
+
+/** Writes float64 values as float32, and tells whether that lost nothing. */
+export function narrowValues(source: usize, count: i32, target: usize): bool {
+  let lost = i32x4.splat(0);
+  let i: usize = 0;
+  for (; i + 2 <= <usize>count; i += 2) {
+    const pair = v128.load(source + (i << 3));
+    const narrow = f32x4.demote_f64x2_zero(pair);
+    v128.store_lane<i64>(target + (i << 2), narrow, 0);
+    lost = v128.or(lost, f64x2.ne(pair, f64x2.promote_low_f32x4(narrow)));
+  }
+  if (i < <usize>count) {
+    const value = load<f64>(source + (i << 3));
+    store<f32>(target + (i << 2), <f32>value);
+    if (<f64>(<f32>value) != value) return false;
+  }
+  return !v128.any_true(lost);
+}
+
+/** Writes unsigned bytes as float32. */
+export function widenBytes(source: usize, count: i32, target: usize): void {
+  let i: usize = 0;
+  for (; i + 4 <= <usize>count; i += 4) {
+    const shorts = i16x8.extend_low_i8x16_u(v128.load_zero<i32>(source + i));
+    v128.store(target + (i << 2), f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(shorts)));
+  }
+  for (; i < <usize>count; i++) store<f32>(target + (i << 2), <f32>load<u8>(source + i));
+}
+
+export const PAGE_BYTES: i32 = 4096;
+
+/** Writes to each page of a matrix that has no values yet, so that the system provides it. */
+export function touchPages(matrix: Matrix, begin: i32, end: i32, _thread: Thread): void {
+  for (let page = begin; page < end; page++) store<u8>(matrix.data + <usize>page * PAGE_BYTES, 0);
+}

@@ -1,0 +1,78 @@
+// The distance that defines every exact result: float64 differences, summed in one fixed order.
+// Each algorithm settles its close calls here, which is why they all agree to the bit.
+
+import { get, set, weightOf } from '../runtime/arrays';
+import { sumF64 } from '../runtime/lanes';
+import { Thread } from '../runtime/thread';
+import { Matrix, loadPair, rowAt } from '../data/matrix';
+
+
+@inline
+function addSquare(sum: v128, a: v128, b: v128): v128 {
+  const difference = f64x2.sub(a, b);
+  return f64x2.add(sum, f64x2.mul(difference, difference));
+}
+
+/** The squared distance between `count` values of type A and as many of type B. */
+export function squaredDistance<A, B>(a: usize, b: usize, count: i32): f64 {
+  let sum0 = f64x2.splat(0);
+  if (count >= 8) {
+    let sum1 = sum0;
+    let sum2 = sum0;
+    let sum3 = sum0;
+    do {
+      sum0 = addSquare(sum0, loadPair<A>(a, 0), loadPair<B>(b, 0));
+      sum1 = addSquare(sum1, loadPair<A>(a, 2), loadPair<B>(b, 2));
+      sum2 = addSquare(sum2, loadPair<A>(a, 4), loadPair<B>(b, 4));
+      sum3 = addSquare(sum3, loadPair<A>(a, 6), loadPair<B>(b, 6));
+      a += 8 * sizeof<A>();
+      b += 8 * sizeof<B>();
+      count -= 8;
+    } while (count >= 8);
+    sum0 = f64x2.add(f64x2.add(sum0, sum1), f64x2.add(sum2, sum3));
+  }
+  for (; count >= 2; count -= 2) {
+    sum0 = addSquare(sum0, loadPair<A>(a), loadPair<B>(b));
+    a += 2 * sizeof<A>();
+    b += 2 * sizeof<B>();
+  }
+  if (!count) return sumF64(sum0);
+  const last = <f64>load<A>(a) - <f64>load<B>(b);
+  return sumF64(sum0) + last * last;
+}
+
+/** The squared distance between row i of `a` and row j of `b`. */
+export function exactSquare(a: Matrix, i: i32, b: Matrix, j: i32): f64 {
+  const x = rowAt(a, i);
+  const y = rowAt(b, j);
+  const cols = a.cols;
+  if (a.wide) {
+    return b.wide ? squaredDistance<f64, f64>(x, y, cols) : squaredDistance<f32, f64>(y, x, cols);
+  }
+  return b.wide ? squaredDistance<f32, f64>(x, y, cols) : squaredDistance<f32, f32>(x, y, cols);
+}
+
+
+@unmanaged
+export class CostTask {
+  rows: Matrix;
+  centres: Matrix;
+  labels: usize;
+  weights: usize;
+  chunkRows: i32;
+  /** Out, float64 per chunk: the weighted sum of squared distances. */
+  chunkCosts: usize;
+  /** Out, float64 per row, or 0: the squared distance to the row's centre. */
+  squares: usize;
+}
+
+export function measureCosts(task: CostTask, begin: i32, end: i32, _thread: Thread): void {
+  const squares = task.squares;
+  let cost: f64 = 0;
+  for (let row = begin; row < end; row++) {
+    const square = exactSquare(task.rows, row, task.centres, get<i32>(task.labels, row));
+    if (squares) set<f64>(squares, row, square);
+    cost += weightOf(task.weights, row) * square;
+  }
+  set<f64>(task.chunkCosts, begin / task.chunkRows, cost);
+}

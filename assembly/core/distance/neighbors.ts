@@ -1,0 +1,122 @@
+// The k nearest members of a set of panels. Each query keeps a heap of exact squares, farthest on
+// top, and only members that the screen cannot rule out are measured.
+
+import { at, get, set } from '../runtime/arrays';
+import { Thread } from '../runtime/thread';
+import { exactSquare } from './exact';
+import {
+  BATCH_ROWS,
+  CUTOFF,
+  NORM,
+  batchBytes,
+  lanesWithinCutoff,
+  openRange,
+  screenBatch,
+} from './batch';
+import { PANEL_WIDTH, Panels, ScreenedRows, cutoff, upperFromExact } from './screen';
+
+
+@unmanaged
+export class NeighborsTask {
+  queries: ScreenedRows;
+  references: Panels;
+  /** The panels that this pass covers. The heaps carry over from pass to pass. */
+  fromPanel: i32;
+  toPanel: i32;
+  k: i32;
+  /** Whether query i must not find reference i. */
+  skipSelf: bool;
+  /** Out, k per query: int32 indices, and float64 squares that the last pass turns to distances. */
+  indices: usize;
+  distances: usize;
+}
+
+
+@inline
+function comesAfter(square: f64, index: i32, otherSquare: f64, otherIndex: i32): bool {
+  return square > otherSquare || (square == otherSquare && index > otherIndex);
+}
+
+function replaceTop(squares: usize, indices: usize, size: i32, square: f64, index: i32): void {
+  let hole = 0;
+  for (let child = 1; child < size; child = 2 * hole + 1) {
+    let childSquare = get<f64>(squares, child);
+    if (child + 1 < size) {
+      const other = get<f64>(squares, child + 1);
+      if (comesAfter(other, get<i32>(indices, child + 1), childSquare, get<i32>(indices, child))) {
+        childSquare = other;
+        child++;
+      }
+    }
+    if (!comesAfter(childSquare, get<i32>(indices, child), square, index)) break;
+    set<f64>(squares, hole, childSquare);
+    set<i32>(indices, hole, get<i32>(indices, child));
+    hole = child;
+  }
+  set<f64>(squares, hole, square);
+  set<i32>(indices, hole, index);
+}
+
+/** Sorts a heap, nearest first, and takes the roots. */
+function finishHeap(squares: usize, indices: usize, size: i32): void {
+  for (let last = size - 1; last >= 0; last--) {
+    const topSquare = load<f64>(squares);
+    const topIndex = load<i32>(indices);
+    replaceTop(squares, indices, last, get<f64>(squares, last), get<i32>(indices, last));
+    set<f64>(squares, last, sqrt(topSquare));
+    set<i32>(indices, last, topIndex);
+  }
+}
+
+function updateCutoff(task: NeighborsTask, batch: usize, entry: i32, query: i32): void {
+  const screen = task.queries.screen;
+  const farthest = upperFromExact(screen, get<f64>(task.distances, query * task.k));
+  set<f32>(batch + CUTOFF, entry, cutoff(screen, get<f32>(batch + NORM, entry), farthest));
+}
+
+function offerLanes(task: NeighborsTask, query: i32, panel: i32, lanes: i32): void {
+  const references = task.references;
+  const squares = at<f64>(task.distances, query * task.k);
+  const indices = at<i32>(task.indices, query * task.k);
+  for (; lanes; lanes &= lanes - 1) {
+    const member = get<i32>(references.members, panel * PANEL_WIDTH + ctz(lanes));
+    if (member < 0 || (task.skipSelf && member == query)) continue;
+    const square = exactSquare(task.queries.matrix, query, references.source.matrix, member);
+    if (comesAfter(load<f64>(squares), load<i32>(indices), square, member)) {
+      replaceTop(squares, indices, task.k, square, member);
+    }
+  }
+}
+
+export function findNeighborsScratch(task: NeighborsTask): usize {
+  return batchBytes(task.queries);
+}
+
+export function findNeighbors(task: NeighborsTask, begin: i32, end: i32, thread: Thread): void {
+  const batch = thread.scratch;
+  const k = task.k;
+  if (task.fromPanel == 0) {
+    for (let i = begin * k; i < end * k; i++) {
+      set<f64>(task.distances, i, Infinity);
+      set<i32>(task.indices, i, i32.MAX_VALUE);
+    }
+  }
+  for (let first = begin; first < end; first += BATCH_ROWS) {
+    const count = min(BATCH_ROWS, end - first);
+    openRange(batch, task.queries, first, count);
+    for (let i = 0; i < count; i++) updateCutoff(task, batch, i, first + i);
+    for (let panel = task.fromPanel; panel < task.toPanel; panel++) {
+      screenBatch(batch, count, task.references, panel);
+      for (let i = 0; i < count; i++) {
+        const lanes = lanesWithinCutoff(batch, i);
+        if (!lanes) continue;
+        offerLanes(task, first + i, panel, lanes);
+        updateCutoff(task, batch, i, first + i);
+      }
+    }
+  }
+  if (task.toPanel < task.references.count) return;
+  for (let query = begin; query < end; query++) {
+    finishHeap(at<f64>(task.distances, query * k), at<i32>(task.indices, query * k), k);
+  }
+}

@@ -1,0 +1,107 @@
+// Products whose right operand is one line. The left is read once, in memory order and unpacked,
+// and sums are float64.
+
+import { at, get, set } from '../runtime/arrays';
+import { sumF64 } from '../runtime/lanes';
+import { Thread } from '../runtime/thread';
+import { loadLast, loadPair } from '../data/matrix';
+import { Operand, ProductTask, accumulate, operandAt } from './product';
+import { addLanes, addMultiple, dotValues } from './vectors';
+
+/** For contiguous lines: four dot products at a time. */
+export function dotLines<T extends number>(
+  left: Operand,
+  a: usize,
+  lines: i32,
+  x: usize,
+  depth: i32,
+  sums: usize,
+): void {
+  const step = left.lineStep;
+  let i = 0;
+  for (; i + 4 <= lines; i += 4, a = at<T>(a, 4 * step)) {
+    const b = at<T>(a, step), c = at<T>(b, step), d = at<T>(c, step); // prettier-ignore
+    let sumA = f64x2.splat(0);
+    let sumB = sumA, sumC = sumA, sumD = sumA; // prettier-ignore
+    let k = 0;
+    for (; k + 2 <= depth; k += 2) {
+      const pair = v128.load(at<f64>(x, k));
+      sumA = addLanes<f64>(sumA, pair, loadPair<T>(at<T>(a, k)));
+      sumB = addLanes<f64>(sumB, pair, loadPair<T>(at<T>(b, k)));
+      sumC = addLanes<f64>(sumC, pair, loadPair<T>(at<T>(c, k)));
+      sumD = addLanes<f64>(sumD, pair, loadPair<T>(at<T>(d, k)));
+    }
+    if (k < depth) {
+      const last = loadLast<f64>(at<f64>(x, k));
+      sumA = addLanes<f64>(sumA, last, loadLast<T>(at<T>(a, k)));
+      sumB = addLanes<f64>(sumB, last, loadLast<T>(at<T>(b, k)));
+      sumC = addLanes<f64>(sumC, last, loadLast<T>(at<T>(c, k)));
+      sumD = addLanes<f64>(sumD, last, loadLast<T>(at<T>(d, k)));
+    }
+    set<f64>(sums, i, sumF64(sumA));
+    set<f64>(sums, i + 1, sumF64(sumB));
+    set<f64>(sums, i + 2, sumF64(sumC));
+    set<f64>(sums, i + 3, sumF64(sumD));
+  }
+  for (; i < lines; i++, a = at<T>(a, step)) set<f64>(sums, i, dotValues<T>(a, x, depth));
+}
+
+/** For lines side by side: four steps of the depth at a time are added to all the sums. */
+function sweepLines<T extends number>(
+  left: Operand,
+  a: usize,
+  lines: i32,
+  x: usize,
+  depth: i32,
+  sums: usize,
+): void {
+  const step = left.depthStep;
+  for (let i = 0; i < lines; i += 2) v128.store(at<f64>(sums, i), f64x2.splat(0));
+  let k = 0;
+  for (; k + 4 <= depth; k += 4, a = at<T>(a, 4 * step)) {
+    const b = at<T>(a, step), c = at<T>(b, step), d = at<T>(c, step); // prettier-ignore
+    const xA = v128.load_splat<f64>(at<f64>(x, k));
+    const xB = v128.load_splat<f64>(at<f64>(x, k), 8);
+    const xC = v128.load_splat<f64>(at<f64>(x, k), 16);
+    const xD = v128.load_splat<f64>(at<f64>(x, k), 24);
+    for (let i = 0; i < lines; i += 2) {
+      let sum = f64x2.mul(xA, loadPair<T>(at<T>(a, i)));
+      sum = addLanes<f64>(sum, xB, loadPair<T>(at<T>(b, i)));
+      sum = addLanes<f64>(sum, xC, loadPair<T>(at<T>(c, i)));
+      sum = addLanes<f64>(sum, xD, loadPair<T>(at<T>(d, i)));
+      v128.store(at<f64>(sums, i), f64x2.add(sum, v128.load(at<f64>(sums, i))));
+    }
+  }
+  for (; k < depth; k++, a = at<T>(a, step)) addMultiple<T>(sums, get<f64>(x, k), a, lines);
+}
+
+export function multiplyVectorScratch(task: ProductTask): usize {
+  return (<usize>(task.blockRows + 1 + min(task.sliceDepth, task.depth))) << 3;
+}
+
+export function multiplyVector(task: ProductTask, begin: i32, end: i32, thread: Thread): void {
+  const left = task.left, out = task.out, rows = out.rows; // prettier-ignore
+  const down = (rows + task.blockRows - 1) / task.blockRows;
+  const sums = thread.scratch;
+  const widened = at<f64>(sums, task.blockRows + 1);
+  for (let item = begin; item < end; item++) {
+    const slice = item / down;
+    const firstRow = (item % down) * task.blockRows;
+    const lines = min(task.blockRows, rows - firstRow);
+    const first = task.firstDepth + slice * task.sliceDepth;
+    const depth = min(task.sliceDepth, task.depth - first);
+    let x = operandAt(task.right, 0, first);
+    if (!task.right.wide) {
+      for (let k = 0; k < depth; k++) set<f64>(widened, k, <f64>get<f32>(x, k));
+      x = widened;
+    }
+    const a = operandAt(left, firstRow, first);
+    if (left.depthStep == 1) {
+      if (left.wide) dotLines<f64>(left, a, lines, x, depth, sums);
+      else dotLines<f32>(left, a, lines, x, depth, sums);
+    } else if (left.wide) sweepLines<f64>(left, a, lines, x, depth, sums);
+    else sweepLines<f32>(left, a, lines, x, depth, sums);
+    const scale = task.scale, keep = task.keep, start = slice * rows + firstRow; // prettier-ignore
+    for (let i = 0; i < lines; i++) accumulate(out, start + i, scale * get<f64>(sums, i), keep);
+  }
+}

@@ -1,0 +1,99 @@
+// Operations on runs of values. Sums are float64.
+
+import { at, get, increase, set } from '../runtime/arrays';
+import { sumF64 } from '../runtime/lanes';
+import { Thread } from '../runtime/thread';
+import { Matrix, loadPair, rowAt } from '../data/matrix';
+
+/** sum + a * b, in lanes of type T. */
+@inline
+export function addLanes<T>(sum: v128, a: v128, b: v128): v128 {
+  return v128.add<T>(sum, v128.mul<T>(a, b));
+}
+
+/** The dot product of values of type T with float64 values. */
+@inline
+export function dotValues<T extends number>(x: usize, y: usize, count: i32): f64 {
+  let low = f64x2.splat(0);
+  let high = low;
+  let i = 0;
+  for (; i + 4 <= count; i += 4) {
+    low = addLanes<f64>(low, loadPair<T>(at<T>(x, i)), v128.load(at<f64>(y, i)));
+    high = addLanes<f64>(high, loadPair<T>(at<T>(x, i), 2), v128.load(at<f64>(y, i), 16));
+  }
+  let sum = sumF64(f64x2.add(low, high));
+  for (; i < count; i++) sum += <f64>get<T>(x, i) * get<f64>(y, i);
+  return sum;
+}
+
+/** y += scale * x, for x of type T and y of float64. */
+@inline
+export function addMultiple<T extends number>(y: usize, scale: f64, x: usize, count: i32): void {
+  const factor = f64x2.splat(scale);
+  let i = 0;
+  for (; i + 2 <= count; i += 2) {
+    const place = at<f64>(y, i);
+    v128.store(place, addLanes<f64>(v128.load(place), factor, loadPair<T>(at<T>(x, i))));
+  }
+  if (i < count) increase<f64>(y, i, scale * <f64>get<T>(x, i));
+}
+
+/** z = a x + b y + c z, in float64. */
+@unmanaged
+export class CombineTask {
+  x: usize;
+  y: usize;
+  z: usize;
+  a: f64;
+  b: f64;
+  c: f64;
+}
+
+export function combineValues(task: CombineTask, begin: i32, end: i32, _thread: Thread): void {
+  const x = task.x, y = task.y, z = task.z; // prettier-ignore
+  const a = f64x2.splat(task.a), b = f64x2.splat(task.b), c = f64x2.splat(task.c); // prettier-ignore
+  const keeps = task.c != 0;
+  for (let i = begin; i < end; i += 2) {
+    let sum = f64x2.mul(a, v128.load(at<f64>(x, i)));
+    sum = addLanes<f64>(sum, b, v128.load(at<f64>(y, i)));
+    if (keeps) sum = addLanes<f64>(sum, c, v128.load(at<f64>(z, i)));
+    if (i + 1 < end) v128.store(at<f64>(z, i), sum);
+    else v128.store_lane<f64>(at<f64>(z, i), sum, 0);
+  }
+}
+
+export const TRANSPOSE_TILE = 32;
+
+
+@unmanaged
+export class TransposeTask {
+  source: Matrix;
+  /** Of the same precision. */
+  target: Matrix;
+}
+
+/** Copies `count` columns of `source`, in the rows from `begin` up to `end`. */
+function transposeTile<T>(task: TransposeTask, begin: i32, end: i32, first: i32, count: i32): void {
+  const cols = task.source.cols;
+  const corner = rowAt(task.source, begin);
+  const rows = task.source.rows;
+  let line = rowAt(task.target, first);
+  for (let j = first; j < first + count; j++, line = at<T>(line, rows)) {
+    let place = at<T>(corner, j);
+    for (let i = begin; i < end; i++, place = at<T>(place, cols)) set<T>(line, i, load<T>(place));
+  }
+}
+
+/** An item is a square tile of the source. */
+export function transposeTiles(task: TransposeTask, begin: i32, end: i32, _thread: Thread): void {
+  const source = task.source;
+  const across = (source.cols + TRANSPOSE_TILE - 1) / TRANSPOSE_TILE;
+  for (let item = begin; item < end; item++) {
+    const top = (item / across) * TRANSPOSE_TILE;
+    const bottom = min(top + TRANSPOSE_TILE, source.rows);
+    const first = (item % across) * TRANSPOSE_TILE;
+    const count = min(TRANSPOSE_TILE, source.cols - first);
+    if (source.wide) transposeTile<f64>(task, top, bottom, first, count);
+    else transposeTile<f32>(task, top, bottom, first, count);
+  }
+}

@@ -1,0 +1,83 @@
+// One float64 vector against a list of others: all its dot products, or their weighted sum.
+
+import { at, get, set } from '../runtime/arrays';
+import { sumF64 } from '../runtime/lanes';
+import { Thread } from '../runtime/thread';
+import { addLanes, dotValues } from '../linalg/vectors';
+
+/** The coordinates in a chunk of either kernel. */
+export const SPAN_CHUNK = 8192;
+
+
+@unmanaged
+export class SpanTask {
+  /** Read by `dotSpan`, and written by `mixSpan`, for which it may also be in the list. */
+  vector: usize;
+  /** The addresses of `count` vectors. */
+  list: usize;
+  count: i32;
+  /** `dotSpan` writes `count` products for each chunk; `mixSpan` reads `count` factors. */
+  numbers: usize;
+}
+
+export function dotSpan(task: SpanTask, begin: i32, end: i32, _thread: Thread): void {
+  const count = task.count, length = end - begin; // prettier-ignore
+  const vector = at<f64>(task.vector, begin);
+  const out = at<f64>(task.numbers, (begin / SPAN_CHUNK) * count);
+  const pairedBytes = (<usize>(length & ~1)) << 3;
+  let k = 0;
+  for (; k + 4 <= count; k += 4) {
+    const a = at<f64>(get<usize>(task.list, k), begin);
+    const b = at<f64>(get<usize>(task.list, k + 1), begin);
+    const c = at<f64>(get<usize>(task.list, k + 2), begin);
+    const d = at<f64>(get<usize>(task.list, k + 3), begin);
+    let sumA = f64x2.splat(0), sumB = sumA, sumC = sumA, sumD = sumA; // prettier-ignore
+    for (let offset: usize = 0; offset < pairedBytes; offset += 16) {
+      const v = v128.load(vector + offset);
+      sumA = addLanes<f64>(sumA, v, v128.load(a + offset));
+      sumB = addLanes<f64>(sumB, v, v128.load(b + offset));
+      sumC = addLanes<f64>(sumC, v, v128.load(c + offset));
+      sumD = addLanes<f64>(sumD, v, v128.load(d + offset));
+    }
+    if (length & 1) {
+      const v = v128.load_zero<f64>(vector + pairedBytes);
+      sumA = addLanes<f64>(sumA, v, v128.load_zero<f64>(a + pairedBytes));
+      sumB = addLanes<f64>(sumB, v, v128.load_zero<f64>(b + pairedBytes));
+      sumC = addLanes<f64>(sumC, v, v128.load_zero<f64>(c + pairedBytes));
+      sumD = addLanes<f64>(sumD, v, v128.load_zero<f64>(d + pairedBytes));
+    }
+    set<f64>(out, k, sumF64(sumA));
+    set<f64>(out, k + 1, sumF64(sumB));
+    set<f64>(out, k + 2, sumF64(sumC));
+    set<f64>(out, k + 3, sumF64(sumD));
+  }
+  for (; k < count; k++) {
+    set<f64>(out, k, dotValues<f64>(vector, at<f64>(get<usize>(task.list, k), begin), length));
+  }
+}
+
+export function mixSpan(task: SpanTask, begin: i32, end: i32, _thread: Thread): void {
+  const list = task.list, factors = task.numbers, count = task.count; // prettier-ignore
+  let i = begin;
+  for (; i + 8 <= end; i += 8) {
+    let a = f64x2.splat(0), b = a, c = a, d = a; // prettier-ignore
+    for (let k = 0; k < count; k++) {
+      const factor = v128.load_splat<f64>(at<f64>(factors, k));
+      const source = at<f64>(get<usize>(list, k), i);
+      a = addLanes<f64>(a, factor, v128.load(source));
+      b = addLanes<f64>(b, factor, v128.load(source, 16));
+      c = addLanes<f64>(c, factor, v128.load(source, 32));
+      d = addLanes<f64>(d, factor, v128.load(source, 48));
+    }
+    const target = at<f64>(task.vector, i);
+    v128.store(target, a);
+    v128.store(target, b, 16);
+    v128.store(target, c, 32);
+    v128.store(target, d, 48);
+  }
+  for (; i < end; i++) {
+    let sum: f64 = 0;
+    for (let k = 0; k < count; k++) sum += get<f64>(factors, k) * get<f64>(get<usize>(list, k), i);
+    set<f64>(task.vector, i, sum);
+  }
+}

@@ -1,0 +1,3 @@
+// The fast path of the svmlight reader.
+
+export { countColons, scanSvmlight } from './svmlight';

@@ -1,0 +1,3 @@
+// The kernel that numbers labels.
+
+export { codeLabels } from './labels';

@@ -1,0 +1,103 @@
+// The parts of the generalised vec trick that are not matrix products. All values are float64.
+
+import { at, get, increase, set } from '../../core/runtime/arrays';
+import { sumF64 } from '../../core/runtime/lanes';
+import { Thread } from '../../core/runtime/thread';
+import { Matrix, loadLast } from '../../core/data/matrix';
+import { addLanes, dotValues } from '../../core/linalg/vectors';
+
+/** Pair i has the int32 `places[i]` in a table. */
+@unmanaged
+export class PairPlaces {
+  source: usize;
+  places: usize;
+  target: usize;
+}
+
+export function gatherPairValues(task: PairPlaces, begin: i32, end: i32, _thread: Thread): void {
+  const source = task.source, places = task.places, target = task.target; // prettier-ignore
+  let i = begin;
+  for (; i + 4 <= end; i += 4) {
+    const four = at<i32>(places, i), to = at<f64>(target, i); // prettier-ignore
+    store<f64>(to, get<f64>(source, load<i32>(four)));
+    store<f64>(to, get<f64>(source, load<i32>(four, 4)), 8);
+    store<f64>(to, get<f64>(source, load<i32>(four, 8)), 16);
+    store<f64>(to, get<f64>(source, load<i32>(four, 12)), 24);
+  }
+  for (; i < end; i++) set<f64>(target, i, get<f64>(source, get<i32>(places, i)));
+}
+
+/** Repeated pairs add up, so this runs on one thread. */
+export function scatterPairValues(task: PairPlaces, begin: i32, end: i32): void {
+  const source = task.source, places = task.places, target = task.target; // prettier-ignore
+  let i = begin;
+  for (; i + 4 <= end; i += 4) {
+    const four = at<i32>(places, i), from = at<f64>(source, i); // prettier-ignore
+    increase<f64>(target, load<i32>(four), load<f64>(from));
+    increase<f64>(target, load<i32>(four, 4), load<f64>(from, 8));
+    increase<f64>(target, load<i32>(four, 8), load<f64>(from, 16));
+    increase<f64>(target, load<i32>(four, 12), load<f64>(from, 24));
+  }
+  for (; i < end; i++) increase<f64>(target, get<i32>(places, i), get<f64>(source, i));
+}
+
+/** out[i] = kernel[kernelRows[i]] . partial[partialRows[i]] */
+@unmanaged
+export class PairDotsTask {
+  kernel: Matrix;
+  partial: Matrix;
+  kernelRows: usize;
+  partialRows: usize;
+  /** The items: the pairs, in order of their row of the kernel. */
+  order: usize;
+  out: usize;
+}
+
+/** Up to four pairs with one row of the kernel share its loads. Missing ones repeat the last. */
+export function dotPairRows(task: PairDotsTask, begin: i32, end: i32, _thread: Thread): void {
+  const order = task.order, kernelRows = task.kernelRows, partialRows = task.partialRows; // prettier-ignore
+  const partial = task.partial.data, depth = task.kernel.cols, out = task.out; // prettier-ignore
+  const rowBytes = (<usize>depth) << 3;
+  for (let item = begin; item < end;) {
+    const i = get<i32>(order, item);
+    const row = get<i32>(kernelRows, i);
+    const shared = at<f64>(task.kernel.data, row * depth);
+    const a = partial + get<usize>(partialRows, i) * rowBytes;
+    let last = min(item + 3, end - 1);
+    while (get<i32>(kernelRows, get<i32>(order, last)) != row) last--;
+    if (last == item) {
+      set<f64>(out, i, dotValues<f64>(shared, a, depth));
+      item++;
+      continue;
+    }
+    const j = get<i32>(order, item + 1);
+    const k = get<i32>(order, min(item + 2, last));
+    const l = get<i32>(order, last);
+    const b = partial + get<usize>(partialRows, j) * rowBytes;
+    const c = partial + get<usize>(partialRows, k) * rowBytes;
+    const d = partial + get<usize>(partialRows, l) * rowBytes;
+    // Two vectors at a time, with eight sums and ten loads, are slower in V8.
+    let aSum = f64x2.splat(0);
+    let bSum = aSum, cSum = aSum, dSum = aSum; // prettier-ignore
+    let offset: usize = 0;
+    for (const whole = rowBytes & ~15; offset < whole; offset += 16) {
+      const values = v128.load(shared + offset);
+      aSum = addLanes<f64>(aSum, values, v128.load(a + offset));
+      bSum = addLanes<f64>(bSum, values, v128.load(b + offset));
+      cSum = addLanes<f64>(cSum, values, v128.load(c + offset));
+      dSum = addLanes<f64>(dSum, values, v128.load(d + offset));
+    }
+    if (offset < rowBytes) {
+      const value = loadLast<f64>(shared + offset);
+      aSum = addLanes<f64>(aSum, value, loadLast<f64>(a + offset));
+      bSum = addLanes<f64>(bSum, value, loadLast<f64>(b + offset));
+      cSum = addLanes<f64>(cSum, value, loadLast<f64>(c + offset));
+      dSum = addLanes<f64>(dSum, value, loadLast<f64>(d + offset));
+    }
+    set<f64>(out, i, sumF64(aSum));
+    set<f64>(out, j, sumF64(bSum));
+    set<f64>(out, k, sumF64(cSum));
+    set<f64>(out, l, sumF64(dSum));
+    item = last + 1;
+  }
+}

@@ -1,0 +1,3 @@
+// The kernels of mini-batch and streaming k-means.
+
+export { absorbRows, absorbRowsScratch } from './batch';

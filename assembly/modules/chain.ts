@@ -1,3 +1,0 @@
-// The kernels of AFK-MC^2 seeding.
-
-export { measureDenseChain, measureSparseChain } from '../seeding/chain';

@@ -1,3 +1,0 @@
-// The kernels that measure and copy columns.
-
-export { copyColumns, findColumnRanges } from '../dense/columns';

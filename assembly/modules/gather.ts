@@ -1,3 +1,0 @@
-// The kernel that copies chosen rows.
-
-export { gatherRows } from '../dense/gather';

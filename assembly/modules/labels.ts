@@ -1,3 +1,0 @@
-// The kernel that numbers labels.
-
-export { codeLabels } from '../metrics/labels';

@@ -1,3 +1,0 @@
-// The kernels of the bundle methods.
-
-export { SPAN_CHUNK, dotSpan, mixSpan } from '../optimize/span';

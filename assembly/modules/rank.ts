@@ -1,3 +1,0 @@
-// The kernels that put values in order.
-
-export { RANK_DIGIT_BITS, countRankDigits, makeRankKeys, placeRankKeys } from '../linalg/rank';

@@ -1,3 +1,0 @@
-// The kernels of mini-batch and streaming k-means.
-
-export { absorbRows, absorbRowsScratch } from '../streaming/batch';

@@ -1,3 +1,0 @@
-// The fast path of the svmlight reader.
-
-export { countColons, scanSvmlight } from '../csv/svmlight';

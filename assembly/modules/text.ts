@@ -1,3 +1,0 @@
-// The kernels of tfidf.
-
-export { countDocuments, hasNegative, weighTerms } from '../text/tfidf';

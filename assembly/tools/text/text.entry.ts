@@ -1,0 +1,3 @@
+// The kernels of tfidf.
+
+export { weighTerms } from './tfidf';

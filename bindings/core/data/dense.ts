@@ -1,0 +1,157 @@
+// Dense matrices in Wasm memory, stored in the narrowest of float32 and float64 that is exact.
+
+import { PAGE_BYTES, narrowValues, touchPages, widenBytes } from '../../generated/core.js';
+import { Matrix } from '../../generated/structs.js';
+import { job } from '../runtime/job.js';
+import type { Scope } from '../runtime/scope.js';
+import type { Struct } from '../runtime/struct.js';
+import { type DenseSource, type NumberArray, invalidValue } from './input.js';
+
+export type DenseMatrix = Struct<Matrix>;
+
+/** Values pass through a buffer of about this many, which stays in cache. */
+const STAGE_VALUES = 16384;
+
+const MANY_BYTES = 2 ** 25;
+
+const TOO_LARGE =
+  'Cluster a sample of the rows and predict the rest in parts, or use fewer columns.';
+
+export function allocateMatrix(scope: Scope, rows: number, cols: number, wide = true): DenseMatrix {
+  const data = scope.allocate(rows * cols * (wide ? 8 : 4));
+  return scope.struct(Matrix, { data, rows, cols, wide });
+}
+
+export function storeMatrix(scope: Scope, values: Float64Array, cols: number): DenseMatrix {
+  const data = scope.store(Float64Array, values);
+  return scope.struct(Matrix, { data, rows: values.length / cols, cols, wide: true });
+}
+
+/** A matrix's values, good until the next allocation or yield. */
+export function valuesOf(scope: Scope, matrix: DenseMatrix): Float32Array | Float64Array {
+  const { data, rows, cols, wide } = matrix.fields;
+  return wide
+    ? scope.view(Float64Array, data, rows * cols)
+    : scope.view(Float32Array, data, rows * cols);
+}
+
+export function toRows(values: Float64Array, cols: number): number[][] {
+  const rows: number[][] = [];
+  for (let start = 0; start < values.length; start += cols) {
+    const row: number[] = [];
+    for (let j = 0; j < cols; j++) row.push(values[start + j]);
+    rows.push(row);
+  }
+  return rows;
+}
+
+/** The name of a typed array's class, also for one from another realm; otherwise undefined. */
+function kindOf(values: unknown): string | undefined {
+  return ArrayBuffer.isView(values) ? (values as NumberArray)[Symbol.toStringTag] : undefined;
+}
+
+function holdsNumbers(values: unknown): values is NumberArray {
+  return kindOf(values)?.startsWith('Big') === false;
+}
+
+/** Whether the type of an array alone shows that float32 holds its values. */
+function isNarrow(values: unknown): values is NumberArray {
+  const kind = kindOf(values);
+  return kind === 'Float32Array' || (!!kind && (values as NumberArray).BYTES_PER_ELEMENT <= 2);
+}
+
+/** A value that is not a number is an error, except in an array of 64-bit integers. */
+function convert(source: DenseSource, list: unknown, value: unknown, index: number): number {
+  if (ArrayBuffer.isView(list)) return Number(value);
+  throw invalidValue(source.name, Math.floor(index / source.cols), index % source.cols, value);
+}
+
+/** Writes rows `first` up to `end` at the start of `target`. */
+function readRows(
+  source: DenseSource,
+  first: number,
+  end: number,
+  target: Float32Array | Float64Array,
+): void {
+  const { values, cols } = source;
+  const start = first * cols;
+  if (source.nested) {
+    for (let row = first, place = 0; row < end; row++) {
+      const list = values[row] as ArrayLike<unknown>;
+      if (cols >= 16 && holdsNumbers(list)) {
+        target.set(list, place);
+        place += cols;
+        continue;
+      }
+      for (let j = 0; j < cols; j++, place++) {
+        const value = list[j];
+        target[place] =
+          typeof value === 'number' ? value : convert(source, list, value, start + place);
+      }
+    }
+  } else if (holdsNumbers(values)) target.set(values.subarray(start, end * cols));
+  else {
+    for (let i = start; i < end * cols; i++) {
+      const value = values[i];
+      target[i - start] = typeof value === 'number' ? value : convert(source, values, value, i);
+    }
+  }
+}
+
+function allocateFor(scope: Scope, { name, rows, cols }: DenseSource, wide: boolean): DenseMatrix {
+  const bytes = rows * cols * (wide ? 8 : 4);
+  scope.requireRoom(bytes, `${name} (${rows} x ${cols}, float${wide ? 64 : 32})`, TOO_LARGE);
+  const matrix = allocateMatrix(scope, rows, cols, wide);
+  // Fresh pages can cost far more than the copy, and threads can share that.
+  if (bytes > MANY_BYTES)
+    scope.run(job(touchPages, matrix, Math.floor(bytes / PAGE_BYTES), 4000), 0, Infinity);
+  return matrix;
+}
+
+/** Copies as float64, whatever the values. */
+export function copyWide(scope: Scope, source: DenseSource): DenseMatrix {
+  const matrix = allocateFor(scope, source, true);
+  readRows(source, 0, source.rows, valuesOf(scope, matrix));
+  return matrix;
+}
+
+function copyBytes(scope: Scope, bytes: NumberArray, target: number): void {
+  const stage = scope.allocate(Math.min(bytes.length, STAGE_VALUES));
+  for (let start = 0; start < bytes.length; start += STAGE_VALUES) {
+    const part = bytes.subarray(start, start + STAGE_VALUES);
+    scope.view(Uint8Array, stage, part.length).set(part);
+    scope.call(widenBytes, stage, part.length, target + 4 * start);
+  }
+}
+
+/** Copies as float32. Returns false, early as a rule, if that would change a value. */
+function copyNarrowed(scope: Scope, source: DenseSource, target: number): boolean {
+  const { rows, cols } = source;
+  const stageRows = Math.min(rows, Math.ceil(STAGE_VALUES / cols));
+  const stage = scope.allocate(8 * stageRows * cols);
+  for (let first = 0; first < rows; first += stageRows) {
+    const end = Math.min(first + stageRows, rows);
+    const count = (end - first) * cols;
+    readRows(source, first, end, scope.view(Float64Array, stage, count));
+    if (!scope.call(narrowValues, stage, count, target + 4 * first * cols)) return false;
+  }
+  return true;
+}
+
+/** Copies the data and checks that it holds numbers. `summarize` then finds any that is not finite. */
+export function copyDense(scope: Scope, source: DenseSource): DenseMatrix {
+  const { values, nested } = source;
+  const first = nested ? (values[0] as ArrayLike<unknown> | undefined)?.[0] : values[0];
+  if (typeof first === 'number' && Math.fround(first) !== first) return copyWide(scope, source);
+  const release = scope.mark();
+  const matrix = allocateFor(scope, source, false);
+  if (kindOf(values)?.startsWith('Uint8')) {
+    copyBytes(scope, values as NumberArray, matrix.fields.data);
+  } else if (nested ? Array.prototype.every.call(values, isNarrow) : isNarrow(values)) {
+    readRows(source, 0, source.rows, valuesOf(scope, matrix));
+  } else if (!copyNarrowed(scope, source, matrix.fields.data)) {
+    release();
+    return copyWide(scope, source);
+  }
+  return matrix;
+}

@@ -1,0 +1,80 @@
+// Leaving out the columns that no row uses, so that memory follows the entries and not the width.
+
+import { fillInt32 } from '../../generated/core.js';
+import { collectColumns, renumberColumns } from '../../generated/csr.js';
+import { ColumnTable } from '../../generated/structs.js';
+import { type Work, job } from '../runtime/job.js';
+import type { Scope } from '../runtime/scope.js';
+import type { Struct } from '../runtime/struct.js';
+import { SLICE_ENTRIES, type SparseMatrix, countEntries } from './sparse.js';
+
+/** 2^32 over the golden ratio. */
+const SCATTER = 0x9e3779b1;
+
+/** A table with room for `room` of `cols` columns, which starts with `known`, numbered in order. */
+function* makeTable(
+  scope: Scope,
+  known: Int32Array,
+  room: number,
+  cols: number,
+): Work<Struct<ColumnTable>> {
+  const shift = Math.clz32(2 * room - 1);
+  const size = 2 ** (32 - shift);
+  const table = scope.struct(ColumnTable, {
+    slots: scope.allocate(8 * size),
+    shift,
+    // Where every column can have a slot of its own, it is its own hash.
+    multiplier: cols <= size ? 2 ** shift : SCATTER,
+    columns: scope.allocate(4 * room),
+    count: 0,
+    indices: 0,
+  });
+  const given = scope.store(Int32Array, known);
+  scope.call(fillInt32, table.fields.slots, 2 * size, -1);
+  for (let first = 0; first < known.length; first += SLICE_ENTRIES) {
+    const count = Math.min(SLICE_ENTRIES, known.length - first);
+    scope.call(collectColumns, table, given + 4 * first, count);
+    yield;
+  }
+  return table;
+}
+
+/**
+ * Renumbers, in order, the columns that any of these canonical matrices of one width uses, and
+ * narrows the matrices to them. Returns the old number of each; there is at least one.
+ */
+export function* compactColumns(scope: Scope, matrices: readonly SparseMatrix[]): Work<Int32Array> {
+  const { cols } = matrices[0].fields;
+  const total = matrices.reduce((sum, matrix) => sum + countEntries(scope, matrix), 0);
+  const most = Math.max(Math.min(cols, total), 1);
+  const release = scope.mark();
+  let room = Math.min(most, 2 * SLICE_ENTRIES);
+  let table = yield* makeTable(scope, new Int32Array(total ? 0 : 1), room, cols);
+  const takeColumns = () => {
+    const columns = scope.load(Int32Array, table.fields.columns, table.read('count'));
+    release();
+    return columns;
+  };
+  for (const matrix of matrices) {
+    const entries = countEntries(scope, matrix);
+    for (let first = 0; first < entries; first += SLICE_ENTRIES) {
+      const count = Math.min(SLICE_ENTRIES, entries - first);
+      if (room < Math.min(most, table.read('count') + count)) {
+        room = Math.min(most, 2 * room);
+        table = yield* makeTable(scope, takeColumns(), room, cols);
+      }
+      scope.call(collectColumns, table, matrix.fields.indices + 4 * first, count);
+      yield;
+    }
+  }
+  const columns = takeColumns();
+  if (columns.length === cols) return columns.map((_, column) => column);
+  table = yield* makeTable(scope, columns.sort(), columns.length, cols);
+  for (const matrix of matrices) {
+    table.set('indices', matrix.fields.indices);
+    yield job(renumberColumns, table, countEntries(scope, matrix), 40);
+    matrix.set('cols', columns.length);
+  }
+  release();
+  return columns;
+}

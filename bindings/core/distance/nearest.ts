@@ -1,0 +1,40 @@
+// Each row's exact nearest centre.
+
+import type { DenseMatrix } from '../data/dense.js';
+import { summarize } from '../data/summary.js';
+import { assignRows } from '../../generated/core.js';
+import { NearestTask, type Panels, type ScreenedRows } from '../../generated/structs.js';
+import { type Job, type Work, job } from '../runtime/job.js';
+import type { Scope } from '../runtime/scope.js';
+import type { Struct } from '../runtime/struct.js';
+import { makePanels, makeScreen, packing, screenRows, tileChunk, tileCost } from './screen.js';
+
+/** Compares every row with every centre. The centres' panels must be packed. */
+export function fullScan(task: Struct<NearestTask>): Job {
+  const { rows, centres } = task.fields;
+  const cost = tileCost(rows, centres.fields.count);
+  return job(assignRows, task, rows.fields.matrix.fields.rows, cost, tileChunk(cost));
+}
+
+/** Checks both matrices, and readies them for the tile under one screen. The panels are not packed. */
+export function* screenPair(
+  scope: Scope,
+  queries: [matrix: DenseMatrix, name: string],
+  references: [matrix: DenseMatrix, name: string],
+): Work<[Struct<ScreenedRows>, Struct<Panels>]> {
+  const known = yield* summarize(scope, ...references);
+  const asked = queries[0] === references[0] ? known : yield* summarize(scope, ...queries);
+  const largest = Math.max(known.largest, asked.largest);
+  const screen = makeScreen(scope, { around: references[0], mean: known.mean, largest });
+  const panels = makePanels(scope, screenRows(scope, screen, references[0]));
+  return [screenRows(scope, screen, queries[0]), panels];
+}
+
+/** Returns the address of an int32 label for each row of `data`. */
+export function* labelRows(scope: Scope, data: DenseMatrix, centroids: DenseMatrix): Work<number> {
+  const [rows, centres] = yield* screenPair(scope, [data, 'data'], [centroids, 'centroids']);
+  const labels = scope.allocate(4 * data.fields.rows);
+  yield packing(centres);
+  yield fullScan(scope.struct(NearestTask, { rows, centres, labels, upper: 0, lower: 0 }));
+  return labels;
+}

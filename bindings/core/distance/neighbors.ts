@@ -1,0 +1,100 @@
+import { type DenseMatrix, copyDense } from '../data/dense.js';
+import { type DenseData, describeDense, requireRows } from '../data/input.js';
+import { PANEL_WIDTH, findNeighbors } from '../../generated/core.js';
+import { NeighborsTask } from '../../generated/structs.js';
+import { Random } from '../linalg/random.js';
+import { type Method, defineMethod } from '../runtime/driver.js';
+import { CentroidalError } from '../runtime/errors.js';
+import { type Work, job } from '../runtime/job.js';
+import { anyObject, checkOptions, optional, runRules, wholeNumber } from '../runtime/options.js';
+import type { RunOptions, Scope } from '../runtime/scope.js';
+import type { Struct } from '../runtime/struct.js';
+import { screenPair } from './nearest.js';
+import { packing, tileChunk, tileCost } from './screen.js';
+
+/** The references of one pass fill about this many 32-bit words, and so stay in cache. */
+const PASS_WORDS = 2 ** 19;
+
+export interface NeighborsOptions extends RunOptions {
+  /** Neighbours for each query. */
+  k: number;
+  /** The rows to find neighbours for. Default: the data's own rows, each leaving itself out. */
+  queries?: DenseData | undefined;
+}
+
+/** `cols` neighbours for each of `rows` queries, row-major, nearest first, ties by lowest index. */
+export interface Neighbors {
+  indices: Int32Array;
+  /** Euclidean, not squared. */
+  distances: Float64Array;
+  rows: number;
+  cols: number;
+}
+
+/** Leaves the neighbours in Wasm memory. If `queries` is `data`, no row finds itself. */
+export function* searchNeighbors(
+  scope: Scope,
+  data: DenseMatrix,
+  queryMatrix: DenseMatrix,
+  k: number,
+  report: (fraction: number) => void,
+): Work<Struct<NeighborsTask>> {
+  const { rows } = queryMatrix.fields;
+  scope.requireRoom(12 * rows * k, `Finding ${k} neighbours of ${rows} rows`, 'Query in parts.');
+  const [queries, references] = yield* screenPair(scope, [queryMatrix, 'queries'], [data, 'data']);
+  // In sorted data every next row would be nearer than the last; shuffled, few are.
+  const members = scope.view(Int32Array, references.fields.members, data.fields.rows);
+  new Random(0).shuffle(members);
+  yield packing(references);
+  const task = scope.struct(NeighborsTask, {
+    queries,
+    references,
+    fromPanel: 0,
+    toPanel: 0,
+    k,
+    skipSelf: queryMatrix === data,
+    indices: scope.allocate(4 * rows * k),
+    distances: scope.allocate(8 * rows * k),
+  });
+  const { count } = references.fields;
+  const step = Math.ceil(PASS_WORDS / PANEL_WIDTH / (queries.fields.screen.fields.words + 8));
+  for (let from = 0; from < count; from += step) {
+    const to = Math.min(from + step, count);
+    task.set('fromPanel', from);
+    task.set('toPanel', to);
+    const cost = tileCost(queries, to - from) + 8 * k * (data.fields.cols + 100);
+    yield job(findNeighbors, task, rows, cost, tileChunk(cost));
+    report(to / count);
+  }
+  return task;
+}
+
+/** The exact k nearest rows of `data`, by Euclidean distance. */
+export const nearestNeighbors: Method<[data: DenseData, options: NeighborsOptions], Neighbors> =
+  /* @__PURE__ */ defineMethod((data, given) => {
+    const options = checkOptions('nearestNeighbors', given, {
+      k: wholeNumber(1),
+      queries: optional(anyObject<DenseData>('rows of numbers')),
+      ...runRules(),
+    });
+    const { k } = options;
+    const source = describeDense(data, 'data');
+    const querySource = options.queries && describeDense(options.queries, 'queries', source.cols);
+    requireRows(k, source.rows);
+    if (!querySource && k === source.rows) {
+      const message = `k is ${k}, but each of the ${k} rows has only ${k - 1} others.`;
+      throw new CentroidalError('TOO_FEW_ROWS', message);
+    }
+    function* work(scope: Scope): Work<Neighbors> {
+      const matrix = copyDense(scope, source);
+      const queries = querySource ? copyDense(scope, querySource) : matrix;
+      const report = (fraction: number) => scope.report('searching', 0, fraction);
+      const { fields } = yield* searchNeighbors(scope, matrix, queries, k, report);
+      const { rows } = queries.fields;
+      const indices = scope.load(Int32Array, fields.indices, rows * k);
+      const distances = scope.load(Float64Array, fields.distances, rows * k);
+      scope.report('done', 0, 1);
+      return { indices, distances, rows, cols: k };
+    }
+    return { options, work };
+  });

@@ -1,0 +1,161 @@
+// Setting up a screen (assembly/core/distance/screen.ts). docs/exactness.md derives its error terms.
+
+import { type DenseMatrix, valuesOf } from '../data/dense.js';
+import {
+  BATCH_ROWS,
+  INTEGER_NORM,
+  PANEL_HEADER,
+  PANEL_WIDTH,
+  RECORD_HEADER,
+  encodeRows,
+  packPanels,
+} from '../../generated/core.js';
+import { Panels, Screen, ScreenedRows } from '../../generated/structs.js';
+import { type Job, type Work, chunkSize, job } from '../runtime/job.js';
+import type { Scope } from '../runtime/scope.js';
+import type { Struct } from '../runtime/struct.js';
+
+/** Float32's unit of rounding. */
+export const ROUNDING = 2 ** -24;
+
+/** Narrower rows spend their time outside the dot product; wider ones round too coarsely. */
+const LEAST_INTEGER_COLS = 8;
+const MOST_INTEGER_COLS = 65536;
+
+const SAMPLE_ROWS = 16;
+
+/** One chunk should not take more than a few milliseconds, even if that leaves its batch short. */
+const MOST_BATCH_COST = 2 ** 26;
+
+export interface ScreenPlan {
+  /** Rows that are typical of those to be compared, and their mean. */
+  around: DenseMatrix;
+  mean: Float64Array;
+  /** The largest magnitude in any row that will be encoded. */
+  largest: number;
+  /** Default: whichever is faster at this width. */
+  integer?: boolean | undefined;
+}
+
+/** Errors grow with the distance from the origin, so keep an outlier from dragging the mean away. */
+function findOrigin(scope: Scope, { around, mean }: ScreenPlan): Float64Array {
+  const { rows, cols } = around.fields;
+  if (rows < SAMPLE_ROWS) return mean;
+  const values = valuesOf(scope, around);
+  const stride = Math.floor(rows / SAMPLE_ROWS) * cols;
+  return mean.map((centre, j) => {
+    let [lowest, low, highest, high] = [Infinity, Infinity, -Infinity, -Infinity];
+    for (let i = 0; i < SAMPLE_ROWS; i++) {
+      const value = values[i * stride + j];
+      low = Math.min(low, Math.max(lowest, value));
+      lowest = Math.min(lowest, value);
+      high = Math.max(high, Math.min(highest, value));
+      highest = Math.max(highest, value);
+    }
+    const margin = (high - low) / 2;
+    return Math.min(Math.max(centre, low - margin), high + margin);
+  });
+}
+
+/** Covers rows encoded as zero, and squares that underflow in the exact distance itself. */
+export function underflowFloor(cols: number, scale: number): number {
+  return Math.max(2 ** -47, Math.sqrt(cols) * 2 ** -536 * scale);
+}
+
+function errorTerms(cols: number, integer: boolean, scale: number) {
+  // How far rounding moves a row, and how far the tile's arithmetic errs, relative to the norms.
+  const encoding = integer
+    ? Math.sqrt(cols) / 2 / (INTEGER_NORM - 200) + 8 * ROUNDING
+    : 2 * ROUNDING;
+  const arithmetic = integer ? 16 * ROUNDING : 1.1 * (1.25 * cols + 12) * ROUNDING;
+  // Past a million columns float32 sums prove nothing, and every row is settled exactly.
+  if (arithmetic > 0.09) return { squareError: 0, relativeError: 0, normError: 0, floor: Infinity };
+  return {
+    squareError: 3.03 * arithmetic,
+    relativeError: (1 + 2 * arithmetic) * (1 + encoding) - 1 + 64 * ROUNDING,
+    normError: 2.02 * encoding,
+    floor: underflowFloor(cols, scale),
+  };
+}
+
+export function makeScreen(scope: Scope, plan: ScreenPlan): Struct<Screen> {
+  const { cols } = plan.around.fields;
+  const integer = plan.integer ?? (cols >= LEAST_INTEGER_COLS && cols <= MOST_INTEGER_COLS);
+  // Values go to just under 2^40, which leaves float32 room for their squares and far below them.
+  const scale = 2 ** Math.min(39 - Math.ceil(Math.log2(plan.largest || 1)), 540);
+  const origin = new Float64Array(cols + 4);
+  origin.set(findOrigin(scope, plan).map((value) => value * scale));
+  // An origin that float32 holds lets float32 rows be centred four values at a time.
+  const narrow = new Float32Array(origin);
+  const isNarrow = !plan.around.fields.wide && scale < 2 ** 120 && scale > 2 ** -120;
+  return scope.struct(Screen, {
+    integer,
+    words: integer ? Math.ceil(cols / 2) : cols,
+    scale,
+    origin: scope.store(Float64Array, isNarrow ? narrow : origin),
+    narrowOrigin: isNarrow ? scope.store(Float32Array, narrow) : 0,
+    ...errorTerms(cols, integer, scale),
+  });
+}
+
+export function recordBytes(screen: Struct<Screen>): number {
+  return RECORD_HEADER + 4 * screen.fields.words;
+}
+
+/** Rows that are encoded each time they are needed, which takes no memory. */
+export function screenRows(
+  scope: Scope,
+  screen: Struct<Screen>,
+  matrix: DenseMatrix,
+): Struct<ScreenedRows> {
+  return scope.struct(ScreenedRows, { screen, matrix, records: 0 });
+}
+
+function encodingCost(rows: Struct<ScreenedRows>): number {
+  return 8 * rows.fields.matrix.fields.cols + 150;
+}
+
+/** Gives the rows a place for their records, unless they have one. */
+export function reserveRecords(scope: Scope, rows: Struct<ScreenedRows>): void {
+  const { matrix, screen, records } = rows.fields;
+  if (!records) rows.set('records', scope.allocate(matrix.fields.rows * recordBytes(screen)));
+}
+
+/** Encodes the rows once, for those that are needed many times. */
+export function* storeRecords(scope: Scope, rows: Struct<ScreenedRows>): Work {
+  reserveRecords(scope, rows);
+  yield job(encodeRows, rows, rows.fields.matrix.fields.rows, encodingCost(rows));
+}
+
+/** Panels for `slots` rows of `source`. Slot i holds row i until `members` is changed. */
+export function makePanels(
+  scope: Scope,
+  source: Struct<ScreenedRows>,
+  slots = source.fields.matrix.fields.rows,
+): Struct<Panels> {
+  const count = Math.ceil(slots / PANEL_WIDTH);
+  const panelBytes = PANEL_HEADER + 4 * PANEL_WIDTH * source.fields.screen.fields.words;
+  const data = scope.allocate(count * panelBytes);
+  const members = scope.allocate(4 * count * PANEL_WIDTH);
+  const view = scope.view(Int32Array, members, count * PANEL_WIDTH);
+  for (let slot = 0; slot < view.length; slot++) view[slot] = slot < slots ? slot : -1;
+  return scope.struct(Panels, { source, count, data, members });
+}
+
+/** Encodes the members' current values into their panels. */
+export function packing(panels: Struct<Panels>): Job {
+  const { count, source } = panels.fields;
+  return job(packPanels, panels, count, 2 * PANEL_WIDTH * encodingCost(source));
+}
+
+/** The cost of taking one row through `panels` panels. */
+export function tileCost(rows: Struct<ScreenedRows>, panels: number): number {
+  const { screen, records } = rows.fields;
+  return panels * (PANEL_WIDTH * screen.fields.words + 60) + (records ? 50 : encodingCost(rows));
+}
+
+/** The rows in a chunk that goes through the tile: whole batches, unless one would take too long. */
+export function tileChunk(rowCost: number): number {
+  const fitting = 4 * Math.ceil(MOST_BATCH_COST / rowCost / 4);
+  return chunkSize(rowCost, Math.min(BATCH_ROWS, fitting));
+}

@@ -1,0 +1,82 @@
+// Merging equal rows, which halves the tree of a photograph.
+
+import type { Dataset } from '../data/dataset.js';
+import type { DenseMatrix } from '../data/dense.js';
+import { findDistinct, spreadLabels } from '../../generated/core.js';
+import { Distinct, Matrix } from '../../generated/structs.js';
+import { type Job, type Work, chunkSize, job } from '../runtime/job.js';
+import type { Scope } from '../runtime/scope.js';
+import { inSteps } from '../runtime/slices.js';
+import type { Struct } from '../runtime/struct.js';
+import type { TreeRows } from './kd-tree.js';
+
+/** Rows are merged only if at most this share of the first few are distinct. */
+const MOST_DISTINCT = 0.75;
+const TRIAL_ROWS = 8192;
+
+export interface MergedRows extends TreeRows {
+  /** Int32 per distinct row. */
+  labels: number;
+  /** Copies those labels to the rows. */
+  spreading: Job;
+}
+
+/** Compares the first `rows` rows as 32-bit words. At most `most` of them can be different. */
+export function* listDistinct(
+  scope: Scope,
+  matrix: DenseMatrix,
+  rows: number,
+  most = rows,
+): Work<Struct<Distinct>> {
+  const { cols } = matrix.fields;
+  const tableBits = Math.ceil(Math.log2(2 * most));
+  const state = scope.struct(Distinct, {
+    source: matrix,
+    table: 0,
+    tableBits,
+    values: scope.allocate(4 * (most + 1) * cols),
+    counts: scope.allocate(8 * most),
+    found: 0,
+    places: scope.allocate(4 * rows),
+    distinctLabels: 0,
+    labels: 0,
+  });
+  const release = scope.mark();
+  state.set('table', scope.zeros(4 * 2 ** tableBits));
+  const step = chunkSize(20 * cols + 100);
+  yield* inSteps(rows, step, (begin, end) => scope.call(findDistinct, state, begin, end));
+  release();
+  return state;
+}
+
+/**
+ * The distinct rows of unweighted float32 data, if that looks worth while and leaves `reserve` bytes
+ * free. `labels` is where `spreading` writes.
+ */
+export function* mergeRows(
+  scope: Scope,
+  data: Dataset,
+  labels: number,
+  reserve: number,
+): Work<MergedRows | undefined> {
+  const { matrix, rows, cols, weights } = data;
+  if (matrix.fields.wide || weights.address) return undefined;
+  if (rows * (4 * cols + 32) + reserve > scope.room) return undefined;
+  const trialRows = Math.min(rows, TRIAL_ROWS);
+  const release = scope.mark();
+  const distinctInTrial = (yield* listDistinct(scope, matrix, trialRows)).read('found');
+  release();
+  if (distinctInTrial > MOST_DISTINCT * trialRows) return undefined;
+
+  const state = yield* listDistinct(scope, matrix, rows);
+  const found = state.read('found');
+  state.set('distinctLabels', scope.allocate(4 * found));
+  state.set('labels', labels);
+  return {
+    matrix: scope.struct(Matrix, { data: state.fields.values, rows: found, cols, wide: false }),
+    weights: state.fields.counts,
+    counted: true,
+    labels: state.fields.distinctLabels,
+    spreading: job(spreadLabels, state, rows, 10),
+  };
+}

@@ -1,0 +1,85 @@
+import type { DenseMatrix } from '../data/dense.js';
+import {
+  ROTATION_BYTES,
+  diagonalize,
+  divideLower,
+  largestInLower,
+  reduceRows,
+  reflectPanels,
+  rotatePanels,
+  unpackEigenvectors,
+} from '../../generated/linalg.js';
+import { EigenTask } from '../../generated/structs.js';
+import { CentroidalError } from '../runtime/errors.js';
+import { type Work, chunkSize, job } from '../runtime/job.js';
+import type { Scope } from '../runtime/scope.js';
+
+/** Rotations are applied in batches that share the second-level cache with a panel. */
+const BATCH_ROTATIONS = 16384;
+
+/** Divides the lower triangle by its largest magnitude, and returns that. */
+function* scaleLower(scope: Scope, matrix: DenseMatrix): Work<number> {
+  const { rows } = matrix.fields;
+  const step = chunkSize(10 * rows);
+  let scale = 0;
+  for (let first = 0; first < rows; first += step) {
+    scale = Math.max(
+      scale,
+      scope.call(largestInLower, matrix, first, Math.min(first + step, rows)),
+    );
+    yield;
+  }
+  if (!Number.isFinite(scale)) {
+    throw new CentroidalError(
+      'OUT_OF_RANGE',
+      'An eigenproblem has values that are not finite. Scale the data down.',
+    );
+  }
+  for (let first = 0; scale > 0 && first < rows; first += step) {
+    scope.call(divideLower, matrix, first, Math.min(first + step, rows), scale);
+    yield;
+  }
+  return scale;
+}
+
+/**
+ * Returns the eigenvalues of a symmetric float64 matrix, largest first, and overwrites its rows with
+ * their unit eigenvectors. It reads the lower triangle alone. Errors are a small multiple of the
+ * rounding error of the largest eigenvalue.
+ */
+export function* symmetricEigen(scope: Scope, matrix: DenseMatrix): Work<Float64Array> {
+  const size = matrix.fields.rows;
+  const scale = yield* scaleLower(scope, matrix);
+  const release = scope.mark();
+  const panelCount = Math.ceil(size / 8);
+  const capacity = Math.max(size, Math.min(size * size, BATCH_ROTATIONS));
+  const task = scope.struct(EigenTask, {
+    matrix,
+    diagonal: scope.allocate(8 * size),
+    coupling: scope.zeros(8 * size),
+    owed: scope.zeros(8 * size),
+    product: scope.zeros(8 * size),
+    rotations: scope.allocate(ROTATION_BYTES * capacity),
+    rotationCount: 0,
+    found: 0,
+    panels: scope.allocate(64 * size * panelCount),
+    order: 0,
+  });
+  for (let end = size; end > 0;) {
+    const begin = Math.max(0, end - chunkSize(5 * end * end));
+    scope.call(reduceRows, task, begin, end);
+    end = begin;
+    yield;
+  }
+  yield job(reflectPanels, task, panelCount, 20 * size * size);
+  for (let done = 0; !done;) {
+    done = scope.call(diagonalize, task, capacity);
+    yield job(rotatePanels, task, panelCount, 64 * task.read('rotationCount'));
+  }
+  const values = scope.load(Float64Array, task.fields.diagonal, size);
+  const order = Array.from(values.keys()).sort((i, j) => values[j] - values[i]);
+  task.set('order', scope.store(Int32Array, order));
+  yield job(unpackEigenvectors, task, size, 20 * size);
+  release();
+  return values.map((_, i) => scale * values[order[i]]);
+}

@@ -1,0 +1,59 @@
+// A typed array in Wasm memory. It knows its element type and length, so no caller counts bytes.
+
+import type { Heap } from './heap.js';
+
+export type TypedArray =
+  | Int8Array
+  | Uint8Array
+  | Int16Array
+  | Uint16Array
+  | Int32Array
+  | Uint32Array
+  | Float32Array
+  | Float64Array;
+
+export interface ArrayType<T> {
+  new (buffer: ArrayBufferLike, byteOffset: number, length: number): T;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+/** A kernel's `usize`. The property is never set; it tells addresses from other numbers. */
+export type Address = number & { readonly isAddress?: never };
+
+/** What may be passed for a field or parameter: for an address, also the block that starts there. */
+export type Given<Value> = 'isAddress' extends keyof Value ? Value | Block : Value;
+
+export class Block<T extends TypedArray = TypedArray> {
+  constructor(
+    private readonly heap: Heap,
+    private readonly type: ArrayType<T>,
+    readonly address: number,
+    readonly length: number,
+  ) {}
+
+  /** A window on the values, good until the next allocation or yield. */
+  view(): T {
+    return new this.type(this.heap.buffer, this.address, this.length);
+  }
+
+  /** Copies the values out of Wasm memory. */
+  load(): T {
+    return this.view().slice() as T;
+  }
+
+  /** The `length` values from `first` on, in the same memory. */
+  part(first: number, length = this.length - first): Block<T> {
+    const address = this.address + first * this.type.BYTES_PER_ELEMENT;
+    return new Block(this.heap, this.type, address, length);
+  }
+
+  clear(): this {
+    const { address, heap } = this;
+    const bytes = this.length * this.type.BYTES_PER_ELEMENT;
+    // A fill of shared memory goes element by element, so the widest type is the quickest.
+    const words = address % 8 ? 0 : Math.floor(bytes / 8);
+    if (words > 0) new Float64Array(heap.buffer, address, words).fill(0);
+    for (let i = 8 * words; i < bytes; i++) heap.view.setUint8(address + i, 0);
+    return this;
+  }
+}

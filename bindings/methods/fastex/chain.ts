@@ -1,0 +1,132 @@
+// The Markov chain over labels.
+
+import {
+  chooseForBlock,
+  likeliestClusters,
+  moveBlock,
+  sampleRows,
+  seatRows,
+  sketchClusters,
+} from '../../generated/fastex.js';
+import { MixtureChain } from '../../generated/structs.js';
+import type { Random } from '../../core/linalg/random.js';
+import { type Work, chunkSize, job } from '../../core/runtime/job.js';
+import type { ParallelKernel } from '../../core/runtime/kernel.js';
+import type { Scope } from '../../core/runtime/scope.js';
+import type { Struct } from '../../core/runtime/struct.js';
+import type { Mixture, MixtureToFit } from './mixture.js';
+import type { Settings } from './options.js';
+
+/** The cost of one cluster's hashed score and weight. */
+const PROPOSAL_COST = 20;
+
+/** The ranges in which a serial kernel covers `count` items, each short enough for one job. */
+function* slices(count: number, cost: number): Generator<[begin: number, end: number]> {
+  const step = chunkSize(cost / 4);
+  for (let begin = 0; begin < count; begin += step) yield [begin, Math.min(begin + step, count)];
+}
+
+function openChain(
+  scope: Scope,
+  { family }: Mixture,
+  labels: number,
+  fields?: Partial<MixtureChain>,
+) {
+  const proposal = { keyHigh: 0, keyLow: 0, heat: 0, uniformShare: 0, draws: 0 };
+  const state = { choices: 0, first: 0, sweep: 0, logJoint: 0, moves: 0 };
+  return scope.struct(MixtureChain, { family, labels, ...proposal, ...state, ...fields });
+}
+
+export class Chain {
+  private readonly task: Struct<MixtureChain>;
+  private readonly blockSize: number;
+  private readonly visitCost: number;
+  /** ln Gamma(k a + n) - ln Gamma(k a), which the rows' values leave out. */
+  private normaliser = 0;
+
+  constructor(
+    private readonly scope: Scope,
+    private readonly mixture: MixtureToFit<unknown>,
+    labels: Int32Array,
+    private readonly settings: Settings,
+    random: Random,
+  ) {
+    const { k, proposal, bits, temperature, uniformShare } = settings;
+    const isTempered = proposal === 'tempered';
+    const draws = settings.draws ?? (isTempered ? 4 : 1);
+    this.blockSize = Math.min(settings.blockSize, mixture.rows);
+    this.task = openChain(scope, mixture, scope.store(Int32Array, labels), {
+      choices: scope.allocate(4 * this.blockSize),
+      keyHigh: random.bits(),
+      keyLow: random.bits(),
+      // The share of differing bits has a standard error of up to 1 / (2 root l).
+      heat: isTempered ? (temperature * Math.PI) / (2 * Math.sqrt(bits)) : 0,
+      uniformShare: isTempered ? uniformShare : 0,
+      draws,
+    });
+    const { value, scan, sketch } = mixture.costs;
+    this.visitCost =
+      proposal === 'exact' ? k * scan + value : k * PROPOSAL_COST + sketch + (draws + 1) * value;
+    for (let row = 0; row < labels.length; row++)
+      this.normaliser += Math.log(k * settings.weightPrior + row);
+  }
+
+  /** Minus the log probability of the rows and their labels, but for terms in the rows alone. */
+  get inertia(): number {
+    return this.normaliser - this.task.read('logJoint');
+  }
+
+  get moves(): number {
+    return this.task.read('moves');
+  }
+
+  get labels(): Int32Array {
+    return this.scope.load(Int32Array, this.task.fields.labels, this.mixture.rows);
+  }
+
+  /** Builds the clusters from the labels. Only a mixture that can be emptied may do so again. */
+  *seat(): Work {
+    const { mixture } = this;
+    if (mixture.empty) yield* mixture.empty();
+    this.task.set('logJoint', 0);
+    yield* this.inOrder(seatRows, mixture.rows, 2 * mixture.costs.value + mixture.costs.sketch);
+    yield* this.inOrder(sketchClusters, this.settings.k, mixture.costs.sketch);
+  }
+
+  *sweep(): Work {
+    const { task, blockSize, visitCost } = this;
+    const { rows, costs } = this.mixture;
+    const moveCost = 4 * costs.value + 2 * costs.sketch;
+    task.set('sweep', task.fields.sweep + 1);
+    if (blockSize === 1) return yield* this.inOrder(sampleRows, rows, visitCost + moveCost);
+    // A block is short, so its chunks are too.
+    const chunkRows = Math.min(chunkSize(visitCost), Math.ceil(blockSize / 16));
+    const { choices } = task.fields;
+    for (let first = 0; first < rows; first += blockSize) {
+      const count = Math.min(blockSize, rows - first);
+      task.set('first', first);
+      yield job(chooseForBlock, task, count, visitCost, chunkRows);
+      for (const [begin, end] of slices(count, moveCost)) {
+        task.set('first', first + begin);
+        task.set('choices', choices + 4 * begin);
+        yield job(moveBlock, task, end - begin, moveCost, end - begin);
+      }
+      task.set('choices', choices);
+    }
+  }
+
+  /** Runs a serial kernel as jobs of one chunk each. */
+  private *inOrder(kernel: ParallelKernel<MixtureChain>, items: number, cost: number): Work {
+    for (const [begin, end] of slices(items, cost)) {
+      this.task.set('first', begin);
+      yield job(kernel, this.task, end - begin, cost, end - begin);
+    }
+  }
+}
+
+export function* labelRows(scope: Scope, mixture: Mixture): Work<Int32Array> {
+  const { rows, family, costs } = mixture;
+  const task = openChain(scope, mixture, scope.allocate(4 * rows));
+  yield job(likeliestClusters, task, rows, family.fields.k * costs.scan);
+  return scope.load(Int32Array, task.fields.labels, rows);
+}

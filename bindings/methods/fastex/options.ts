@@ -1,0 +1,99 @@
+import { fitRules } from '../../core/data/fit-options.js';
+import { type Numbers, isList } from '../../core/data/input.js';
+import {
+  type Checked,
+  leftOut,
+  oneOf,
+  optional,
+  realNumber,
+  rule,
+  wholeNumber,
+  withDefault,
+} from '../../core/runtime/options.js';
+import type { RunOptions } from '../../core/runtime/scope.js';
+
+export const FAMILIES = ['multinomial', 'poisson', 'gaussian', 'diagonal-gaussian'] as const;
+export type Family = (typeof FAMILIES)[number];
+
+/** The kernels' products of probabilities stay inside float64 for priors in this range. */
+export const LEAST_PRIOR = 1e-6;
+export const MOST_PRIOR = 1e6;
+
+export interface FastExOptions extends RunOptions {
+  /** The number of clusters. Some may end empty. */
+  k: number;
+  /** Default 'multinomial'. That and 'poisson' take counts; the Gaussians take dense rows. */
+  family?: Family | undefined;
+  /** 'tempered' (default), the paper's 'bound', or 'exact' for collapsed Gibbs sampling. */
+  proposal?: 'tempered' | 'bound' | 'exact' | undefined;
+  /** The length of a code: a multiple of 8, up to 128 (default). */
+  bits?: number | undefined;
+  /** Proposals at each visit to a row. Default 4, or 1 for 'bound'. */
+  draws?: number | undefined;
+  /** For 'tempered': the temperature, in standard errors of the hashed score. Default 0.5. */
+  temperature?: number | undefined;
+  /** For 'tempered': the share of the proposals that is uniform. Default 0.25. */
+  uniformShare?: number | undefined;
+  /** For 'bound': the probability that it fails. Default 1e-4. */
+  failureRate?: number | undefined;
+  /** The Dirichlet prior on each cluster's weight. Default 1. */
+  weightPrior?: number | undefined;
+  /** For counts: the Dirichlet prior on each word, or the shape of a Gamma prior. Default 0.1. */
+  countPrior?: number | undefined;
+  /** For 'poisson': the rate of the Gamma prior. Default: the one that gives the data's mean. */
+  ratePrior?: number | undefined;
+  /** For Gaussians: how many rows the data's mean counts as in each cluster. Default 0.01. */
+  meanPrior?: number | undefined;
+  /** For Gaussians: a cluster's expected variance over the data's. Default k^(-2 / columns). */
+  variancePrior?: number | undefined;
+  /** A starting label for each row, from 0 to k - 1. Default: random ones. */
+  init?: Numbers | undefined;
+  /** Rows that are sampled at once, on threads, before any of them moves. Default 1. */
+  blockSize?: number | undefined;
+  /** The most sweeps over the rows. Default 100. */
+  maxIterations?: number | undefined;
+  /**
+   * Stop when ten sweeps lower the least inertia so far by no more than this share of its whole
+   * fall. 0 never stops early. Default 1e-4.
+   */
+  tolerance?: number | undefined;
+  /** The same seed gives the same result. Default 0. */
+  seed?: number | undefined;
+}
+
+export function fastExRules() {
+  const prior = realNumber(LEAST_PRIOR, MOST_PRIOR);
+  const isBits = (value: unknown) =>
+    typeof value === 'number' && value % 8 === 0 && value >= 8 && value <= 128;
+  return {
+    k: wholeNumber(1),
+    family: withDefault(oneOf(FAMILIES), 'multinomial'),
+    proposal: withDefault(oneOf(['tempered', 'bound', 'exact']), 'tempered'),
+    bits: withDefault(rule<number>('a multiple of 8 from 8 to 128', isBits), 128),
+    draws: optional(wholeNumber(1, 1000)),
+    temperature: withDefault(realNumber(0, 1e6), 0.5),
+    uniformShare: withDefault(realNumber(0, 1), 0.25),
+    failureRate: withDefault(realNumber(1e-300, 1), 1e-4),
+    weightPrior: withDefault(prior, 1),
+    countPrior: withDefault(prior, 0.1),
+    ratePrior: optional(prior),
+    meanPrior: withDefault(prior, 0.01),
+    variancePrior: optional(prior),
+    init: optional(rule<Numbers>('an array with a label for each row', isList)),
+    blockSize: withDefault(wholeNumber(1), 1),
+    ...fitRules(),
+    maxIterations: withDefault(wholeNumber(0), 100),
+    weights: leftOut('fastEx takes no weights'),
+  };
+}
+
+export type Settings = Checked<ReturnType<typeof fastExRules>>;
+
+export function isGaussian(family: Family): family is 'gaussian' | 'diagonal-gaussian' {
+  return family.endsWith('gaussian');
+}
+
+/** A default prior, brought into the range of a given one. */
+export function clampPrior(value: number): number {
+  return Math.min(Math.max(value, LEAST_PRIOR), MOST_PRIOR);
+}

@@ -1,0 +1,115 @@
+// Lists of row ids, as plain arrays that can travel and in Wasm memory.
+
+import { copyIn } from '../../core/data/long-copies.js';
+import { largestWord } from '../../generated/geek.js';
+import { IdLists } from '../../generated/structs.js';
+import type { Work } from '../../core/runtime/job.js';
+import type { Scope } from '../../core/runtime/scope.js';
+import { arrayOf, requireInMessage } from '../../core/runtime/shards.js';
+import { inSlices } from '../../core/runtime/slices.js';
+import type { Struct } from '../../core/runtime/struct.js';
+
+/** List i has the ids from `starts[i]` up to `starts[i + 1]`. */
+export interface Lists {
+  starts: Int32Array;
+  ids: Int32Array;
+}
+
+export type StoredLists = Struct<IdLists>;
+
+export function listRules() {
+  return { starts: arrayOf(Int32Array), ids: arrayOf(Int32Array) };
+}
+
+function joinStarts(parts: Lists[]): Int32Array {
+  const starts = new Int32Array(parts.reduce((sum, part) => sum + part.starts.length - 1, 1));
+  let count = 0;
+  for (const part of parts) {
+    const before = starts[count];
+    for (let i = 1; i < part.starts.length; i++) starts[++count] = before + part.starts[i];
+  }
+  return starts;
+}
+
+function countValues(parts: Lists[]): number {
+  return parts.reduce((sum, part) => sum + part.ids.length, 0);
+}
+
+/** Stores lists, or the lists of several parts one after another. */
+export function* storeLists(scope: Scope, given: Lists | Lists[]): Work<StoredLists> {
+  const parts = [given].flat();
+  const starts = parts.length === 1 ? parts[0].starts : joinStarts(parts);
+  const ids = scope.allocate(4 * countValues(parts));
+  let filled = 0;
+  for (const part of parts) {
+    yield* copyIn(scope, Int32Array, part.ids, ids + 4 * filled);
+    filled += part.ids.length;
+  }
+  return scope.struct(IdLists, {
+    starts: yield* copyIn(scope, Int32Array, starts),
+    ids,
+    count: starts.length - 1,
+  });
+}
+
+/** For lists from a message, which must hold rows of this shard. */
+export function* storeGroups(scope: Scope, groups: Lists, rows: number): Work<StoredLists> {
+  const { starts, ids } = groups;
+  const ascends = starts.every((start, i) => (i ? start >= starts[i - 1] : start === 0));
+  requireInMessage(ascends && starts.at(-1) === ids.length, 'its groups are not lists');
+  const stored = yield* storeLists(scope, groups);
+  yield* inSlices(ids.length, 4, (begin, end) => {
+    const largest = scope.call(largestWord, stored.fields.ids + 4 * begin, end - begin);
+    requireInMessage(largest < rows, 'a group has a row that is not there');
+  });
+  return stored;
+}
+
+/** Lists for a kernel to append to. */
+export function emptyLists(scope: Scope, mostLists: number, mostIds: number): StoredLists {
+  const starts = scope.allocate(4 * (mostLists + 1));
+  scope.clear(starts, 4);
+  return scope.struct(IdLists, { starts, ids: scope.allocate(4 * mostIds), count: 0 });
+}
+
+/** Good until the next allocation or yield. */
+export function viewStarts(scope: Scope, lists: StoredLists): Int32Array {
+  return scope.view(Int32Array, lists.fields.starts, lists.read('count') + 1);
+}
+
+export function countIds(scope: Scope, lists: StoredLists): number {
+  return viewStarts(scope, lists)[lists.read('count')];
+}
+
+export function readLists(scope: Scope, lists: StoredLists): Lists {
+  const ids = scope.load(Int32Array, lists.fields.ids, countIds(scope, lists));
+  return { starts: viewStarts(scope, lists).slice(), ids };
+}
+
+export function* joinLists(parts: Lists[]): Work<Lists> {
+  if (parts.length === 1) return parts[0];
+  const ids = new Int32Array(countValues(parts));
+  let filled = 0;
+  for (const part of parts) {
+    ids.set(part.ids, filled);
+    filled += part.ids.length;
+    yield;
+  }
+  return { starts: joinStarts(parts), ids };
+}
+
+/** The members that one shard has, by its own numbering. `firsts` has each shard's first row. */
+export function shareOf(groups: Lists, firsts: number[], shard: number): Lists {
+  if (firsts.length === 2) return groups;
+  const [first, end] = [firsts[shard], firsts[shard + 1]];
+  const starts = new Int32Array(groups.starts.length);
+  const ids = new Int32Array(groups.ids.length);
+  for (let group = 1, p = 0, filled = 0; group < starts.length; group++) {
+    for (; p < groups.starts[group]; p++) {
+      const id = groups.ids[p];
+      if (id >= first && id < end) ids[filled++] = id - first;
+    }
+    starts[group] = filled;
+  }
+  return { starts, ids: ids.slice(0, starts.at(-1)) };
+}

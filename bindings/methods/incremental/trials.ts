@@ -1,0 +1,123 @@
+// Many trial centres at once, each judged as the one centre to add to a stage.
+
+import { storeMatrix } from '../../core/data/dense.js';
+import { copyRows } from '../../core/data/rows.js';
+import { scoreTrials, thinRows } from '../../generated/incremental-search.js';
+import { PointPanels, ThinningTask, TrialTask } from '../../generated/structs.js';
+import { rankValues } from '../../core/linalg/rank.js';
+import { type Work, chunkSize, job } from '../../core/runtime/job.js';
+import type { Scope } from '../../core/runtime/scope.js';
+import type { Points } from './points.js';
+
+/** A gain that rises by less than this share of itself has only been rounded differently. */
+const ROUNDING = 1e-13;
+
+export interface Scored {
+  /** Rows of float64 values, one after another. */
+  centres: Float64Array;
+  /** How far each would lower the objective. */
+  gains: Float64Array;
+}
+
+/** The places of the gains that are above 0, the largest first, and equal ones in their order. */
+export function* rankGains(scope: Scope, gains: Float64Array): Work<Int32Array> {
+  const release = scope.mark();
+  const losses = scope.store(
+    Float64Array,
+    gains.map((gain) => -gain),
+  );
+  const address = yield* rankValues(scope, losses, gains.length, 0, false);
+  const order = scope.load(Int32Array, address, gains.length);
+  release();
+  return order.filter((place) => gains[place] > 0);
+}
+
+/** Goes through some rows, and lists up to `most` that are more than `reach` from those before. */
+export function* keepApart(
+  scope: Scope,
+  points: Points,
+  rows: Float64Array,
+  reach: number,
+  most = Infinity,
+): Work<Int32Array> {
+  const { cols } = points;
+  const count = rows.length / cols;
+  const room = Math.min(count, most);
+  const release = scope.mark();
+  const panels = scope.zeros(8 * (room + 8) * cols);
+  const task = scope.struct(ThinningTask, {
+    source: storeMatrix(scope, rows, cols),
+    reach,
+    kept: scope.struct(PointPanels, { ...points.state.fields, panels, weights: 0, rows: 0 }),
+    places: scope.allocate(4 * room),
+    most: room,
+    eight: scope.allocate(64),
+  });
+  const step = chunkSize(room * cols);
+  let kept = 0;
+  for (let begin = 0; begin < count && kept < room; begin += step) {
+    kept = scope.call(thinRows, task, begin, Math.min(begin + step, count));
+    yield;
+  }
+  const places = scope.load(Int32Array, task.fields.places, kept);
+  release();
+  return places;
+}
+
+export class Trials {
+  /** `caps` has each padded row's present distance, which a trial must beat to win the row. */
+  constructor(
+    private readonly scope: Scope,
+    readonly points: Points,
+    readonly caps: number,
+  ) {}
+
+  *score(centres: Float64Array): Work<Scored> {
+    return { centres, gains: yield* this.sweep(centres, false) };
+  }
+
+  /** The mean of the rows that each trial wins in 'l2'. */
+  means(centres: Float64Array): Work<Float64Array> {
+    return this.sweep(centres, true);
+  }
+
+  /** Moves each trial again and again, until that gains nothing: its rows then no longer change. */
+  *settle(start: Scored, move: (centres: Float64Array) => Work<Float64Array>): Work<Scored> {
+    const { cols } = this.points;
+    const [centres, gains] = [start.centres.slice(), start.gains.slice()];
+    for (let moving = [...gains.keys()]; moving.length > 0;) {
+      const next = yield* this.score(yield* move(copyRows(centres, cols, moving)));
+      moving = moving.filter((trial, i) => {
+        const rise = next.gains[i] - gains[trial];
+        if (rise < 0) return false;
+        centres.set(next.centres.subarray(i * cols, (i + 1) * cols), trial * cols);
+        gains[trial] = next.gains[i];
+        return rise > ROUNDING * gains[trial];
+      });
+    }
+    return { centres, gains };
+  }
+
+  private *sweep(centres: Float64Array, findsMeans: boolean): Work<Float64Array> {
+    const { scope, points, caps } = this;
+    const count = centres.length / points.cols;
+    const release = scope.mark();
+    const [gains, masses] = [scope.allocate(8 * count), scope.allocate(8 * count)];
+    const means = findsMeans ? scope.allocate(8 * centres.length) : 0;
+    const trials = scope.store(Float64Array, centres);
+    const task = scope.struct(TrialTask, {
+      points: points.state,
+      caps,
+      trials,
+      gains,
+      means,
+      masses,
+    });
+    const cost = points.rows * (4 * points.cols + 8) * (findsMeans ? 2 : 1);
+    // Long chunks use each block of rows for several trials while it is in cache.
+    yield job(scoreTrials, task, count, cost, chunkSize(cost / 16));
+    const result = scope.load(Float64Array, means || gains, means ? centres.length : count);
+    release();
+    return result;
+  }
+}

@@ -1,0 +1,140 @@
+// The state of competitive learning, and an epoch of it, a row or a batch at a time.
+
+import { type DenseMatrix, allocateMatrix, valuesOf } from '../../core/data/dense.js';
+import { indexRange, pickRows } from '../../core/data/rows.js';
+import {
+  competeInTurn,
+  measurePrototypes,
+  pullPrototypes,
+  replayWins,
+} from '../../generated/kernel-kmeans.js';
+import {
+  Competition,
+  Matrix,
+  Operand,
+  PrototypeMeasureTask,
+  PrototypePullTask,
+} from '../../generated/structs.js';
+import { Clusters } from '../../kmeans/clusters.js';
+import type { FeatureSpace } from '../../core/linalg/feature-space.js';
+import { linesOf, productOf } from '../../core/linalg/product.js';
+import { type Work, chunkSize, job } from '../../core/runtime/job.js';
+import { inSteps } from '../../core/runtime/slices.js';
+import type { Struct } from '../../core/runtime/struct.js';
+import { addTerms, pickWinners, zeroMatrix } from './prototypes.js';
+
+/** The learning rate after this many steps of the epoch. It falls geometrically. */
+export type Schedule = (steps: number) => number;
+
+export class Competitors {
+  readonly state: Struct<Competition>;
+  /** Over the rows in exact KCL. Otherwise they are the prototypes' features. */
+  readonly coefficients: DenseMatrix;
+  private readonly measuring: Struct<PrototypeMeasureTask>;
+
+  /** `lines` is the kernel matrix if `exact`, or else the rows' features. */
+  constructor(
+    private readonly space: FeatureSpace,
+    lines: DenseMatrix,
+    private readonly k: number,
+    exact: boolean,
+  ) {
+    const { scope, rows, diagonal } = space;
+    const { cols } = lines.fields;
+    const [prototypes, oldPrototypes] = [zeroMatrix(scope, k, cols), zeroMatrix(scope, k, cols)];
+    this.coefficients = exact ? zeroMatrix(scope, k, cols) : prototypes;
+    this.state = scope.struct(Competition, {
+      lines,
+      exact,
+      prototypes,
+      operand: scope.struct(Operand, linesOf(prototypes, true).operand),
+      diagonal,
+      squares: scope.allocate(8 * k),
+      counts: scope.zeros(8 * k),
+      order: scope.allocate(4 * rows),
+      winners: exact ? scope.allocate(4 * rows) : 0,
+      rates: exact ? scope.allocate(8 * rows) : 0,
+      line: scope.allocate(8 * cols),
+      products: scope.allocate(8 * k),
+    });
+    this.measuring = scope.struct(PrototypeMeasureTask, {
+      state: this.state,
+      coefficients: this.coefficients,
+      oldCoefficients: exact ? zeroMatrix(scope, k, cols) : oldPrototypes,
+      oldPrototypes,
+      shifts: scope.allocate(8 * k),
+    });
+  }
+
+  /** Each prototype starts as the mean of its rows, which count as wins. */
+  *start(labels: Int32Array): Work {
+    const { scope, rows } = this.space;
+    const { lines, exact, prototypes, counts } = this.state.fields;
+    const sizes = scope.view(Float64Array, counts, this.k);
+    labels.forEach((c) => sizes[c]++);
+    const factors = new Float64Array(rows).map((_, row) => 1 / sizes[labels[row]]);
+    if (exact) {
+      const coefficients = valuesOf(scope, this.coefficients);
+      labels.forEach((c, row) => (coefficients[c * rows + row] = factors[row]));
+    }
+    yield* addTerms(
+      scope,
+      lines,
+      { lines: indexRange(0, rows), owners: labels, factors },
+      prototypes,
+    );
+    yield* this.measure();
+  }
+
+  setOrder(order: Int32Array): void {
+    this.space.scope.view(Int32Array, this.state.fields.order, order.length).set(order);
+  }
+
+  *stepByRows(rateAfter: Schedule): Work {
+    const { scope, rows } = this.space;
+    const { lines, exact } = this.state.fields;
+    const cooling = rateAfter(1) / rateAfter(0);
+    const step = chunkSize(4 * lines.fields.cols * (exact ? 2 : this.k + 3) + 20 * this.k);
+    yield* inSteps(rows, step, (first, end) => {
+      scope.call(competeInTurn, this.state, first, end, rateAfter(first), cooling);
+    });
+    if (exact) scope.call(replayWins, this.state, this.coefficients);
+  }
+
+  *stepByBatches(rateAfter: Schedule, batchSize: number): Work {
+    const { space, state, k } = this;
+    const { scope, rows } = space;
+    const { lines, prototypes, order, squares, counts } = state.fields;
+    for (let first = 0; first < rows; first += batchSize) {
+      const release = scope.mark();
+      const count = Math.min(batchSize, rows - first);
+      const picks = order + 4 * first;
+      const all = scope.struct(Matrix, { data: space.diagonal, rows, cols: 1, wide: true });
+      const diagonal = (yield* pickRows(scope, all, picks, count)).fields.data;
+      const batch = yield* pickRows(scope, lines, picks, count);
+      const products = yield* productOf(scope, prototypes, batch, { transposeRight: true });
+      const clusters = new Clusters(scope, count, k, 0);
+      const { labels, membership } = clusters;
+      const costs = allocateMatrix(scope, count, 1).fields.data;
+      yield* pickWinners(space, { products, diagonal, squares, scales: 0, counts, labels, costs });
+      clusters.empty();
+      clusters.listMoves(0, count);
+      const rate = rateAfter(first + count);
+      const task = scope.struct(PrototypePullTask, { state, batch, membership, rate });
+      yield job(pullPrototypes, task, k, 4 * lines.fields.cols * (count / k + 2));
+      release();
+    }
+  }
+
+  /** Recomputes the squared lengths against drift. Returns the summed squared movement since last time. */
+  *measure(): Work<number> {
+    const { measuring, k } = this;
+    yield job(measurePrototypes, measuring, k, 16 * this.coefficients.fields.cols);
+    const shifts = this.space.scope.view(Float64Array, measuring.fields.shifts, k);
+    return shifts.reduce((sum, shift) => sum + Math.abs(shift));
+  }
+
+  read(name: 'squares' | 'counts'): Float64Array {
+    return this.space.scope.load(Float64Array, this.state.fields[name], this.k);
+  }
+}

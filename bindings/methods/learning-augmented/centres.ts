@@ -1,0 +1,165 @@
+// The centres of labelled groups, for each of several error rates.
+
+import type { DenseMatrix } from '../../core/data/dense.js';
+import {
+  MEDIAN_HEADER,
+  countOpenMedians,
+  findTightRuns,
+  rankFromPicks,
+  startMedians,
+  stepMedians,
+} from '../../generated/learning-augmented.js';
+import { ClippedMedianTask, LabelGroups, TightRunTask } from '../../generated/structs.js';
+import { type Partition, sortByCluster } from '../../kmeans/labels.js';
+import type { LloydOutcome } from '../../kmeans/lloyd.js';
+import { Random } from '../../core/linalg/random.js';
+import { type Work, job } from '../../core/runtime/job.js';
+import type { Scope } from '../../core/runtime/scope.js';
+import type { Struct } from '../../core/runtime/struct.js';
+
+/** The share of a call's progress that finding the centres stands for. */
+export const CENTRES_SHARE = 0.7;
+
+const MOST_ROUNDS = 64;
+const MOST_SEARCH_ROUNDS = 8;
+
+export interface Candidate extends LloydOutcome {
+  alpha: number;
+  centres: Float64Array;
+}
+
+export interface MedianSettings {
+  rounds?: number | undefined;
+  failureProbability: number;
+  maxIterations: number;
+  tolerance: number;
+  seed: number;
+}
+
+export function groupRows(
+  scope: Scope,
+  rows: DenseMatrix,
+  partition: Partition,
+): Struct<LabelGroups> {
+  const { sizes } = partition;
+  const starts = [0];
+  for (const size of sizes) starts.push(starts[starts.length - 1] + size);
+  return scope.struct(LabelGroups, {
+    rows,
+    k: sizes.length,
+    members: sortByCluster(scope, partition),
+    starts: scope.store(Int32Array, starts),
+    largest: sizes.reduce((a, b) => Math.max(a, b)),
+  });
+}
+
+/** Algorithm 1. One sort of each column of each group serves every rate. */
+export function* trimmedMeans(
+  scope: Scope,
+  groups: Struct<LabelGroups>,
+  alphas: number[],
+): Work<Candidate[]> {
+  const { k, largest } = groups.fields;
+  const length = k * groups.fields.rows.fields.cols;
+  const centres = scope.allocate(8 * length * alphas.length);
+  const task = scope.struct(TightRunTask, {
+    groups,
+    alphas: scope.store(Float64Array, alphas),
+    count: alphas.length,
+    centres,
+  });
+  yield job(findTightRuns, task, length, 200 * largest + 100 * alphas.length);
+  return alphas.map((alpha, i) => {
+    return {
+      alpha,
+      centres: scope.load(Float64Array, centres + 8 * length * i, length),
+      iterations: 1,
+      converged: true,
+    };
+  });
+}
+
+function countRounds(alpha: number, k: number, most: number, settings: MedianSettings): number {
+  // With nothing clipped, every pick gives the same median.
+  if (alpha === 0) return 1;
+  const proven = Math.ceil((2 / (1 - 2 * alpha)) * Math.log((2 * k) / settings.failureProbability));
+  return settings.rounds ?? Math.min(proven, most);
+}
+
+/** Each group keeps the median whose sum of distances, over its own clipped rows, is the least. */
+function keepBetter(
+  scope: Scope,
+  task: Struct<ClippedMedianTask>,
+  best: Candidate & { costs: Float64Array },
+): void {
+  const { searches, searchBytes, groups } = task.fields;
+  const { cols } = groups.fields.rows.fields;
+  const values = scope.view(Float64Array, searches, (groups.fields.k * searchBytes) / 8);
+  best.costs.forEach((cost, group) => {
+    const start = (group * searchBytes) / 8;
+    if (values[start] > cost) return;
+    best.costs[group] = values[start];
+    const point = start + MEDIAN_HEADER / 8;
+    best.centres.set(values.subarray(point, point + cols), group * cols);
+  });
+}
+
+/** Algorithm 2. A round's picks, and the sorted distances from them, serve every rate. */
+export function* clippedMedians(
+  scope: Scope,
+  groups: Struct<LabelGroups>,
+  alphas: number[],
+  settings: MedianSettings,
+): Work<Candidate[]> {
+  const { k, largest, members } = groups.fields;
+  const { rows, cols } = groups.fields.rows.fields;
+  const searchBytes = MEDIAN_HEADER + 16 * (cols + (cols % 2));
+  const task = scope.struct(ClippedMedianTask, {
+    groups,
+    picks: scope.allocate(4 * k),
+    squares: scope.allocate(8 * rows),
+    sorted: scope.allocate(8 * rows),
+    alpha: 0,
+    kept: scope.allocate(4 * rows),
+    tolerance: settings.tolerance,
+    searches: scope.allocate(k * searchBytes),
+    searchBytes,
+  });
+  const most = alphas.length > 1 ? MOST_SEARCH_ROUNDS : MOST_ROUNDS;
+  const candidates = alphas.map((alpha) => ({
+    alpha,
+    rounds: countRounds(alpha, k, most, settings),
+    centres: new Float64Array(k * cols),
+    costs: new Float64Array(k).fill(Infinity),
+    iterations: 0,
+    converged: true,
+  }));
+  const rounds = candidates.reduce((longest, candidate) => Math.max(longest, candidate.rounds), 0);
+  const random = new Random(settings.seed);
+  const starts = scope.load(Int32Array, groups.fields.starts, k + 1);
+  const passCost = largest * (12 * cols + 80);
+  for (let round = 0; round < rounds; round++) {
+    const listed = scope.view(Int32Array, members, rows);
+    const picks = scope.view(Int32Array, task.fields.picks, k);
+    for (let g = 0; g < k; g++)
+      picks[g] = listed[starts[g] + random.below(starts[g + 1] - starts[g])];
+    yield job(rankFromPicks, task, k, passCost + 200 * largest);
+    for (const candidate of candidates.filter((other) => round < other.rounds)) {
+      task.set('alpha', candidate.alpha);
+      yield job(startMedians, task, k, passCost);
+      // The first pass only costs the mean; each later one costs a step.
+      for (
+        let step = 0;
+        step <= settings.maxIterations && scope.call(countOpenMedians, task);
+        step++
+      ) {
+        yield job(stepMedians, task, k, passCost);
+        candidate.iterations = Math.max(candidate.iterations, step);
+      }
+      candidate.converged &&= scope.call(countOpenMedians, task) === 0;
+      keepBetter(scope, task, candidate);
+    }
+    scope.report('estimating', round + 1, (CENTRES_SHARE * (round + 1)) / rounds);
+  }
+  return candidates;
+}

@@ -1,0 +1,80 @@
+// The matrix U that palm4MSA approximates, under the loss sum of r_i c_j (U - V)_ij^2.
+
+import { LINE_LANES } from '../../generated/quick-means.js';
+import type { Work } from '../../core/runtime/job.js';
+import type { Scope } from '../../core/runtime/scope.js';
+
+export function padded(length: number): number {
+  return LINE_LANES * Math.ceil(length / LINE_LANES);
+}
+
+export function panelBytes(rows: number, cols: number): number {
+  return 8 * padded(rows) * padded(cols);
+}
+
+function placeInPanels(height: number, row: number, column: number): number {
+  const lane = column % LINE_LANES;
+  return (column - lane) * height + row * LINE_LANES + lane;
+}
+
+/** It is never taller than wide: a tall matrix is loaded transposed. */
+export class Target {
+  /** The addresses of r and c, and of diag(r) U diag(c) and its transpose as panels. */
+  readonly rowWeights: number;
+  readonly columnWeights: number;
+  readonly weighted: number;
+  readonly transposed: number;
+  /** The loss of V = 0. */
+  total = 0;
+  largestRowWeight = 1;
+  largestColumnWeight = 1;
+
+  constructor(
+    private readonly scope: Scope,
+    readonly rows: number,
+    readonly cols: number,
+  ) {
+    this.rowWeights = scope.zeros(8 * padded(rows));
+    this.columnWeights = scope.zeros(8 * padded(cols));
+    this.weighted = scope.zeros(panelBytes(rows, cols));
+    this.transposed = scope.zeros(panelBytes(rows, cols));
+  }
+
+  /** `values` is row-major, and `weights` has one for each of its rows. */
+  *load(values: Float64Array, transpose: boolean, weights?: Float64Array): Work {
+    const { scope, rows, cols } = this;
+    const r = (!transpose && weights) || new Float64Array(rows).fill(1);
+    const c = (transpose && weights) || new Float64Array(cols).fill(1);
+    scope.view(Float64Array, this.rowWeights, rows).set(r);
+    scope.view(Float64Array, this.columnWeights, cols).set(c);
+    this.largestRowWeight = r.reduce((a, b) => Math.max(a, b));
+    this.largestColumnWeight = c.reduce((a, b) => Math.max(a, b));
+    this.total = 0;
+    for (let i = 0; i < rows; i++) {
+      this.total += this.loadRow(i, values, transpose, r[i], c);
+      if (i % 16 === 15) yield;
+    }
+  }
+
+  private loadRow(
+    i: number,
+    values: Float64Array,
+    transpose: boolean,
+    weight: number,
+    c: Float64Array,
+  ): number {
+    const { scope, rows, cols } = this;
+    const [height, width] = [padded(rows), padded(cols)];
+    const weighted = scope.view(Float64Array, this.weighted, height * width);
+    const transposed = scope.view(Float64Array, this.transposed, height * width);
+    let total = 0;
+    for (let j = 0; j < cols; j++) {
+      const value = values[transpose ? j * rows + i : i * cols + j];
+      const product = weight * c[j] * value;
+      weighted[placeInPanels(height, i, j)] = product;
+      transposed[placeInPanels(width, j, i)] = product;
+      total += product * value;
+    }
+    return total;
+  }
+}

@@ -1,0 +1,132 @@
+// Modified SOMs of many small images at once, one to a thread.
+
+import { type DenseMatrix, allocateMatrix } from '../../core/data/dense.js';
+import { isCount } from '../../core/data/input.js';
+import { SKETCH_COLS, sketchImages } from '../../generated/som.js';
+import { ImageSketch, ImageSketchTask } from '../../generated/structs.js';
+import { isListOf } from '../../core/model/fields.js';
+import { type Job, job } from '../../core/runtime/job.js';
+import {
+  type Checked,
+  type Rule,
+  flag,
+  oneOf,
+  realNumber,
+  rule,
+  wholeNumber,
+  withDefault,
+} from '../../core/runtime/options.js';
+import type { Scope } from '../../core/runtime/scope.js';
+import type { Struct } from '../../core/runtime/struct.js';
+import {
+  betaRule,
+  choices,
+  familyRates,
+  familyRules,
+  makeFamilies,
+  makeSearch,
+  roundsRule,
+  spreadRule,
+} from './families.js';
+import { allocateNeurons, falloffAt, trainingRules } from './network.js';
+
+export type Sketch = Struct<ImageSketch>;
+
+/** The sketches in one job: enough for every thread, and little memory. */
+export const SKETCH_BATCH = 64;
+
+const MOST_SCREEN_CHOICES = 8;
+const MOST_IMAGE_SIDE = 1024;
+
+/** The options that a classifier needs again to predict, and so saves. */
+export function recognitionRules() {
+  return {
+    screenBeta: withDefault(choices(betaRule(), MOST_SCREEN_CHOICES), [0.01, 0.16, 0.31]),
+    screenRounds: withDefault(choices(roundsRule(), MOST_SCREEN_CHOICES), [5, 6]),
+    score: withDefault(oneOf(['one-sided', 'two-sided'] as const), 'one-sided'),
+    minLuminance: withDefault(realNumber(0, 1), 0.5),
+    dropBackground: withDefault(flag(), true),
+    spread: withDefault(spreadRule(), 1.5),
+    ...familyRules(),
+    ...trainingRules(),
+    maxIterations: withDefault(wholeNumber(0, 100), 5),
+  };
+}
+
+export function shapeRule(): Rule<[height: number, width: number]> {
+  const isSide = (side: unknown) => isCount(side) && side >= 1 && side <= MOST_IMAGE_SIDE;
+  return rule(`[height, width], each from 1 to ${MOST_IMAGE_SIDE}`, (value) =>
+    isListOf(value, 2, isSide),
+  );
+}
+
+export interface Recognition extends Checked<ReturnType<typeof recognitionRules>> {
+  shape: [height: number, width: number];
+  white: number;
+}
+
+export class Sketcher {
+  private readonly task: Struct<ImageSketchTask>;
+  private readonly parents: number;
+
+  /** Every sketch gets room for `mostRounds`. */
+  constructor(
+    private readonly scope: Scope,
+    private readonly images: DenseMatrix,
+    private readonly settings: Recognition,
+    mostRounds: number,
+  ) {
+    const {
+      shape,
+      white,
+      dropBackground,
+      minLuminance,
+      spread,
+      linkLimit,
+      maxIterations: epochs,
+    } = settings;
+    const rates = Array.from({ length: epochs }, (_, i) => [
+      ...familyRates(settings, falloffAt(settings, i + 1, epochs)),
+    ]);
+    this.parents = 2 ** mostRounds;
+    this.task = scope.struct(ImageSketchTask, {
+      images,
+      width: shape[1],
+      white,
+      dropBackground,
+      minLuminance,
+      spread,
+      linkLimit,
+      epochs,
+      rates: scope.store(Float64Array, rates.flat()),
+      rateCount: rates[0]?.length ?? 0,
+      sketches: scope.allocate(4 * SKETCH_BATCH),
+    });
+  }
+
+  private get mostNeurons(): number {
+    return this.parents * (this.settings.children + 1);
+  }
+
+  /** A sketch that has seen no image. */
+  open(beta: number, rounds: number): Sketch {
+    const { scope, mostNeurons } = this;
+    const points = allocateMatrix(scope, this.images.fields.cols + mostNeurons, SKETCH_COLS);
+    return scope.struct(ImageSketch, {
+      image: 0,
+      network: makeFamilies(scope, points, this.parents, this.settings),
+      search: makeSearch(scope, points, { beta, mergeFactor: beta, rounds }),
+      bright: allocateNeurons(scope, mostNeurons, SKETCH_COLS),
+    });
+  }
+
+  /** Shows each of up to `SKETCH_BATCH` sketches its `image`. */
+  learning(sketches: Sketch[]): Job {
+    const { scope, task } = this;
+    scope
+      .view(Uint32Array, task.fields.sketches, sketches.length)
+      .set(sketches.map(({ address }) => address));
+    const cost = 4 * this.images.fields.cols * (task.fields.epochs + 1) * (this.mostNeurons + 100);
+    return job(sketchImages, task, sketches.length, cost);
+  }
+}

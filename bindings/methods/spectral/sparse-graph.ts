@@ -1,0 +1,89 @@
+// Laplacians whose memory is linear in their edges.
+
+import type { DenseMatrix } from '../../core/data/dense.js';
+import {
+  type SparseMatrix,
+  canonicalize,
+  countEntries,
+  inRowSlices,
+} from '../../core/data/sparse.js';
+import { searchNeighbors } from '../../core/distance/neighbors.js';
+import { countEdges, placeEdges, weighNeighbors } from '../../generated/spectral.js';
+import { EdgesTask, SparseMatrix as Layout, Matrix } from '../../generated/structs.js';
+import { exponentiate } from '../../core/linalg/exp.js';
+import { multiplySparse } from '../../core/linalg/sparse-product.js';
+import { type Work, job } from '../../core/runtime/job.js';
+import type { Scope } from '../../core/runtime/scope.js';
+import { type Laplacian, makeForest, readGraph, storeScaling } from './laplacian.js';
+
+/** A row's farthest neighbour weighs exp(-DECAY), and one at no distance weighs 1. */
+const DECAY = 3;
+
+/** An edge is stored once as it is given, and twice in the Laplacian, which is then sorted. */
+export const EDGE_BYTES = 12 + 2 * 20;
+
+/** Edges from each row to its nearest, under a Gaussian as wide as that row's neighbourhood. */
+export function* neighborEdges(
+  scope: Scope,
+  matrix: DenseMatrix,
+  count: number,
+  report: (fraction: number) => void,
+): Work<SparseMatrix> {
+  const { rows } = matrix.fields;
+  const indptr = scope.allocate(4 * (rows + 1));
+  const starts = scope.view(Int32Array, indptr, rows + 1);
+  for (let row = 0; row <= rows; row++) starts[row] = row * count;
+  const shape = { indptr, rows, cols: rows, wide: true };
+  if (count === 0) return scope.struct(Layout, { data: indptr, indices: indptr, ...shape });
+  const search = yield* searchNeighbors(scope, matrix, matrix, count, report);
+  const { indices, distances: data } = search.fields;
+  const weights = scope.struct(Matrix, { data, rows, cols: count, wide: true });
+  yield job(weighNeighbors, weights, rows, 20 * count);
+  yield* exponentiate(scope, weights, -DECAY);
+  return scope.struct(Layout, { data, indices, ...shape });
+}
+
+/** The Laplacian of the mean of `edges`, divided by `unit`, and its transpose. */
+export function* sparseLaplacian(
+  scope: Scope,
+  edges: SparseMatrix,
+  normalized: boolean,
+  unit = 1,
+): Work<Laplacian> {
+  const { rows } = edges.fields;
+  const cursors = scope.zeros(4 * (rows + 1));
+  const sums = { degrees: scope.zeros(8 * rows), parents: makeForest(scope, rows), unit };
+  const task = scope.struct(EdgesTask, { edges, cursors, ...sums });
+  yield* inRowSlices(scope, edges, (begin, end) => scope.call(countEdges, task, begin, end));
+  const graph = readGraph(scope, rows, sums);
+  yield;
+  const { diagonal, scales } = storeScaling(scope, graph, normalized);
+  yield;
+
+  const starts = scope.view(Int32Array, cursors, rows + 1);
+  for (let row = 0, place = 0; row <= rows; row++) {
+    const count = starts[row] + 1;
+    starts[row] = place;
+    place += count;
+  }
+  const entries = starts[rows];
+  const matrix = scope.struct(Layout, {
+    indptr: scope.store(Int32Array, starts.slice()),
+    indices: scope.allocate(4 * entries),
+    data: scope.allocate(8 * entries),
+    rows,
+    cols: rows,
+    wide: true,
+  });
+  yield* inRowSlices(scope, edges, (begin, end) =>
+    scope.call(placeEdges, task, diagonal, scales, matrix, begin, end),
+  );
+  yield* canonicalize(scope, matrix, 'data');
+  return {
+    ...graph,
+    normalized,
+    size: rows,
+    cost: 6 * countEntries(scope, matrix),
+    apply: (block, out) => multiplySparse(scope, matrix, block, out),
+  };
+}

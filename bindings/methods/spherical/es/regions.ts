@@ -1,0 +1,78 @@
+// The centres, cut at the two thresholds (assembly/methods/spherical/regions.ts), and the scan over them.
+
+import { countEntries } from '../../../core/data/sparse.js';
+import { Postings, scoreCost } from '../../../core/distance/postings.js';
+import { countPeaks, filterRows, splitCentres } from '../../../generated/spherical.js';
+import {
+  CentreRegions,
+  EsFilter,
+  SparseMatrix,
+  SparseSet,
+  SparseSpace,
+} from '../../../generated/structs.js';
+import type { SparseProblem } from '../../../kmeans/sparse/problem.js';
+import { GrowingBlock } from '../../../core/runtime/growing.js';
+import { type Job, type Work, job } from '../../../core/runtime/job.js';
+import type { Struct } from '../../../core/runtime/struct.js';
+import { rowsByCluster } from './order.js';
+
+export interface Thresholds {
+  /** This many of the most frequent columns are bounded: D - t in the paper. */
+  frequentTerms: number;
+  /** In those columns, a centre's values below this are left out of the index. */
+  valueThreshold: number;
+}
+
+export class RegionFilter {
+  readonly task: Struct<EsFilter>;
+  private readonly postings: Postings;
+  private readonly storage: GrowingBlock;
+
+  /** `costs` are those of a scan that prunes, or 0 to filter without pruning. */
+  constructor(
+    private readonly problem: SparseProblem,
+    ranks: number,
+    costs: number,
+  ) {
+    const { scope, space, centres, labels, k } = problem;
+    const indptr = scope.zeros(4 * (k + 1));
+    const peaks = scope.struct(SparseMatrix, { ...centres.fields, indptr, wide: false });
+    const peakSet = scope.struct(SparseSet, { matrix: peaks, squares: 0, directories: 0 });
+    const peakSpace = scope.struct(SparseSpace, { ...space.fields, centres: peakSet });
+    const fields = { centres, ranks, frequent: 0, threshold: 0, peaks, bases: 0 };
+    const regions = scope.struct(CentreRegions, fields);
+    this.postings = new Postings(scope, peakSpace);
+    this.storage = new GrowingBlock(scope);
+    const { index } = this.postings;
+    const shifts = costs && problem.shifts;
+    const order = scope.allocate(4 * problem.data.rows);
+    this.task = scope.struct(EsFilter, { space, regions, index, order, labels, costs, shifts });
+  }
+
+  /** Cuts and indexes the centres as they are now. */
+  *build({ frequentTerms, valueThreshold }: Thresholds): Work {
+    const { scope, centres, k } = this.problem;
+    const { regions, shifts } = this.task.fields;
+    const { peaks } = regions.fields;
+    const length = countEntries(scope, centres) / k;
+    regions.set('frequent', frequentTerms);
+    regions.set('threshold', valueThreshold);
+    yield job(countPeaks, regions, k, 20 * length + 50);
+    const indptr = scope.view(Int32Array, peaks.fields.indptr, k + 1);
+    for (let centre = 0; centre < k; centre++) indptr[centre + 1] += indptr[centre];
+    const entries = indptr[k];
+    const address = this.storage.reserve(8 * entries + 4 * k * frequentTerms);
+    peaks.set('data', address);
+    peaks.set('indices', address + 4 * entries);
+    regions.set('bases', address + 8 * entries);
+    yield job(splitCentres, regions, k, 40 * length + 2 * frequentTerms + 50);
+    yield* this.postings.build(shifts);
+  }
+
+  /** Brings the labels of the last assignment up to date. */
+  filtering(): Job {
+    const { scope, space, data, k } = this.problem;
+    scope.view(Int32Array, this.task.fields.order, data.rows).set(rowsByCluster(this.problem));
+    return job(filterRows, this.task, data.rows, scoreCost(scope, space, k));
+  }
+}

@@ -1,0 +1,39 @@
+// The columns in order of document frequency. They keep their numbers, so sums keep their bits.
+
+import { inRowSlices } from '../../../core/data/sparse.js';
+import { countDocuments, hasNegative } from '../../../generated/csr.js';
+import type { SparseProblem } from '../../../kmeans/sparse/problem.js';
+import type { Work } from '../../../core/runtime/job.js';
+import { orderByKey } from './order.js';
+
+export interface RankedTerms {
+  /** Per column: the rows that have it. */
+  documents: Int32Array;
+  /** The columns, most frequent first. */
+  order: Int32Array;
+  /** The address of each column's place in `order`, int32. */
+  ranks: number;
+}
+
+export function* isSigned({ scope, data: { matrix } }: SparseProblem): Work<boolean> {
+  let signed = false;
+  yield* inRowSlices(scope, matrix, (begin, end) => {
+    signed ||= Boolean(scope.call(hasNegative, matrix, begin, end));
+  });
+  return signed;
+}
+
+export function* rankTerms({ scope, data: { matrix } }: SparseProblem): Work<RankedTerms> {
+  const { rows, cols } = matrix.fields;
+  const address = scope.zeros(4 * cols);
+  yield* inRowSlices(scope, matrix, (begin, end) =>
+    scope.call(countDocuments, matrix, begin, end, address),
+  );
+  const documents = scope.load(Int32Array, address, cols);
+  const lacking = documents.map((count) => rows - count);
+  yield;
+  const order = orderByKey(lacking, rows + 1);
+  const ranks = scope.view(Int32Array, address, cols);
+  for (let rank = 0; rank < cols; rank++) ranks[order[rank]] = rank;
+  return { documents, order, ranks: address };
+}

@@ -1,0 +1,162 @@
+// The silhouette (Rousseeuw, 1987), from the upper triangle of the distances, a block at a time.
+
+import { type Dataset, loadDataset } from '../../core/data/dataset.js';
+import { allocateMatrix } from '../../core/data/dense.js';
+import { type DenseData, describeDense } from '../../core/data/input.js';
+import { foldColumns, foldRows, shiftRows, sumSilhouettes } from '../../generated/scores.js';
+import { ShiftedRows, SilhouetteTask } from '../../generated/structs.js';
+import { multiply } from '../../core/linalg/product.js';
+import { Random } from '../../core/linalg/random.js';
+import { reshaped } from '../../core/linalg/vectors.js';
+import { type Method, defineMethod } from '../../core/runtime/driver.js';
+import { type Work, job } from '../../core/runtime/job.js';
+import {
+  checkOptions,
+  optional,
+  runRules,
+  wholeNumber,
+  withDefault,
+} from '../../core/runtime/options.js';
+import type { RunOptions, Scope } from '../../core/runtime/scope.js';
+import type { Struct } from '../../core/runtime/struct.js';
+import {
+  type Labels,
+  type Partition,
+  encodeLabels,
+  requireSplit,
+  sortByCluster,
+} from '../../kmeans/labels.js';
+
+const BLOCK_ROWS = 512;
+const CHUNK_COLUMNS = 128;
+
+/** Float32 products pay for wide rows, and their rounding averages out over many pairs. */
+const LEAST_NARROW_COLS = 64;
+const LEAST_NARROW_ROWS = 2048;
+
+/** Cancellation may cost a square 16 of float64's bits, or 4 of float32's. The floor is underflow. */
+const WIDE_LIMITS = { leastShare: 2 ** -16, floor: 2 ** -900 };
+const NARROW_LIMITS = { leastShare: 2 ** -4, floor: 2 ** -90 };
+
+export interface SilhouetteOptions extends RunOptions {
+  /** Score this many random rows among themselves. Default: all the rows. */
+  sampleSize?: number | undefined;
+  /** Chooses the sample. Default 0. */
+  seed?: number | undefined;
+}
+
+/** The rows to score, or undefined for all of them. */
+export function drawSample(rows: number, size: number, random: Random): Int32Array | undefined {
+  return size < rows ? random.distinct(size, rows).sort() : undefined;
+}
+
+export function partitionOf(labels: Int32Array, sample?: Int32Array): Partition {
+  return encodeLabels(sample?.map((row) => labels[row]) ?? labels, 'labels');
+}
+
+function placeRows(scope: Scope, partition: Partition, sample?: Int32Array) {
+  const places = partition.codes.length;
+  const order = sortByCluster(scope, partition);
+  const [starts, ends] = [scope.allocate(4 * places), scope.allocate(4 * places)];
+  const [rows, first, last] = [order, starts, ends].map((at) => scope.view(Int32Array, at, places));
+  if (sample) rows.set(rows.map((row) => sample[row]));
+  let start = 0;
+  for (const size of partition.sizes) {
+    first.fill(start, start, start + size);
+    last.fill(start + size, start, start + size);
+    start += size;
+  }
+  return { order, starts, ends };
+}
+
+/** `partition` is of the sample, if there is one, and has at least two clusters. */
+export function* measureSilhouette(
+  scope: Scope,
+  { matrix: source, cols, summary }: Dataset,
+  partition: Partition,
+  sample?: Int32Array,
+  report?: (fraction: number) => void,
+): Work<number> {
+  const places = partition.codes.length;
+  const release = scope.mark();
+  const { order, starts, ends } = placeRows(scope, partition, sample);
+  const wide = cols < LEAST_NARROW_COLS || places < LEAST_NARROW_ROWS;
+  const side = Math.min(places, BLOCK_ROWS);
+  const scale = 2 ** -Math.ceil(Math.log2(summary.largest || 1));
+  const [left, right] = [0, 1].map(() => {
+    const [values, norms] = [allocateMatrix(scope, side, cols, wide), scope.zeros(8 * side)];
+    return scope.struct(ShiftedRows, { source, order, first: 0, origin: 0, scale, values, norms });
+  });
+  const distances = allocateMatrix(scope, side, side);
+  const products = wide
+    ? reshaped(scope, distances, side, side)
+    : allocateMatrix(scope, side, side, false);
+  const [running, own, nearest] = [0, 1, 2].map(() => scope.zeros(8 * places));
+  scope.view(Float64Array, nearest, places).fill(Infinity);
+  const limits = wide ? WIDE_LIMITS : NARROW_LIMITS;
+  const sums = { starts, ends, running, own, nearest };
+  const task = scope.struct(SilhouetteTask, {
+    left,
+    right,
+    products,
+    distances,
+    ...limits,
+    ...sums,
+  });
+
+  function* shift(block: Struct<ShiftedRows>, first: number, origin: number): Work<number> {
+    const count = Math.min(side, places - first);
+    block.set('first', first);
+    block.set('origin', origin);
+    block.fields.values.set('rows', count);
+    yield job(shiftRows, block, count, 8 * cols + 50);
+    return count;
+  }
+
+  for (let top = 0; top < places; top += side) {
+    // An origin among the left rows keeps the norms about as small as the distances.
+    const origin = (top + Math.min(top + side, places)) >> 1;
+    const height = yield* shift(left, top, origin);
+    for (let first = top; first < places; first += side) {
+      const width = yield* shift(right, first, origin);
+      for (const block of [products, distances]) {
+        block.set('rows', height);
+        block.set('cols', width);
+      }
+      const operands = [left.fields.values, right.fields.values] as const;
+      yield* multiply(scope, ...operands, products, { transposeRight: true });
+      yield job(foldRows, task, height, width * (30 + cols / 4));
+      if (first > top) yield job(foldColumns, task, width, 8 * height, CHUNK_COLUMNS);
+    }
+    report?.(1 - (1 - (top + height) / places) ** 2);
+  }
+  const score = scope.call(sumSilhouettes, task, places) / places;
+  release();
+  return score;
+}
+
+/** How much nearer rows are to their own cluster than to the next, from -1 to 1. */
+export const silhouette: Method<
+  [data: DenseData, labels: Labels, options?: SilhouetteOptions],
+  number
+> = /* @__PURE__ */ defineMethod((data, labels, given) => {
+  const options = checkOptions('silhouette', given, {
+    sampleSize: optional(wholeNumber(3)),
+    seed: withDefault(wholeNumber(-Infinity), 0),
+    ...runRules(),
+  });
+  const source = describeDense(data, 'data');
+  const whole = encodeLabels(labels, 'labels', source.rows);
+  requireSplit(whole, 'labels');
+  const sample = drawSample(source.rows, options.sampleSize ?? Infinity, new Random(options.seed));
+  const partition = sample ? partitionOf(whole.codes, sample) : whole;
+  requireSplit(partition, 'The labels of the sample (raise sampleSize)');
+  function* work(scope: Scope): Work<number> {
+    const dataset = yield* loadDataset(scope, source);
+    const report = (fraction: number) => scope.report('measuring', 0, fraction);
+    const score = yield* measureSilhouette(scope, dataset, partition, sample, report);
+    scope.report('done', 0, 1);
+    return score;
+  }
+  return { options, work };
+});
