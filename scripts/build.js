@@ -1,17 +1,18 @@
 // Builds bindings/generated/ and dist/.
-//   --kernels  stop after bindings/generated/, which is all that the source and most tests need
+//   --kernels  stop after bindings/generated/, which is all that the source needs
 //   --names    keep Wasm function names, for a profiler
+//   --debug    build only the kernels that check their assertions, in a folder of their own
 
 import { execFileSync } from 'node:child_process';
-import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import v8 from 'node:v8';
 import { build } from 'rolldown';
-import { constantSource, moduleSource, structSources } from './generate-bindings.js';
-import { isRelaxed, listModules, nameOf } from './modules.js';
+import { buildKernels } from './build-kernels.js';
+import { write } from './files.js';
+import { compile } from './kernel-cache.js';
+import { isRelaxed } from './modules.js';
 import {
   EAGER_CHUNK,
   deferredLoading,
@@ -22,8 +23,6 @@ import {
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
-const GENERATED = 'bindings/generated';
-const CACHE = 'node_modules/.cache/centroidal';
 const BUILD_ENTRY = '.cache/build.ts';
 const LIBRARY_ENTRIES = {
   index: 'bindings/index.ts',
@@ -37,78 +36,6 @@ const COMMAND_ENTRIES = {
   'shard-thread': 'bindings/edge/cli/shard-thread.ts',
 };
 const CSV_PARSE = JSON.parse(fs.readFileSync('package.json', 'utf8')).imports['#csv-parse'];
-const names = process.argv.includes('--names');
-
-function write(file, contents) {
-  fs.mkdirSync(path.dirname(file), { recursive: true });
-  fs.writeFileSync(file, contents);
-}
-
-/** The files that `entries` import, directly or not. */
-function sourcesOf(entries) {
-  const files = new Set(entries);
-  for (const file of files) {
-    for (const [, target] of fs.readFileSync(file, 'utf8').matchAll(/from '(\.[^']+)'/g)) {
-      files.add(path.posix.join(path.posix.dirname(file), `${target}.ts`));
-    }
-  }
-  return [...files];
-}
-
-function hashSources(entries, salt = '') {
-  const hash = createHash('sha256').update(salt);
-  const settings = [
-    'asconfig.json',
-    'node_modules/assemblyscript/package.json',
-    'scripts/compile-kernels.js',
-  ];
-  for (const file of [...settings, ...sourcesOf(entries)]) hash.update(fs.readFileSync(file));
-  return hash.digest();
-}
-
-/** The compiler takes seconds, so its output is kept under a hash of its inputs. */
-async function compile(name, entries) {
-  const key = hashSources(entries, `${names} ${process.version}`).toString('hex', 0, 12);
-  const file = `${CACHE}/${name}-${key}`;
-  if (fs.existsSync(file)) return v8.deserialize(fs.readFileSync(file));
-  const { compileKernels, withSharedMemory } = await import('./compile-kernels.js');
-  const compiled = await compileKernels(entries, { names });
-  compiled.sharedBinary = withSharedMemory(compiled.binary);
-  write(`${file}.${process.pid}`, v8.serialize(compiled));
-  fs.renameSync(`${file}.${process.pid}`, file);
-  return compiled;
-}
-
-async function bundleWorker() {
-  const { output } = await build({
-    input: 'bindings/core/runtime/worker.ts',
-    write: false,
-    output: { format: 'iife', minify: true },
-  });
-  return output[0].code;
-}
-
-async function generate(entries, worker) {
-  const files = {
-    worker: constantSource('WORKER_SOURCE', worker),
-    build: constantSource('BUILD', buildNumber),
-  };
-  const structs = new Map();
-  for (const entry of entries) {
-    const name = nameOf(entry);
-    const compiled = await compile(name, [entry]);
-    files[name] = moduleSource(compiled);
-    for (const [struct, layout] of compiled.structs) {
-      if ((structs.get(struct) ?? layout).path !== layout.path) {
-        throw new Error(`Two structs are named ${struct}`);
-      }
-      structs.set(struct, layout);
-    }
-  }
-  Object.assign(files, structSources(structs));
-  fs.rmSync(GENERATED, { recursive: true, force: true });
-  for (const [name, source] of Object.entries(files)) write(`${GENERATED}/${name}.ts`, source);
-}
 
 async function bundle(format, input) {
   // Node parses this build at every start. The other keeps the annotations that bundlers need.
@@ -138,7 +65,7 @@ function exportDirectly(file, name) {
   write(file, `${types.replace('export {};\n', '')}export = ${name};\n`);
 }
 
-async function distribute(entries, worker) {
+async function distribute({ entries, worker, buildNumber }, target) {
   fs.rmSync('dist', { recursive: true, force: true });
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   // Standard output belongs to `npm pack`, which runs this build and prints the tarball's name.
@@ -158,23 +85,22 @@ async function distribute(entries, worker) {
   fs.chmodSync('dist/esm/cli.js', 0o755);
 
   write(BUILD_ENTRY, `export const BUILD: i32 = ${buildNumber};\n`);
-  const whole = await compile('.whole', [
-    ...entries.filter((entry) => !isRelaxed(entry)),
-    BUILD_ENTRY,
-  ]);
+  const whole = await compile(
+    '.whole',
+    [...entries.filter((entry) => !isRelaxed(entry)), BUILD_ENTRY],
+    target,
+  );
   const seen = new Set();
   for (const { name } of whole.functions) {
     if (seen.has(name)) throw new Error(`Two kernel modules export ${name}`);
     seen.add(name);
   }
   write('dist/centroidal.wasm', whole.binary);
-  write('dist/centroidal-threads.wasm', whole.sharedBinary);
+  write('dist/centroidal-threads.wasm', whole.binary.with(whole.sharedFlag, 3));
   write('dist/worker.js', worker);
 }
 
-const entries = listModules();
-// Lets init() refuse a .wasm file whose structs are those of another release.
-const buildNumber = hashSources(entries).readInt32LE();
-const worker = await bundleWorker();
-await generate(entries, worker);
-if (!process.argv.includes('--kernels')) await distribute(entries, worker);
+const given = (flag) => process.argv.includes(flag);
+const target = given('--debug') ? 'debug' : given('--names') ? 'profile' : 'release';
+const kernels = await buildKernels(target);
+if (target !== 'debug' && !given('--kernels')) await distribute(kernels, target);

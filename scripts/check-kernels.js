@@ -9,7 +9,8 @@ const modules = named.length > 0 ? named : listModules();
 const groups = [modules.filter((entry) => !isRelaxed(entry)), modules.filter(isRelaxed)];
 for (const entries of groups.filter((group) => group.length > 0)) {
   let diagnostics = 0;
-  const { error } = await asc.main([...entries, ...flagsFor(entries), '--pedantic', '--noEmit'], {
+  const flags = [...flagsFor(entries, 'debug'), '--pedantic', '--noEmit'];
+  const { error } = await asc.main([...entries, ...flags], {
     stderr: process.stderr,
     reportDiagnostic: () => diagnostics++,
   });

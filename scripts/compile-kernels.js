@@ -1,13 +1,15 @@
 // Compiles AssemblyScript, and reads its exports and structs back from the compiler.
 
+import fs from 'node:fs';
+import path from 'node:path';
 import asc from 'assemblyscript/asc';
 import { CommonFlags, ElementKind } from 'assemblyscript';
+import { digest } from './files.js';
 import { isRelaxed } from './modules.js';
 
 const IMPORT_SECTION = 2;
 const DATA_SECTION = 11;
 const UNSHARED_WITH_MAXIMUM = 1;
-const SHARED_WITH_MAXIMUM = 3;
 
 function describeType(type, structs) {
   const struct = type.getClass();
@@ -81,32 +83,39 @@ function readConstants(binary) {
     .map(([name, { value }]) => ({ name, value }));
 }
 
-export function withSharedMemory(binary) {
-  return binary.with(findSharedFlag(binary), SHARED_WITH_MAXIMUM);
+/** `target` is one of those in asconfig.json. */
+export function flagsFor(entries, target) {
+  return ['--target', target, ...(entries.some(isRelaxed) ? ['--enable', 'relaxed-simd'] : [])];
 }
 
-export function flagsFor(entries) {
-  return entries.some(isRelaxed) ? ['--enable', 'relaxed-simd'] : [];
-}
-
-/** Compiles the entry files into one binary. `names` keeps function names, for a profiler. */
-export async function compileKernels(entries, { names = false } = {}) {
+/** Compiles the entry files into one binary. `sources` has the digest of each file that was read. */
+export async function compileKernels(entries, target) {
   const structs = new Map();
+  const sources = {};
   let binary, functions;
+  function readFile(name, folder) {
+    const file = path.relative('.', path.resolve(folder, name)).replaceAll(path.sep, '/');
+    if (!fs.existsSync(file)) return null;
+    const text = fs.readFileSync(file, 'utf8');
+    sources[file] = digest(text);
+    return text;
+  }
   class Describe {
     afterCompile() {
       functions = entries.flatMap((entry) => describeFunctions(this.program, entry, structs));
     }
   }
-  const flags = ['--outFile', 'kernels.wasm', ...flagsFor(entries), ...(names ? ['--debug'] : [])];
+  const flags = ['--outFile', 'kernels.wasm', ...flagsFor(entries, target)];
   const { error } = await asc.main([...entries, ...flags], {
     stderr: process.stderr,
     transforms: [Describe],
+    readFile,
     writeFile: (_name, contents) => void (binary = contents),
   });
   if (error) throw error;
   return {
     binary,
+    sources,
     functions,
     structs,
     sharedFlag: findSharedFlag(binary),

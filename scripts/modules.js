@@ -3,13 +3,22 @@ import path from 'node:path';
 
 const SUFFIX = '.entry.ts';
 
+/** Stands in for bindings/generated/ in the tests, and nowhere else. */
+export const DEBUG_FOLDER = '.cache/debug-kernels';
+
 /** The entry file of each Wasm binary. */
-export function listModules() {
-  return fs
-    .readdirSync('assembly', { recursive: true })
+export function listModules(folder = 'assembly') {
+  const entries = fs
+    .readdirSync(folder, { recursive: true })
     .filter((file) => file.endsWith(SUFFIX))
-    .map((file) => `assembly/${file.replaceAll(path.sep, '/')}`)
+    .map((file) => `${folder}/${file.replaceAll(path.sep, '/')}`)
     .sort();
+  for (const entry of entries) {
+    const name = nameOf(entry);
+    const first = entries.find((other) => nameOf(other) === name);
+    if (first !== entry) throw new Error(`Two entry files are named ${name}: ${first}, ${entry}`);
+  }
+  return entries;
 }
 
 /** The binary's name, which its file in bindings/generated/ takes. */
