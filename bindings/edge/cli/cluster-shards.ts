@@ -5,7 +5,7 @@ import type { DistributedGeekResult, DistributedKmeansResult } from '../distribu
 import { saveModel } from '../../index.js';
 import type { RecordTable } from '../io/record-table.js';
 import { type TableModel, tableModel } from '../../tools/tables/model.js';
-import type { ClusterFlags } from './cluster.js';
+import type { ClusterFlags } from './cluster-flags.js';
 import { badUsage, optionsOf, readOptionsOf } from './flags.js';
 import { METHODS } from './methods.js';
 import { planOutputs, writeOutputs } from './outputs.js';

@@ -6,10 +6,10 @@ import type { Table } from '../io/table.js';
 import { type Scaling, measureColumns } from '../../core/model/scaling.js';
 import { nearestName } from '../../core/runtime/options.js';
 import { type TableModel, tableModel } from '../../tools/tables/model.js';
+import type { ClusterFlags } from './cluster-flags.js';
 import { clusterShards } from './cluster-shards.js';
 import {
   FILE_HELP,
-  type FitFlags,
   addFitFlags,
   addReadFlags,
   badUsage,
@@ -28,26 +28,7 @@ import { formatClusters, printJson, printLines } from './print.js';
 import { type Clustered, centresOf } from './profile.js';
 import { progress } from './progress.js';
 import { type RecordFit, formatModes, recordSettings, refuseForRecords } from './records.js';
-import {
-  type VocabularyFlags,
-  addVocabularyFlags,
-  countWords,
-  limitVocabulary,
-} from './vocabulary.js';
-
-export interface ClusterFlags extends FitFlags, VocabularyFlags {
-  k?: number;
-  method?: string;
-  algorithm?: string;
-  init?: unknown;
-  refine?: unknown;
-  restarts?: number;
-  labels?: string;
-  out?: string;
-  save?: string;
-  report?: string;
-  redis?: string;
-}
+import { addVocabularyFlags, countWords, limitVocabulary } from './vocabulary.js';
 
 /** Case and hyphens do not matter. */
 function parseMethod(text: string): string {

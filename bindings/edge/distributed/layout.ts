@@ -8,8 +8,7 @@ import type { LeftOut, Table } from '../io/table.js';
 import { CentroidalError } from '../../core/runtime/errors.js';
 import type { Work } from '../../core/runtime/job.js';
 import { flag, optional, rule } from '../../core/runtime/options.js';
-import type { Step } from '../../core/runtime/shards.js';
-import type { Coordinator } from './coordinator.js';
+import type { Shards, Step } from '../../core/runtime/shards.js';
 import { type Reading, gatherNotes, requireSameColumns } from './dense-shards.js';
 import type { ShardFile } from './shard-file.js';
 
@@ -125,9 +124,14 @@ function follows(part: TableReading, { columns = part.columns, ...layout }: Layo
   );
 }
 
+interface ReloadableShards<Rows> extends Shards<Rows> {
+  nameOf(shard: number): string;
+  reload(shard: number, layout: Layout): void;
+}
+
 /** Gives each shard's reading once all agree. Sparse shards may still differ in width. */
 export function* agreeOnLayout<Rows extends { reading: TableReading }>(
-  shards: Coordinator<Rows>,
+  shards: ReloadableShards<Rows>,
 ): Work<{ parts: TableReading[]; report: ReadingReport }> {
   const nameOf = (shard: number) => shards.nameOf(shard);
   let [layout, leftOut]: [Layout, LeftOut[]?] = [{}];

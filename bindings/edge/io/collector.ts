@@ -2,11 +2,23 @@
 
 import { describe } from '../../core/runtime/errors.js';
 import { kindOf, readNumber, readPlain, tidy, unitOf } from './cells.js';
-import type { Grid } from './grid.js';
 import { requireCells } from './limits.js';
-import { type Cell, type Row, invalidFile } from './table.js';
+import { type Cell, type Decimal, type Row, invalidFile } from './table.js';
 
 const TOTAL = /^(grand |sub)?(totals?|sum):?$/i;
+
+/** What it takes to read a grid's cells, and to name them in a message. */
+export interface GridStyle {
+  /** A distinct name for every column. In JSON, later rows can add to them. */
+  names: string[];
+  /** The header's cells as they were written, if there is one. */
+  header?: string[];
+  /** What messages call a row: 'Line' or 'Row'. */
+  unit: string;
+  decimal?: Decimal;
+  /** Whether people edit this format, so that it can end in totals or repeat its header. */
+  isHandMade?: boolean;
+}
 
 export interface Fault {
   line: number;
@@ -45,7 +57,7 @@ export class Collector {
   rows = 0;
   private firstLine = 0;
 
-  constructor(readonly grid: Grid) {
+  constructor(readonly grid: GridStyle) {
     this.widen();
   }
 

@@ -1,7 +1,7 @@
 // The exact Euclidean algorithms for sparse rows, by name.
 
 import type { Work } from '../../core/runtime/job.js';
-import type { KmeansSettings } from '../options.js';
+import type { YinyangOptions } from '../strategies/yinyang.js';
 import type { Strategy } from '../strategy.js';
 import { blockVector, elkan, fastYinyang, hamerly, yinyang } from './bounds.js';
 import type { SparseProblem } from './problem.js';
@@ -21,7 +21,7 @@ export function* makeScan(problem: SparseProblem, style: ScanStyle): Work<Strate
   return scan(problem, style);
 }
 
-export const SPARSE_STRATEGIES: Record<SparseAlgorithm, SparseStrategyMaker<KmeansSettings>> = {
+export const SPARSE_STRATEGIES: Record<SparseAlgorithm, SparseStrategyMaker<YinyangOptions>> = {
   auto: (problem, settings) =>
     SPARSE_STRATEGIES[problem.k < LEAST_CENTRES_TO_PRUNE ? 'lloyd' : 'icp'](problem, settings),
   lloyd: (problem) => makeScan(problem, { name: 'lloyd', allDense: suitsTable(problem) }),

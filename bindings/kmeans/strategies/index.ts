@@ -1,7 +1,6 @@
 // The exact algorithms, by name.
 
 import type { Work } from '../../core/runtime/job.js';
-import type { KmeansSettings } from '../options.js';
 import type { DenseProblem } from '../problem.js';
 import type { Strategy } from '../strategy.js';
 import { auto } from './auto.js';
@@ -12,12 +11,13 @@ import { hamerly } from './hamerly.js';
 import { kdTree } from './kd-tree.js';
 import { lloyd } from './lloyd.js';
 import { marigold } from './marigold.js';
+import type { StrategySettings } from './settings.js';
 import { stepwise } from './stepwise.js';
 import { tileBounds } from './tile-bounds.js';
 import { fastYinyang, yinyang } from './yinyang.js';
 
 /** One whose memory grows faster than the data calls `scope.requireRoom` before anything else. */
-type StrategyMaker = (problem: DenseProblem, settings: KmeansSettings) => Work<Strategy>;
+type StrategyMaker = (problem: DenseProblem, settings: StrategySettings) => Work<Strategy>;
 
 export type KmeansAlgorithm =
   | 'auto'

@@ -10,8 +10,7 @@ import type { Strategy } from '../../kmeans/strategy.js';
 import type { Work } from '../../core/runtime/job.js';
 import { checkOptions } from '../../core/runtime/options.js';
 import { type CosineBoundsAlgorithm, denseBounds, sparseBounds } from './bounds.js';
-import { esFilter } from './es/strategy.js';
-import type { SphericalSettings } from './options.js';
+import { type FilterSettings, esFilter } from './es/strategy.js';
 
 export type SphericalAlgorithm =
   'auto' | 'standard' | 'tile-bounds' | 'mivi' | 'icp' | 'es' | 'es-icp' | CosineBoundsAlgorithm;
@@ -19,13 +18,14 @@ export type SphericalAlgorithm =
 /** With fewer centres, the ES filter saves no more time than estimating its thresholds takes. */
 const LEAST_CENTRES_TO_FILTER = 2000;
 
-type DenseStrategyMaker = (problem: DenseProblem, settings: SphericalSettings) => Work<Strategy>;
+type DenseSettings = { k: number; maxIterations: number };
+type DenseStrategyMaker = (problem: DenseProblem, settings: DenseSettings) => Work<Strategy>;
 
 /** Among unit vectors the nearest has the greatest cosine, so Euclidean algorithms serve. */
 function* euclidean(
   algorithm: KmeansAlgorithm,
   problem: DenseProblem,
-  { k, maxIterations }: SphericalSettings,
+  { k, maxIterations }: DenseSettings,
 ): Work<Strategy> {
   const defaults = checkOptions('kmeans', { k, maxIterations }, kmeansRules());
   const strategy = yield* STRATEGIES[algorithm](problem, defaults);
@@ -49,7 +49,7 @@ function chooseSparse(problem: SparseProblem): SphericalAlgorithm {
   return problem.k < LEAST_CENTRES_TO_PRUNE ? 'mivi' : 'icp';
 }
 
-export const SPARSE_COSINE_STRATEGIES: Record<string, SparseStrategyMaker<SphericalSettings>> = {
+export const SPARSE_COSINE_STRATEGIES: Record<string, SparseStrategyMaker<FilterSettings>> = {
   auto: (problem, settings) => SPARSE_COSINE_STRATEGIES[chooseSparse(problem)](problem, settings),
   standard: (problem) => makeScan(problem, { name: 'standard', allDense: true }),
   mivi: (problem) => makeScan(problem, { name: 'mivi' }),

@@ -5,7 +5,6 @@ import type { SparseProblem } from '../../../kmeans/sparse/problem.js';
 import { scan } from '../../../kmeans/sparse/scan.js';
 import type { Strategy } from '../../../kmeans/strategy.js';
 import type { Work } from '../../../core/runtime/job.js';
-import type { SphericalSettings } from '../options.js';
 import { type Estimate, estimateThresholds } from './estimate.js';
 import { RegionFilter } from './regions.js';
 import { isSigned, rankTerms } from './terms.js';
@@ -13,10 +12,16 @@ import { isSigned, rankTerms } from './terms.js';
 /** The thresholds are estimated after this many updates, and then kept. */
 const ESTIMATES = 2;
 
+/** Each threshold is estimated unless it is given. */
+export interface FilterSettings {
+  frequentTerms: number | undefined;
+  valueThreshold: number | undefined;
+}
+
 /** The bound needs rows without negative values. Others get the same scan without the filter. */
 export function* esFilter(
   problem: SparseProblem,
-  settings: SphericalSettings,
+  settings: FilterSettings,
   prunes: boolean,
 ): Work<Strategy> {
   const { scope, centres, k } = problem;
