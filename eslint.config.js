@@ -31,7 +31,10 @@ export default defineConfig(
   { ignores: ['assembly/**'], rules: { eqeqeq: 'error' } },
   { plugins: { imports } },
   { files: ['**/*.js'], rules: { 'imports/found': 'error' } },
-  { files: ['{assembly,bindings}/**/*.ts'], rules: { 'imports/order': 'error' } },
+  {
+    files: ['{assembly,bindings}/**/*.ts'],
+    rules: { 'imports/order': 'error', 'imports/circles': 'error' },
+  },
   {
     files: ['bindings/**/*.ts'],
     ignores: ['bindings/edge/**'],

@@ -42,3 +42,35 @@ test.each([
 ])('%s counts as an import', async (text) => {
   expect(await complaints('bindings/core/model/a.ts', text)).toEqual(['upward']);
 });
+
+// The text stands in for the file, and all others are read from the disk.
+test.each([
+  ['bindings/core/runtime/errors.ts', './options.js', ['files']],
+  ['bindings/core/runtime/errors.ts', './errors.js', ['files']],
+  ['bindings/kmeans/strategies/index.ts', '../options.js', ['files']],
+  ['bindings/edge/distributed/layout.ts', './coordinator.js', ['files']],
+  ['bindings/load.ts', './index.js', ['files']],
+  ['assembly/core/runtime/lanes.ts', '../data/matrix', ['files']],
+  ['bindings/core/runtime/a.ts', '../data/input.js', ['folders']],
+  ['bindings/core/data/deep/a.ts', '../../model/save.js', ['folders']],
+  ['bindings/tools/text/a.ts', '../tables/model.js', ['folders']],
+  ['bindings/edge/io/a.ts', '../cli/flags.js', ['folders']],
+  ['assembly/core/runtime/a.ts', '../data/matrix', ['folders']],
+  ['bindings/core/runtime/a.ts', './options.js', []],
+  ['bindings/core/new/a.ts', '../model/save.js', []],
+  ['bindings/kmeans/seeding/a.ts', '../fit.js', []],
+])('%s importing %s closes a circle of %j', async (file, target, expected) => {
+  expect(await complaints(file, `import '${target}';`)).toEqual(expected);
+});
+
+test.each([
+  "export type { Rule } from './options.js';",
+  "import type { Rule } from './options.js'; export type Check = Rule<1>;",
+  "export type Check = import('./options.js').Rule<1>;",
+])('%s closes a circle too, and the message shows the way round', async (text) => {
+  const [{ messages }] = await eslint.lintText(text, {
+    filePath: 'bindings/core/runtime/errors.ts',
+  });
+  expect(messages).toHaveLength(1);
+  expect(messages[0].message).toMatch(/errors\.ts > \S+\/options\.ts > \S+\/errors\.ts/);
+});
