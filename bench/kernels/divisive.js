@@ -186,17 +186,13 @@ function rankInJavaScript(values) {
 
 function* setUpRanks(scope) {
   const values = randomVector(30_000).map(Math.abs);
-  const address = scope.store(Float64Array, values);
+  const address = scope.arrayOf(Float64Array, values);
   let ours, plain;
   yield;
   return {
     *wasm() {
       const release = scope.mark();
-      ours = scope.load(
-        Int32Array,
-        yield* rankValues(scope, address, values.length, 0, true),
-        values.length,
-      );
+      ours = scope.load(Int32Array, yield* rankValues(scope, address, 0, true), values.length);
       release();
     },
     javascript: () => (plain = rankInJavaScript(values)),

@@ -117,7 +117,7 @@ export const cases = [
       const matrix = makeMatrix();
       const { data } = yield* startProblem(scope, matrix, K);
       let points;
-      const build = () => buildTree(scope, { matrix: data.matrix, weights: 0 }, LEAF_SIZE);
+      const build = () => buildTree(scope, { matrix: data.matrix }, LEAF_SIZE);
       const { state, levels } = yield* build();
       return {
         *wasm() {

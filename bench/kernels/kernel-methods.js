@@ -103,7 +103,7 @@ function competeInJavaScript(data, cols, own, { prototypes: p, squares, counts }
 function epochCase(rows = 1000, cols = 128, k = 16, own = 100, rate = 0.01) {
   function* setUp(scope) {
     const { matrix, data, space } = storeBlobs(scope, rows, cols);
-    space.readDiagonal().fill(own);
+    space.diagonal.view().fill(own);
     const competitors = new Competitors(space, matrix, k, false);
     yield* competitors.start(indexRange(0, rows).map((row) => row % k));
     competitors.setOrder(indexRange(0, rows));

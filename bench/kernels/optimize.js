@@ -8,7 +8,9 @@ function prepare(scope) {
   const uniform = uniformSource(1);
   const draw = (length) => Float64Array.from({ length }, () => uniform() - 0.5);
   const [vector, others] = [draw(SIZE), Array.from({ length: COUNT }, () => draw(SIZE))];
-  const [address, ...list] = [vector, ...others].map((values) => scope.store(Float64Array, values));
+  const [address, ...list] = [vector, ...others].map((values) =>
+    scope.arrayOf(Float64Array, values),
+  );
   return {
     space: new VectorSpace(scope, SIZE, COUNT),
     vector,

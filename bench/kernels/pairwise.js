@@ -133,7 +133,7 @@ function largestInJavaScript(a, k, rho, slopes, buffers) {
 function riskCase(name, target, part) {
   function* setUp(scope) {
     const [a, labels, plain, ...buffers] = [1, 2, 3, 4, 5].map((seed) => normals(COUNT, seed));
-    const [point, known, slopes] = [a, labels, plain].map((x) => scope.store(Float64Array, x));
+    const [point, known, slopes] = [a, labels, plain].map((x) => scope.arrayOf(Float64Array, x));
     const view = (address) => scope.view(Float64Array, address, COUNT);
     function* identity(from, to) {
       yield view(to).set(view(from));

@@ -28,7 +28,7 @@ function minimize(training, algorithm, maxIterations) {
     const settings = { loss: 'insensitive-squared', epsilon: 0.01, k: Math.floor(count / 2) };
     const risk = new Risk(scope, product, labels, count, settings);
     risk.rho1 = risk.rho2 = 1e-4;
-    const point = scope.store(Float64Array, new Float64Array(count).fill(1 / count));
+    const point = scope.arrayOf(Float64Array, new Float64Array(count).fill(1 / count));
     const solver = { ...BUNDLE_DEFAULTS, algorithm, maxIterations };
     return yield* minimizeDifference(scope, risk.parts, point, count, solver);
   }

@@ -28,7 +28,7 @@ function* trueDistortion(space, values, { labels, sizes }) {
   const factors = Array.from(labels, (c) => 1 / sizes[c]);
   yield* addTerms(scope, values, { lines: indexRange(0, rows), owners: labels, factors }, sums);
   const means = scope.view(Float64Array, sums.fields.data, K * rows);
-  return space.readDiagonal().reduce((sum, own, i) => sum + own - means[labels[i] * rows + i], 0);
+  return space.diagonal.view().reduce((sum, own, i) => sum + own - means[labels[i] * rows + i], 0);
 }
 
 export function compareWithExact(matrix, options, starts) {

@@ -2,33 +2,34 @@
 
 import { countEmpty, countLabels, fillEmpty, fillInt32, listMoves } from '../generated/core.js';
 import { Membership } from '../generated/structs.js';
+import type { Block } from '../core/runtime/block.js';
 import type { Scope } from '../core/runtime/scope.js';
 import type { Struct } from '../core/runtime/struct.js';
 
 export class Clusters {
   readonly membership: Struct<Membership>;
-  /** Int32 per row, then four zeros, so that kernels can take rows four at a time. */
-  readonly labels: number;
+  /** One for each row. Four zeros follow, so that kernels can take rows four at a time. */
+  readonly labels: Block<Int32Array>;
 
   /** `passRows` is the most rows that one call of `listMoves` will cover. */
   constructor(
     private readonly scope: Scope,
     readonly rows: number,
     readonly k: number,
-    weights: number,
+    weights: Block<Float64Array> | undefined,
     passRows = rows,
   ) {
-    this.labels = scope.allocate(4 * (rows + 4));
+    this.labels = scope.array(Int32Array, rows + 4).part(0, rows);
     scope.call(fillInt32, this.labels, rows + 4, 0);
     this.membership = scope.struct(Membership, {
       k,
       weights,
       labels: this.labels,
-      summed: scope.allocate(4 * rows),
-      members: scope.allocate(4 * k),
-      moved: scope.allocate(4 * passRows),
-      starts: scope.allocate(4 * (k + 2)),
-      moves: scope.allocate(8 * passRows),
+      summed: scope.array(Int32Array, rows),
+      members: scope.array(Int32Array, k),
+      moved: scope.array(Int32Array, passRows),
+      starts: scope.array(Int32Array, k + 2),
+      moves: scope.array(Int32Array, 2 * passRows),
     });
   }
 
@@ -49,29 +50,29 @@ export class Clusters {
   }
 
   /**
-   * Relabels far rows into the empty clusters, given each row's float64 distance from its centre.
+   * Relabels far rows into the empty clusters, given each row's distance from its centre.
    * Returns a function that puts the labels back, since a strategy's bounds belong to the old ones.
    */
-  lendFarRows(distances: number): () => void {
+  lendFarRows(distances: Block<Float64Array>): () => void {
     const { scope, rows, labels } = this;
-    const kept = scope.load(Int32Array, labels, rows);
+    const kept = labels.load();
     const release = scope.mark();
-    const heap = scope.allocate(4 * rows);
-    scope.call(fillEmpty, this.membership, rows, distances, heap, scope.allocate(4 * this.k));
+    const heap = scope.array(Int32Array, rows);
+    scope.call(fillEmpty, this.membership, rows, distances, heap, scope.array(Int32Array, this.k));
     release();
-    return () => scope.view(Int32Array, labels, rows).set(kept);
+    return () => labels.view().set(kept);
   }
 
   readLabels(): Int32Array {
-    return this.scope.load(Int32Array, this.labels, this.rows);
+    return this.labels.load();
   }
 
   /** The rows with each label, whatever they weigh. */
   readSizes(): number[] {
     const release = this.scope.mark();
-    const sizes = this.scope.zeros(4 * this.k);
+    const sizes = this.scope.zeroed(Int32Array, this.k);
     this.scope.call(countLabels, this.labels, this.rows, sizes);
-    const result = Array.from(this.scope.view(Int32Array, sizes, this.k));
+    const result = Array.from(sizes.view());
     release();
     return result;
   }

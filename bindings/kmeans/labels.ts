@@ -2,6 +2,7 @@
 
 import { type Numbers, invalidData, isList } from '../core/data/input.js';
 import { codeLabels } from '../generated/labels.js';
+import type { Block } from '../core/runtime/block.js';
 import { drive } from '../core/runtime/driver.js';
 import { CentroidalError, describe } from '../core/runtime/errors.js';
 import type { Work } from '../core/runtime/job.js';
@@ -28,21 +29,21 @@ const STAGE_LABELS = 16384;
 /** Returns undefined if a label is outside the table. */
 function* encodeIntegers(scope: Scope, labels: Int32Array): Work<Partition | undefined> {
   const slots = TABLE_LABELS + 1;
-  const [table, sizes] = [scope.allocate(4 * slots), scope.zeros(4 * slots)];
-  const stage = scope.allocate(4 * STAGE_LABELS);
-  scope.view(Int32Array, table, slots).fill(-1);
+  const [table, sizes] = [scope.array(Int32Array, slots), scope.zeroed(Int32Array, slots)];
+  const stage = scope.array(Int32Array, STAGE_LABELS);
+  table.view().fill(-1);
   const codes = new Int32Array(labels.length);
   let known = 0;
   for (let first = 0; first < labels.length; first += STAGE_LABELS) {
     const part = labels.subarray(first, first + STAGE_LABELS);
-    const staged = scope.view(Int32Array, stage, part.length);
+    const staged = stage.part(0, part.length).view();
     staged.set(part);
     known = scope.call(codeLabels, stage, part.length, table, slots, sizes, known);
     if (known < 0) return undefined;
     codes.set(staged, first);
     yield;
   }
-  return { codes, sizes: Array.from(scope.view(Int32Array, sizes, known)) };
+  return { codes, sizes: Array.from(sizes.part(0, known).view()) };
 }
 
 /** Whether it is a typed array whose values stay different as int32. */
@@ -127,11 +128,11 @@ export function requireSplit({ codes, sizes }: Partition, name: string): void {
   );
 }
 
-/** Returns the address of the int32 rows in order of cluster. */
-export function sortByCluster(scope: Scope, { codes, sizes }: Partition): number {
-  const clusters = new Clusters(scope, codes.length, sizes.length, 0);
-  scope.view(Int32Array, clusters.labels, codes.length).set(codes);
+/** Returns the rows in order of cluster. */
+export function sortByCluster(scope: Scope, { codes, sizes }: Partition): Block<Int32Array> {
+  const clusters = new Clusters(scope, codes.length, sizes.length, undefined);
+  clusters.labels.view().set(codes);
   clusters.empty();
   clusters.listMoves(0, codes.length);
-  return clusters.membership.fields.moves;
+  return scope.blockAt(Int32Array, clusters.membership.fields.moves, codes.length);
 }

@@ -12,6 +12,7 @@ import {
   sumValues,
 } from '../generated/core.js';
 import { CostTask, Means } from '../generated/structs.js';
+import type { Block } from '../core/runtime/block.js';
 import { type Work, chunkSize, job } from '../core/runtime/job.js';
 import type { Scope } from '../core/runtime/scope.js';
 import type { Struct } from '../core/runtime/struct.js';
@@ -31,6 +32,8 @@ export class DenseMeans {
   readonly clusters: Clusters;
   /** Float64. */
   readonly centres: DenseMatrix;
+  /** Each centre's squared movement in the last update. */
+  readonly shifts: Block<Float64Array>;
   readonly state: Struct<Means>;
   private readonly passRows: number;
   /** Whether the terms of a sum are alike enough in size for their order not to show. */
@@ -45,17 +48,18 @@ export class DenseMeans {
     this.passRows = Math.min(rows, MOST_PASS_ROWS, Math.ceil(PASS_VALUES / cols));
     const spread = summary.largest / summary.smallest;
     this.keepsSums = spread * weights.spread < MOST_RUNNING_SPREAD;
-    this.clusters = new Clusters(scope, rows, k, weights.address, this.passRows);
+    this.clusters = new Clusters(scope, rows, k, weights.values, this.passRows);
     this.centres = allocateMatrix(scope, k, cols);
+    this.shifts = scope.zeroed(Float64Array, k);
     this.state = scope.struct(Means, {
       rows: data.matrix,
       centres: this.centres,
       membership: this.clusters.membership,
       sums: scope.allocate(k * scope.call(sumBytes, cols)),
-      exactSums: !data.matrix.fields.wide && !weights.address && spread * rows < EXACT_SPREAD,
+      exactSums: !data.matrix.fields.wide && !weights.values && spread * rows < EXACT_SPREAD,
       unit: false,
-      stale: scope.zeros(k),
-      shifts: scope.zeros(8 * k),
+      stale: scope.zeroed(Uint8Array, k),
+      shifts: this.shifts,
     });
   }
 
@@ -88,7 +92,7 @@ export class DenseMeans {
   /** Gives each empty cluster the row farthest from its centre. The sums must follow the labels. */
   *refillEmpty(): Work {
     const release = this.scope.mark();
-    const squares = this.scope.allocate(8 * this.data.rows);
+    const squares = this.scope.array(Float64Array, this.data.rows);
     yield* this.measureCost(squares);
     const restoreLabels = this.clusters.lendFarRows(squares);
     release();
@@ -99,18 +103,18 @@ export class DenseMeans {
   /** Moves the centres to their means, and returns their summed squared movement. */
   *move(): Work<number> {
     yield job(moveCentres, this.state, this.k, 60 * this.data.cols + 100);
-    return this.scope.call(sumValues, this.state.fields.shifts, this.k);
+    return this.scope.call(sumValues, this.shifts, this.k);
   }
 
   /** Puts the centres anywhere, as if an update had moved them there. */
   jumpTo(centres: Float64Array): void {
     const release = this.scope.mark();
-    this.scope.call(jumpCentres, this.state, this.scope.store(Float64Array, centres));
+    this.scope.call(jumpCentres, this.state, this.scope.arrayOf(Float64Array, centres));
     release();
   }
 
   /** The inertia, from differences. Each row's own square goes to `squares`, if that is given. */
-  *measureCost(squares = 0): Work<number> {
+  *measureCost(squares?: Block<Float64Array>): Work<number> {
     const { scope } = this;
     const { matrix, rows, cols, weights } = this.data;
     const release = scope.mark();
@@ -121,9 +125,9 @@ export class DenseMeans {
       rows: matrix,
       centres: this.centres,
       labels: this.clusters.labels,
-      weights: weights.address,
+      weights: weights.values,
       chunkRows,
-      chunkCosts: scope.allocate(8 * chunks),
+      chunkCosts: scope.array(Float64Array, chunks),
       squares,
     });
     yield job(measureCosts, task, rows, cost, chunkRows);

@@ -1,7 +1,7 @@
 // One dense k-means problem: what its seeders and its assignment strategy share.
 
 import { type Dataset, loadDataset } from '../core/data/dataset.js';
-import type { DenseMatrix } from '../core/data/dense.js';
+import { type DenseMatrix, loadMatrix } from '../core/data/dense.js';
 import type { DenseSource, Numbers } from '../core/data/input.js';
 import { summarize } from '../core/data/summary.js';
 import {
@@ -13,6 +13,7 @@ import {
 } from '../core/distance/screen.js';
 import { PANEL_WIDTH, measureDrift } from '../generated/core.js';
 import type { Panels, Screen, ScreenedRows } from '../generated/structs.js';
+import type { Block } from '../core/runtime/block.js';
 import type { Work } from '../core/runtime/job.js';
 import type { Scope } from '../core/runtime/scope.js';
 import type { Struct } from '../core/runtime/struct.js';
@@ -25,13 +26,13 @@ const RESERVE_BYTES = 2 ** 26;
 
 export class DenseProblem {
   readonly means: DenseMeans;
-  /** Int32 per row, for the strategy to fill. */
-  readonly labels: number;
+  /** For the strategy to fill. */
+  readonly labels: Block<Int32Array>;
   readonly screen: Struct<Screen>;
   /** Call `storeRows` before taking these through the tile many times. */
   readonly rows: Struct<ScreenedRows>;
-  /** Float32 per centre, set by `measureDrift`, then a panel of zeros. */
-  readonly drift: number;
+  /** One for each centre, set by `measureDrift`, then a panel of zeros. */
+  readonly drift: Block<Float32Array>;
   /** The largest magnitude in any row or centre. */
   readonly largest: number;
   /** A kd-tree on the rows as they are, if the strategy has built one for the seeder to share. */
@@ -52,7 +53,7 @@ export class DenseProblem {
     this.largest = largest;
     this.screen = screen ?? makeScreen(scope, { around: matrix, mean: summary.mean, largest });
     this.rows = screenRows(scope, this.screen, matrix);
-    this.drift = scope.zeros(4 * (k + PANEL_WIDTH));
+    this.drift = scope.zeroed(Float32Array, k + PANEL_WIDTH);
   }
 
   /** The same rows with k centres of their own. It shares the stored records, if there are any. */
@@ -71,7 +72,7 @@ export class DenseProblem {
   }
 
   readCentres(): Float64Array {
-    return this.scope.load(Float64Array, this.means.centres.fields.data, this.k * this.data.cols);
+    return loadMatrix(this.scope, this.means.centres);
   }
 
   /** Panels of the centres, to be packed after every update. */
@@ -81,7 +82,7 @@ export class DenseProblem {
 
   /** Sets `drift` to how far each centre moved in the last update, at most, in the screen's units. */
   measureDrift(): void {
-    this.scope.call(measureDrift, this.screen, this.means.state.fields.shifts, this.k, this.drift);
+    this.scope.call(measureDrift, this.screen, this.means.shifts, this.k, this.drift);
   }
 }
 

@@ -1,5 +1,6 @@
 // An exact k-means algorithm is a way to assign rows, plugged into the one loop.
 
+import type { Block } from '../core/runtime/block.js';
 import type { Work } from '../core/runtime/job.js';
 import type { Scope } from '../core/runtime/scope.js';
 import type { LloydSteps } from './lloyd.js';
@@ -28,9 +29,9 @@ export interface BoundedProblem {
   readonly scope: Scope;
   readonly data: { rows: number };
   readonly k: number;
-  readonly labels: number;
-  /** Float32 per centre, set by `measureDrift`, then a panel of zeros. */
-  readonly drift: number;
+  readonly labels: Block<Int32Array>;
+  /** One for each centre, set by `measureDrift`, then a panel of zeros. */
+  readonly drift: Block<Float32Array>;
   measureDrift(): void;
 }
 
@@ -46,11 +47,11 @@ export function* followLabels({ means }: DenseProblem, strategy: Strategy): Work
   yield* means.follow(true);
 }
 
-/** Sees that the problem has the last assignment's labels. `squares` gets each row's float64 cost. */
+/** Sees that the problem has the last assignment's labels. `squares` gets each row's cost. */
 export function* measureInertia(
   { means }: DenseProblem,
   strategy: Strategy,
-  squares?: number,
+  squares?: Block<Float64Array>,
 ): Work<number> {
   if (strategy.writeLabels) yield* strategy.writeLabels();
   return yield* means.measureCost(squares);

@@ -7,7 +7,7 @@ export const flat = (rows) => Float64Array.from(rows.flat());
 
 export function* openFrame(scope, rows, norm, weights) {
   const data = yield* loadDataset(scope, describeDense(rows, 'data'), weights);
-  const points = yield* makePoints(scope, data.matrix, norm, { weights: data.weights.address });
+  const points = yield* makePoints(scope, data.matrix, norm, { weights: data.weights.values });
   return { scope, data, points, assigner: new Assigner(scope, points) };
 }
 

@@ -8,7 +8,7 @@ import { buildTree } from '../../bindings/core/kd-tree/kd-tree.ts';
 export function readTree(input, leafSize, givenWeights) {
   function* work(scope) {
     const data = yield* loadDataset(scope, describeDense(input, 'data'), givenWeights);
-    const source = { matrix: data.matrix, weights: data.weights.address };
+    const source = { matrix: data.matrix, weights: data.weights.values };
     const { state, levels } = yield* buildTree(scope, source, leafSize);
     const { points, order, nodeBytes } = state.fields;
     const read = (address) => {

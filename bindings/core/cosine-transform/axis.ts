@@ -100,11 +100,11 @@ export function* planAxis(scope: Scope, length: number, stride: number): Work<Ax
   const axis = scope.struct(CosineAxis, {
     length,
     stride,
-    rotations: scope.store(Float32Array, rotations),
+    rotations: scope.arrayOf(Float32Array, rotations),
     fourier: scope.struct(Fourier, {
       length: points,
-      radices: scope.store(Int32Array, radices),
-      roots: scope.store(Float32Array, roots),
+      radices: scope.arrayOf(Int32Array, radices),
+      roots: scope.arrayOf(Float32Array, roots),
     }),
     chirp: 0,
     filter: 0,
@@ -114,8 +114,8 @@ export function* planAxis(scope: Scope, length: number, stride: number): Work<Ax
   if (points > length) {
     const chirp = yield* phases(length, (j) => squareModulo(j, 2 * length) / length);
     const filter = yield* chirpFilter(chirp, roots);
-    axis.set('chirp', scope.store(Float32Array, chirp));
-    axis.set('filter', scope.store(Float32Array, filter));
+    axis.set('chirp', scope.arrayOf(Float32Array, chirp));
+    axis.set('filter', scope.arrayOf(Float32Array, filter));
     // The convolution can stretch an error by this much more than it stretches the line.
     const gain = (largestModulus(filter) * points) / Math.sqrt(length);
     error = gain * (2 * error + 3 * PRODUCT_ERROR);

@@ -41,9 +41,9 @@ export function* planTransform(
       across: across.axis,
       down: down.axis,
       levels: sizes.length,
-      starts: scope.store(Int32Array, starts),
-      sizes: scope.store(Int32Array, sizes),
-      order: scope.store(Int32Array, slotOrder(levels)),
+      starts: scope.arrayOf(Int32Array, starts),
+      sizes: scope.arrayOf(Int32Array, sizes),
+      order: scope.arrayOf(Int32Array, slotOrder(levels)),
     }),
     screen: scope.struct(Screen, {
       ...base.fields,
@@ -65,7 +65,7 @@ export function makeSpectra(
   { transform, screen, slots }: TransformPlan,
   matrix: DenseMatrix,
 ): Struct<Spectra> {
-  const data = scope.allocate(4 * slots * matrix.fields.rows);
+  const data = scope.array(Float32Array, slots * matrix.fields.rows);
   const source = screenRows(scope, screen, matrix);
   return scope.struct(Spectra, { transform, source, slots, data, chosen: 0 });
 }

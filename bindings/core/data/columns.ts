@@ -21,10 +21,10 @@ export function* boundingBox(scope: Scope, matrix: DenseMatrix): Work<Box> {
   const width = cols + (cols % 2);
   const chunkRows = Math.max(chunkSize(6 * width, 32), Math.ceil(rows / MOST_CHUNKS));
   const length = 2 * width * Math.ceil(rows / chunkRows);
-  const results = scope.allocate(8 * length);
+  const results = scope.array(Float64Array, length);
   const task = scope.struct(ColumnRangeTask, { rows: matrix, chunkRows, results });
   yield job(findColumnRanges, task, rows, 6 * width, chunkRows);
-  const parts = scope.view(Float64Array, results, length);
+  const parts = results.view();
   const [low, high] = [parts.slice(0, cols), parts.slice(width, width + cols)];
   for (let part = 2 * width; part < length; part += 2 * width) {
     for (let j = 0; j < cols; j++) {
@@ -45,7 +45,7 @@ export function* takeColumns(
   const target = allocateMatrix(scope, rows, columns.length, wide);
   const task = scope.struct(ColumnCopy, {
     source,
-    columns: scope.store(Int32Array, columns),
+    columns: scope.arrayOf(Int32Array, columns),
     target,
   });
   yield job(copyColumns, task, rows, 20 * columns.length + 20);

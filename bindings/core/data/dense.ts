@@ -2,6 +2,7 @@
 
 import { PAGE_BYTES, narrowValues, touchPages, widenBytes } from '../../generated/core.js';
 import { Matrix } from '../../generated/structs.js';
+import { type Block, type Floats, floatType } from '../runtime/block.js';
 import { job } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
 import type { Struct } from '../runtime/struct.js';
@@ -18,21 +19,29 @@ const TOO_LARGE =
   'Cluster a sample of the rows and predict the rest in parts, or use fewer columns.';
 
 export function allocateMatrix(scope: Scope, rows: number, cols: number, wide = true): DenseMatrix {
-  const data = scope.allocate(rows * cols * (wide ? 8 : 4));
+  const data = scope.array(floatType(wide), rows * cols);
   return scope.struct(Matrix, { data, rows, cols, wide });
 }
 
 export function storeMatrix(scope: Scope, values: Float64Array, cols: number): DenseMatrix {
-  const data = scope.store(Float64Array, values);
+  const data = scope.arrayOf(Float64Array, values);
   return scope.struct(Matrix, { data, rows: values.length / cols, cols, wide: true });
 }
 
-/** A matrix's values, good until the next allocation or yield. */
-export function valuesOf(scope: Scope, matrix: DenseMatrix): Float32Array | Float64Array {
+export function blockOf(scope: Scope, matrix: DenseMatrix): Block<Floats> {
   const { data, rows, cols, wide } = matrix.fields;
-  return wide
-    ? scope.view(Float64Array, data, rows * cols)
-    : scope.view(Float32Array, data, rows * cols);
+  return scope.blockAt(floatType(wide), data, rows * cols);
+}
+
+/** A matrix's values, good until the next allocation or yield. */
+export function valuesOf(scope: Scope, matrix: DenseMatrix): Floats {
+  return blockOf(scope, matrix).view();
+}
+
+/** Copies a matrix's values out, as float64. */
+export function loadMatrix(scope: Scope, matrix: DenseMatrix): Float64Array {
+  const values = valuesOf(scope, matrix);
+  return values instanceof Float64Array ? values.slice() : new Float64Array(values);
 }
 
 export function toRows(values: Float64Array, cols: number): number[][] {
@@ -115,25 +124,25 @@ export function copyWide(scope: Scope, source: DenseSource): DenseMatrix {
   return matrix;
 }
 
-function copyBytes(scope: Scope, bytes: NumberArray, target: number): void {
-  const stage = scope.allocate(Math.min(bytes.length, STAGE_VALUES));
+function copyBytes(scope: Scope, bytes: NumberArray, target: Block): void {
+  const stage = scope.array(Uint8Array, Math.min(bytes.length, STAGE_VALUES));
   for (let start = 0; start < bytes.length; start += STAGE_VALUES) {
     const part = bytes.subarray(start, start + STAGE_VALUES);
-    scope.view(Uint8Array, stage, part.length).set(part);
-    scope.call(widenBytes, stage, part.length, target + 4 * start);
+    stage.view().set(part);
+    scope.call(widenBytes, stage, part.length, target.part(start));
   }
 }
 
 /** Copies as float32. Returns false, early as a rule, if that would change a value. */
-function copyNarrowed(scope: Scope, source: DenseSource, target: number): boolean {
+function copyNarrowed(scope: Scope, source: DenseSource, target: Block): boolean {
   const { rows, cols } = source;
   const stageRows = Math.min(rows, Math.ceil(STAGE_VALUES / cols));
-  const stage = scope.allocate(8 * stageRows * cols);
+  const stage = scope.array(Float64Array, stageRows * cols);
   for (let first = 0; first < rows; first += stageRows) {
     const end = Math.min(first + stageRows, rows);
     const count = (end - first) * cols;
-    readRows(source, first, end, scope.view(Float64Array, stage, count));
-    if (!scope.call(narrowValues, stage, count, target + 4 * first * cols)) return false;
+    readRows(source, first, end, stage.part(0, count).view());
+    if (!scope.call(narrowValues, stage, count, target.part(first * cols))) return false;
   }
   return true;
 }
@@ -146,10 +155,10 @@ export function copyDense(scope: Scope, source: DenseSource): DenseMatrix {
   const release = scope.mark();
   const matrix = allocateFor(scope, source, false);
   if (kindOf(values)?.startsWith('Uint8')) {
-    copyBytes(scope, values as NumberArray, matrix.fields.data);
+    copyBytes(scope, values as NumberArray, blockOf(scope, matrix));
   } else if (nested ? Array.prototype.every.call(values, isNarrow) : isNarrow(values)) {
     readRows(source, 0, source.rows, valuesOf(scope, matrix));
-  } else if (!copyNarrowed(scope, source, matrix.fields.data)) {
+  } else if (!copyNarrowed(scope, source, blockOf(scope, matrix))) {
     release();
     return copyWide(scope, source);
   }

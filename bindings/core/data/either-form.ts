@@ -49,7 +49,7 @@ export function copyAsSparse(scope: Scope, source: Source, alwaysWide = false): 
   if (isSparseSource(source)) return copySparse(scope, source, alwaysWide);
   const dense = (alwaysWide ? copyWide : copyDense)(scope, source);
   const { rows, cols, wide } = dense.fields;
-  const indptr = scope.zeros(4 * (rows + 1));
+  const indptr = scope.zeroed(Int32Array, rows + 1);
   const sparse = scope.struct(Layout, { data: 0, indices: 0, indptr, rows, cols, wide });
   const step = Math.ceil(SLICE_ENTRIES / cols);
   const list = () => {
@@ -60,7 +60,7 @@ export function copyAsSparse(scope: Scope, source: Source, alwaysWide = false): 
   list();
   // No entry moves to a later place, so the values can stay where they are.
   sparse.set('data', dense.fields.data);
-  sparse.set('indices', scope.allocate(4 * (countEntries(scope, sparse) + 1)));
+  sparse.set('indices', scope.array(Int32Array, countEntries(scope, sparse) + 1));
   list();
   return sparse;
 }

@@ -2,6 +2,7 @@
 
 import { gatherRows } from '../../generated/gather.js';
 import { GatherTask } from '../../generated/structs.js';
+import type { Block } from '../runtime/block.js';
 import { type Work, job } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
 import { concatenate } from './concatenate.js';
@@ -19,13 +20,13 @@ export function indexRange(first: number, count: number): Int32Array {
   return indices;
 }
 
-/** A new matrix with the rows whose int32 indices are at `picks`. */
+/** A new matrix with the rows that `picks` lists. */
 export function* pickRows(
   scope: Scope,
   source: DenseMatrix,
-  picks: number,
-  count: number,
+  picks: Block<Int32Array>,
 ): Work<DenseMatrix> {
+  const count = picks.length;
   const { cols, wide } = source.fields;
   const target = allocateMatrix(scope, count, cols, wide);
   yield job(gatherRows, scope.struct(GatherTask, { source, picks, target }), count, 4 * cols + 200);

@@ -21,19 +21,19 @@ function* makeTable(
   const shift = Math.clz32(2 * room - 1);
   const size = 2 ** (32 - shift);
   const table = scope.struct(ColumnTable, {
-    slots: scope.allocate(8 * size),
+    slots: scope.array(Int32Array, 2 * size),
     shift,
     // Where every column can have a slot of its own, it is its own hash.
     multiplier: cols <= size ? 2 ** shift : SCATTER,
-    columns: scope.allocate(4 * room),
+    columns: scope.array(Int32Array, room),
     count: 0,
     indices: 0,
   });
-  const given = scope.store(Int32Array, known);
+  const given = scope.arrayOf(Int32Array, known);
   scope.call(fillInt32, table.fields.slots, 2 * size, -1);
   for (let first = 0; first < known.length; first += SLICE_ENTRIES) {
     const count = Math.min(SLICE_ENTRIES, known.length - first);
-    scope.call(collectColumns, table, given + 4 * first, count);
+    scope.call(collectColumns, table, given.part(first), count);
     yield;
   }
   return table;
@@ -51,19 +51,20 @@ export function* compactColumns(scope: Scope, matrices: readonly SparseMatrix[])
   let room = Math.min(most, 2 * SLICE_ENTRIES);
   let table = yield* makeTable(scope, new Int32Array(total ? 0 : 1), room, cols);
   const takeColumns = () => {
-    const columns = scope.load(Int32Array, table.fields.columns, table.read('count'));
+    const columns = scope.blockAt(Int32Array, table.fields.columns, table.read('count')).load();
     release();
     return columns;
   };
   for (const matrix of matrices) {
     const entries = countEntries(scope, matrix);
+    const indices = scope.blockAt(Int32Array, matrix.fields.indices, entries);
     for (let first = 0; first < entries; first += SLICE_ENTRIES) {
       const count = Math.min(SLICE_ENTRIES, entries - first);
       if (room < Math.min(most, table.read('count') + count)) {
         room = Math.min(most, 2 * room);
         table = yield* makeTable(scope, takeColumns(), room, cols);
       }
-      scope.call(collectColumns, table, matrix.fields.indices + 4 * first, count);
+      scope.call(collectColumns, table, indices.part(first), count);
       yield;
     }
   }

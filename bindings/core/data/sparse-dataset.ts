@@ -55,11 +55,11 @@ export function* summarizeSparse(
 ): Work<Summary> {
   const { cols } = matrix.fields;
   const release = scope.mark();
-  const address = scope.zeros(32 * cols);
+  const sums = scope.zeroed(Float64Array, 4 * cols);
   yield* inRowSlices(scope, matrix, (begin, end) =>
-    scope.call(addColumnMoments, matrix, weights.address, begin, end, address),
+    scope.call(addColumnMoments, matrix, weights.values, begin, end, sums),
   );
-  const moments = scope.view(Float64Array, address, 4 * cols);
+  const moments = sums.view();
   const mean = new Float64Array(cols);
   let squares = 0;
   for (let j = 0; j < cols; j++) {

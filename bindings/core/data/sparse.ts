@@ -9,6 +9,7 @@ import {
   tidyRows,
 } from '../../generated/csr.js';
 import { InspectTask, SparseMatrix as Layout, TidyTask } from '../../generated/structs.js';
+import { type Block, floatType } from '../runtime/block.js';
 import { type Work, chunkSize, job } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
 import { inSteps } from '../runtime/slices.js';
@@ -35,7 +36,7 @@ export interface ValueRange {
 }
 
 export function countEntries(scope: Scope, { fields }: SparseMatrix): number {
-  return scope.view(Int32Array, fields.indptr, fields.rows + 1)[fields.rows];
+  return scope.blockAt(Int32Array, fields.indptr, fields.rows + 1).view()[fields.rows];
 }
 
 /** The mean number of entries in a row. */
@@ -51,9 +52,9 @@ export function viewSparse(
   const { data, indices, indptr, rows, cols, wide } = matrix.fields;
   const entries = countEntries(scope, matrix);
   return {
-    data: wide ? scope.view(Float64Array, data, entries) : scope.view(Float32Array, data, entries),
-    indices: scope.view(Int32Array, indices, entries),
-    indptr: scope.view(Int32Array, indptr, rows + 1),
+    data: scope.blockAt(floatType(wide), data, entries).view(),
+    indices: scope.blockAt(Int32Array, indices, entries).view(),
+    indptr: scope.blockAt(Int32Array, indptr, rows + 1).view(),
     rows,
     cols,
   };
@@ -85,16 +86,19 @@ export function inRowSlices(
   return inSteps(rows, step, run);
 }
 
-function copyIndices(scope: Scope, { name, cols, indices, indptr }: SparseSource): number {
-  if (indices instanceof Int32Array) return scope.store(Int32Array, indices);
-  const address = scope.allocate(4 * indices.length);
-  const copy = scope.view(Int32Array, address, indices.length);
+function copyIndices(
+  scope: Scope,
+  { name, cols, indices, indptr }: SparseSource,
+): Block<Int32Array> {
+  if (indices instanceof Int32Array) return scope.arrayOf(Int32Array, indices);
+  const block = scope.array(Int32Array, indices.length);
+  const copy = block.view();
   for (let p = 0; p < indices.length; p++) {
     const column = plainNumber(indices[p]);
     if (isCount(column) && column < cols) copy[p] = column;
     else throw invalidColumn(name, rowOfEntry(indptr, p), column, cols);
   }
-  return address;
+  return block;
 }
 
 /** Copies the data and checks that it holds numbers. No kernel may read it before `canonicalize`. */
@@ -112,7 +116,7 @@ export function copySparse(scope: Scope, source: SparseSource, alwaysWide = fals
   const list = { name, rows: entries, cols: 1, values, nested: false };
   const copy = alwaysWide ? copyWide : copyDense;
   const { data, wide } = entries ? copy(scope, list).fields : { data: indices, wide: alwaysWide };
-  const starts = scope.store(Int32Array, indptr);
+  const starts = scope.arrayOf(Int32Array, indptr);
   return scope.struct(Layout, { data, indices, indptr: starts, rows, cols, wide });
 }
 
@@ -133,23 +137,23 @@ function* tidy(scope: Scope, matrix: SparseMatrix): Work {
     longestRow = Math.max(longestRow, indptr[row + 1] - indptr[row]);
   }
   const release = scope.mark();
-  const { data, wide } = matrix.fields;
-  const sums = scope.allocate(8 * countEntries(scope, matrix));
-  const lengths = scope.allocate(4 * rows);
+  const { wide } = matrix.fields;
+  const data = scope.blockAt(floatType(wide), matrix.fields.data, countEntries(scope, matrix));
+  const sums = scope.array(Float64Array, data.length);
+  const lengths = scope.array(Int32Array, rows);
   const task = scope.struct(TidyTask, { matrix, longestRow, sums, lengths });
   yield job(tidyRows, task, rows, 300 * meanLength(scope, matrix) + 50);
   let entries = 0;
   yield* inRowSlices(scope, matrix, (begin, end) => {
     entries = scope.call(closeGaps, task, begin, end, entries);
   });
-  scope.view(Int32Array, matrix.fields.indptr, rows + 1)[rows] = entries;
+  scope.blockAt(Int32Array, matrix.fields.indptr, rows + 1).view()[rows] = entries;
   let fits = true;
   for (let first = 0; fits && first < entries; first += SLICE_ENTRIES) {
     const count = Math.min(SLICE_ENTRIES, entries - first);
-    const part = sums + 8 * first;
-    if (!wide) fits = Boolean(scope.call(narrowValues, part, count, data + 4 * first));
-    else
-      scope.view(Float64Array, data + 8 * first, count).set(scope.view(Float64Array, part, count));
+    const part = sums.part(first, count);
+    if (!wide) fits = Boolean(scope.call(narrowValues, part, count, data.part(first)));
+    else data.part(first).view().set(part.view());
     yield;
   }
   if (fits) return release();
@@ -168,10 +172,10 @@ export function* canonicalize(scope: Scope, matrix: SparseMatrix, name: string):
   const cost = 30 * meanLength(scope, matrix) + 50;
   const chunkRows = chunkSize(cost);
   const count = 3 * Math.ceil(rows / chunkRows);
-  const results = scope.allocate(8 * count);
+  const results = scope.array(Float64Array, count);
   const task = scope.struct(InspectTask, { matrix, chunkRows, results });
   yield job(inspectEntries, task, rows, cost, chunkRows);
-  const parts = scope.view(Float64Array, results, count);
+  const parts = results.view();
   let [fault, largest, smallest] = [0, 0, Infinity];
   for (let part = 0; part < count; part += 3) {
     fault = Math.max(fault, parts[part]);

@@ -54,14 +54,14 @@ export function* summarize(
   const cost = 12 * cols + 20;
   const chunkRows = Math.max(chunkSize(cost, 32), Math.ceil(rows / MOST_CHUNKS));
   const chunks = Math.ceil(rows / chunkRows);
-  const pivot = scope.zeros(8 * evenCols);
-  const results = scope.zeros(8 * width * chunks);
+  const pivot = scope.zeroed(Float64Array, evenCols);
+  const results = scope.zeroed(Float64Array, width * chunks);
   const start = weights.heaviestRow * cols;
-  scope.view(Float64Array, pivot, cols).set(valuesOf(scope, matrix).subarray(start, start + cols));
-  const fields = { rows: matrix, weights: weights.address, pivot, chunkRows, results };
+  pivot.view().set(valuesOf(scope, matrix).subarray(start, start + cols));
+  const fields = { rows: matrix, weights: weights.values, pivot, chunkRows, results };
   yield job(summarizeRows, scope.struct(SummaryTask, fields), rows, cost, chunkRows);
 
-  const parts = scope.view(Float64Array, results, width * chunks);
+  const parts = results.view();
   let [largest, smallest, squares] = [0, Infinity, 0];
   for (let part = 0; part < parts.length; part += width) {
     largest = Math.max(largest, parts[part]);
@@ -73,7 +73,7 @@ export function* summarize(
   if (!Number.isFinite(squares) || !Number.isFinite(worstCost)) {
     throw explainBadValues(scope, matrix, name, largest);
   }
-  const origin = scope.view(Float64Array, pivot, cols);
+  const origin = pivot.view();
   let variance = squares / weights.total;
   for (let j = 0; j < cols; j++) {
     const offset = mean[j] / weights.total;

@@ -1,3 +1,4 @@
+import type { Block } from '../runtime/block.js';
 import { CentroidalError, describe } from '../runtime/errors.js';
 import type { Scope } from '../runtime/scope.js';
 import type { Numbers } from './input.js';
@@ -7,8 +8,8 @@ const LEAST_TOP_WEIGHT = 1e-100;
 const MOST_WEIGHT = 1e100;
 
 export interface Weights {
-  /** Float64 per row, or 0 when every row weighs 1. */
-  address: number;
+  /** One for each row, or undefined when every row weighs 1. */
+  values: Block<Float64Array> | undefined;
   total: number;
   /** The first of the heaviest rows. */
   heaviestRow: number;
@@ -17,13 +18,13 @@ export interface Weights {
 }
 
 export function copyWeights(scope: Scope, weights: Numbers | undefined, rows: number): Weights {
-  if (weights === undefined) return { address: 0, total: rows, heaviestRow: 0, spread: 1 };
+  if (weights === undefined) return { values: undefined, total: rows, heaviestRow: 0, spread: 1 };
   if (weights.length !== rows) {
     const message = `Option weights has ${weights.length} values, but the data has ${rows} rows.`;
     throw new CentroidalError('INVALID_OPTION', message);
   }
-  const address = scope.allocate(8 * rows);
-  const copy = scope.view(Float64Array, address, rows);
+  const values = scope.array(Float64Array, rows);
+  const copy = values.view();
   let [total, heaviestRow, least] = [0, 0, Infinity];
   for (let row = 0; row < rows; row++) {
     const given = weights[row];
@@ -43,5 +44,5 @@ export function copyWeights(scope: Scope, weights: Numbers | undefined, rows: nu
     const message = `Option weights must have a positive value, of at least ${LEAST_TOP_WEIGHT}.`;
     throw new CentroidalError('INVALID_OPTION', message);
   }
-  return { address, total, heaviestRow, spread: copy[heaviestRow] / least };
+  return { values, total, heaviestRow, spread: copy[heaviestRow] / least };
 }

@@ -12,15 +12,16 @@ export function* groupNearby(scope: Scope, panels: Struct<Panels>, groupSize: nu
   const { matrix } = panels.fields.source.fields;
   const { rows, cols } = matrix.fields;
   const release = scope.mark();
-  const keys = scope.allocate(8 * rows);
-  const work = scope.allocate(24 * (cols + 1));
+  const keys = scope.array(Float64Array, rows);
+  const work = scope.array(Float64Array, 3 * (cols + 1));
+  const slots = scope.blockAt(Int32Array, panels.fields.members, rows);
   const ranges = [[0, rows]];
   for (const [first, count] of ranges) {
     if (count <= groupSize) continue;
-    const members = panels.fields.members + 4 * first;
+    const members = slots.part(first, count);
     scope.call(projectOnSpread, matrix, members, count, keys, work);
-    const key = scope.view(Float64Array, keys, rows);
-    scope.view(Int32Array, members, count).sort((a, b) => key[a] - key[b]);
+    const key = keys.view();
+    members.view().sort((a, b) => key[a] - key[b]);
     const left = groupSize * Math.floor(Math.ceil(count / groupSize) / 2);
     ranges.push([first, left], [first + left, count - left]);
     yield;

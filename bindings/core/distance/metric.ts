@@ -25,7 +25,7 @@ export const EUCLIDEAN: Metric = {
   prepare: checkSparse,
   *label(scope, source, centres) {
     const labels = yield* labelRows(scope, copyDense(scope, source), centres);
-    return scope.load(Int32Array, labels, source.rows);
+    return labels.load();
   },
   *measure(scope, source, centres) {
     const matrix = copyDense(scope, source);

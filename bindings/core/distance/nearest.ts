@@ -4,6 +4,7 @@ import type { DenseMatrix } from '../data/dense.js';
 import { summarize } from '../data/summary.js';
 import { assignRows } from '../../generated/core.js';
 import { NearestTask, type Panels, type ScreenedRows } from '../../generated/structs.js';
+import type { Block } from '../runtime/block.js';
 import { type Job, type Work, job } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
 import type { Struct } from '../runtime/struct.js';
@@ -30,10 +31,14 @@ export function* screenPair(
   return [screenRows(scope, screen, queries[0]), panels];
 }
 
-/** Returns the address of an int32 label for each row of `data`. */
-export function* labelRows(scope: Scope, data: DenseMatrix, centroids: DenseMatrix): Work<number> {
+/** Returns a label for each row of `data`. */
+export function* labelRows(
+  scope: Scope,
+  data: DenseMatrix,
+  centroids: DenseMatrix,
+): Work<Block<Int32Array>> {
   const [rows, centres] = yield* screenPair(scope, [data, 'data'], [centroids, 'centroids']);
-  const labels = scope.allocate(4 * data.fields.rows);
+  const labels = scope.array(Int32Array, data.fields.rows);
   yield packing(centres);
   yield fullScan(scope.struct(NearestTask, { rows, centres, labels, upper: 0, lower: 0 }));
   return labels;

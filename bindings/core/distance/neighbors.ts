@@ -43,7 +43,7 @@ export function* searchNeighbors(
   scope.requireRoom(12 * rows * k, `Finding ${k} neighbours of ${rows} rows`, 'Query in parts.');
   const [queries, references] = yield* screenPair(scope, [queryMatrix, 'queries'], [data, 'data']);
   // In sorted data every next row would be nearer than the last; shuffled, few are.
-  const members = scope.view(Int32Array, references.fields.members, data.fields.rows);
+  const members = scope.blockAt(Int32Array, references.fields.members, data.fields.rows).view();
   new Random(0).shuffle(members);
   yield packing(references);
   const task = scope.struct(NeighborsTask, {
@@ -53,8 +53,8 @@ export function* searchNeighbors(
     toPanel: 0,
     k,
     skipSelf: queryMatrix === data,
-    indices: scope.allocate(4 * rows * k),
-    distances: scope.allocate(8 * rows * k),
+    indices: scope.array(Int32Array, rows * k),
+    distances: scope.array(Float64Array, rows * k),
   });
   const { count } = references.fields;
   const step = Math.ceil(PASS_WORDS / PANEL_WIDTH / (queries.fields.screen.fields.words + 8));
@@ -91,8 +91,8 @@ export const nearestNeighbors: Method<[data: DenseData, options: NeighborsOption
       const report = (fraction: number) => scope.report('searching', 0, fraction);
       const { fields } = yield* searchNeighbors(scope, matrix, queries, k, report);
       const { rows } = queries.fields;
-      const indices = scope.load(Int32Array, fields.indices, rows * k);
-      const distances = scope.load(Float64Array, fields.distances, rows * k);
+      const indices = scope.blockAt(Int32Array, fields.indices, rows * k).load();
+      const distances = scope.blockAt(Float64Array, fields.distances, rows * k).load();
       scope.report('done', 0, 1);
       return { indices, distances, rows, cols: k };
     }

@@ -41,8 +41,8 @@ export function* measureDistances(
   const result = allocateDistances(rows, others.fields.rows);
   const width = 8 * Math.ceil(result.cols / 8);
   const blockRows = Math.min(rows, 32 * Math.ceil(BLOCK_VALUES / width / 32));
-  const panels = scope.zeros(8 * width * cols);
-  const distances = scope.allocate(8 * width * blockRows);
+  const panels = scope.zeroed(Float64Array, width * cols);
+  const distances = scope.array(Float64Array, width * blockRows);
   const task = scope.struct(PairwiseTask, { rows: matrix, others, panels, firstRow: 0, distances });
   yield job(packOthers, task, result.cols, 16 * cols);
   const cost = width * (4 * cols + 30);
@@ -51,7 +51,7 @@ export function* measureDistances(
     const count = Math.min(blockRows, rows - first);
     task.set('firstRow', first);
     yield job(measurePairs, task, count, cost, chunkRows);
-    const block = scope.view(Float64Array, distances, count * width);
+    const block = distances.part(0, count * width).view();
     for (let i = 0, place = first * result.cols; i < count; i++, place += result.cols) {
       if (width > 32) result.data.set(block.subarray(i * width, i * width + result.cols), place);
       else for (let j = 0; j < result.cols; j++) result.data[place + j] = block[i * width + j];

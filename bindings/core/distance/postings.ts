@@ -10,6 +10,7 @@ import {
   scanSparseRows,
 } from '../../generated/sparse.js';
 import { InvertedIndex, type SparseScan, type SparseSpace } from '../../generated/structs.js';
+import type { Block } from '../runtime/block.js';
 import { GrowingBlock } from '../runtime/growing.js';
 import { type Job, type Work, job } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
@@ -27,7 +28,7 @@ const CHUNK_ENTRIES_EACH = 16;
 
 export class Postings {
   readonly index: Struct<InvertedIndex>;
-  private readonly lists: GrowingBlock;
+  private readonly lists: GrowingBlock<Uint8Array>;
 
   /** With `allDense`, every list is a dense row, if they are small enough. */
   constructor(
@@ -36,23 +37,23 @@ export class Postings {
     private readonly allDense = false,
   ) {
     const { rows: k, cols } = space.fields.centres.fields.matrix.fields;
-    this.lists = new GrowingBlock(scope);
+    this.lists = new GrowingBlock(scope, Uint8Array);
     this.index = scope.struct(InvertedIndex, {
       space,
-      members: scope.allocate(4 * k),
+      members: scope.array(Int32Array, k),
       leading: k,
       leastDense: 1,
-      terms: scope.allocate(16 * cols),
+      terms: scope.array(Int32Array, 4 * cols),
       lists: 0,
-      baseScores: scope.zeros(4 * (k + REGISTER_SLOTS)),
+      baseScores: scope.zeroed(Float32Array, k + REGISTER_SLOTS),
     });
   }
 
   /**
-   * Indexes the centres as they are now. Those whose float64 `shifts` are not 0 get the leading
+   * Indexes the centres as they are now. Those whose `shifts` are not 0 get the leading
    * slots; without `shifts`, each centre has the slot of its own number.
    */
-  *build(shifts = 0): Work {
+  *build(shifts?: Block<Float64Array>): Work {
     const { scope, index } = this;
     const centres = index.fields.space.fields.centres.fields.matrix;
     const { rows: k, cols } = centres.fields;

@@ -92,8 +92,8 @@ export function makeScreen(scope: Scope, plan: ScreenPlan): Struct<Screen> {
     integer,
     words: integer ? Math.ceil(cols / 2) : cols,
     scale,
-    origin: scope.store(Float64Array, isNarrow ? narrow : origin),
-    narrowOrigin: isNarrow ? scope.store(Float32Array, narrow) : 0,
+    origin: scope.arrayOf(Float64Array, isNarrow ? narrow : origin),
+    narrowOrigin: isNarrow ? scope.arrayOf(Float32Array, narrow) : 0,
     ...errorTerms(cols, integer, scale),
   });
 }
@@ -136,8 +136,8 @@ export function makePanels(
   const count = Math.ceil(slots / PANEL_WIDTH);
   const panelBytes = PANEL_HEADER + 4 * PANEL_WIDTH * source.fields.screen.fields.words;
   const data = scope.allocate(count * panelBytes);
-  const members = scope.allocate(4 * count * PANEL_WIDTH);
-  const view = scope.view(Int32Array, members, count * PANEL_WIDTH);
+  const members = scope.array(Int32Array, count * PANEL_WIDTH);
+  const view = members.view();
   for (let slot = 0; slot < view.length; slot++) view[slot] = slot < slots ? slot : -1;
   return scope.struct(Panels, { source, count, data, members });
 }

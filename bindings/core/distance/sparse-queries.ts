@@ -42,9 +42,9 @@ export function* labelSparse(
   const postings = new Postings(scope, yield* loadSpace(scope, source, centres, metric, false));
   yield* postings.build();
   const { index } = postings;
-  const labels = scope.allocate(4 * source.rows);
+  const labels = scope.array(Int32Array, source.rows);
   yield scanning(scope, scope.struct(SparseScan, { index, labels, costs: 0, shifts: 0 }));
-  return scope.load(Int32Array, labels, source.rows);
+  return labels.load();
 }
 
 export function* measureSparse(
@@ -57,7 +57,7 @@ export function* measureSparse(
   const { rows, cols: k } = result;
   const space = yield* loadSpace(scope, source, centres, metric, true);
   const blockRows = Math.min(rows, Math.ceil(BLOCK_VALUES / k));
-  const distances = scope.allocate(8 * k * blockRows);
+  const distances = scope.array(Float64Array, k * blockRows);
   const task = scope.struct(SparsePairs, { space, firstRow: 0, distances });
   const cost = k * pairCost(scope, space);
   for (let firstRow = 0; firstRow < rows; firstRow += blockRows) {
@@ -65,7 +65,7 @@ export function* measureSparse(
     task.set('firstRow', firstRow);
     // Long chunks use each centre for several rows while it is in cache.
     yield job(measureSparsePairs, task, count, cost, chunkSize(cost / 16));
-    result.data.set(scope.view(Float64Array, distances, count * k), firstRow * k);
+    result.data.set(distances.part(0, count * k).view(), firstRow * k);
     scope.report('measuring', 0, (firstRow + count) / rows);
   }
   scope.report('done', 0, 1);

@@ -16,7 +16,11 @@ export function makeSet(scope: Scope, matrix: SparseMatrix, often = false): Stru
   const bytes = rows * scope.call(directoryBytes, cols);
   const fits = bytes <= Math.min(MOST_DIRECTORY_BYTES, scope.room / 8);
   const directories = often && fits ? scope.allocate(bytes) : 0;
-  return scope.struct(SparseSet, { matrix, squares: scope.allocate(16 * rows), directories });
+  return scope.struct(SparseSet, {
+    matrix,
+    squares: scope.array(Float64Array, 2 * rows),
+    directories,
+  });
 }
 
 /** A set must be surveyed whenever its rows have been written. */

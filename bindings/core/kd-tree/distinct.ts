@@ -4,6 +4,7 @@ import type { Dataset } from '../data/dataset.js';
 import type { DenseMatrix } from '../data/dense.js';
 import { findDistinct, spreadLabels } from '../../generated/core.js';
 import { Distinct, Matrix } from '../../generated/structs.js';
+import type { Block } from '../runtime/block.js';
 import { type Job, type Work, chunkSize, job } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
 import { inSteps } from '../runtime/slices.js';
@@ -15,8 +16,8 @@ const MOST_DISTINCT = 0.75;
 const TRIAL_ROWS = 8192;
 
 export interface MergedRows extends TreeRows {
-  /** Int32 per distinct row. */
-  labels: number;
+  /** One for each distinct row. */
+  labels: Block<Int32Array>;
   /** Copies those labels to the rows. */
   spreading: Job;
 }
@@ -34,15 +35,15 @@ export function* listDistinct(
     source: matrix,
     table: 0,
     tableBits,
-    values: scope.allocate(4 * (most + 1) * cols),
-    counts: scope.allocate(8 * most),
+    values: scope.array(Float32Array, (most + 1) * cols),
+    counts: scope.array(Float64Array, most),
     found: 0,
-    places: scope.allocate(4 * rows),
+    places: scope.array(Int32Array, rows),
     distinctLabels: 0,
     labels: 0,
   });
   const release = scope.mark();
-  state.set('table', scope.zeros(4 * 2 ** tableBits));
+  state.set('table', scope.zeroed(Int32Array, 2 ** tableBits));
   const step = chunkSize(20 * cols + 100);
   yield* inSteps(rows, step, (begin, end) => scope.call(findDistinct, state, begin, end));
   release();
@@ -56,11 +57,11 @@ export function* listDistinct(
 export function* mergeRows(
   scope: Scope,
   data: Dataset,
-  labels: number,
+  labels: Block<Int32Array>,
   reserve: number,
 ): Work<MergedRows | undefined> {
   const { matrix, rows, cols, weights } = data;
-  if (matrix.fields.wide || weights.address) return undefined;
+  if (matrix.fields.wide || weights.values) return undefined;
   if (rows * (4 * cols + 32) + reserve > scope.room) return undefined;
   const trialRows = Math.min(rows, TRIAL_ROWS);
   const release = scope.mark();
@@ -70,13 +71,14 @@ export function* mergeRows(
 
   const state = yield* listDistinct(scope, matrix, rows);
   const found = state.read('found');
-  state.set('distinctLabels', scope.allocate(4 * found));
+  const distinctLabels = scope.array(Int32Array, found);
+  state.set('distinctLabels', distinctLabels);
   state.set('labels', labels);
   return {
     matrix: scope.struct(Matrix, { data: state.fields.values, rows: found, cols, wide: false }),
-    weights: state.fields.counts,
+    weights: scope.blockAt(Float64Array, state.fields.counts, found),
     counted: true,
-    labels: state.fields.distinctLabels,
+    labels: distinctLabels,
     spreading: job(spreadLabels, state, rows, 10),
   };
 }

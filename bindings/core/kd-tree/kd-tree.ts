@@ -15,6 +15,7 @@ import {
   sumNodes,
 } from '../../generated/core.js';
 import { KdLevel, KdTree, PadTask } from '../../generated/structs.js';
+import type { Block } from '../runtime/block.js';
 import { type Job, type Work, job } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
 import type { Struct } from '../runtime/struct.js';
@@ -24,8 +25,8 @@ const LONG_SPLIT = 2 ** 24;
 
 export interface TreeRows {
   matrix: DenseMatrix;
-  /** Float64 per row, or 0 when every row weighs 1. */
-  weights: number;
+  /** Undefined when every row weighs 1. */
+  weights: Block<Float64Array> | undefined;
   /** Whether the weights are counts of float32 rows. */
   counted?: boolean;
 }
@@ -52,7 +53,7 @@ export function treeBytes(scope: Scope, { rows, cols }: Dataset, leafSize: numbe
 export function makePadTask(scope: Scope, source: DenseMatrix): Struct<PadTask> {
   const { rows, cols } = source.fields;
   const target = allocateMatrix(scope, rows, evenCols(cols));
-  return scope.struct(PadTask, { source, target, indices: scope.allocate(4 * rows) });
+  return scope.struct(PadTask, { source, target, indices: scope.array(Int32Array, rows) });
 }
 
 export function padding(task: Struct<PadTask>): Job {
@@ -78,7 +79,7 @@ export function* buildTree(
     leafSize: Math.min(leafSize, rows),
     nodeBytes: bytes,
   });
-  const spare = scope.allocate(8 * rows);
+  const spare = scope.array(Float64Array, rows);
   const pointCost = 10 * cols + 40;
   const tasks: [level: Struct<KdLevel>, leafPoints: number][] = [];
   let nodes = scope.allocate(bytes);

@@ -13,6 +13,7 @@ import {
 } from './kernel-function.js';
 import type { KernelFunction } from './kernel-options.js';
 import { rowRange } from './vectors.js';
+import type { Block } from '../runtime/block.js';
 import type { Work } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
 
@@ -28,16 +29,16 @@ export interface Geometry {
   wide: boolean;
 }
 
-/** Rows that are ready for the kernel, or for a precomputed one the address of their int32 indices. */
+/** Rows that are ready for the kernel, or for a precomputed one their indices. */
 export interface Points {
   count: number;
-  rows: KernelRows | number;
+  rows: KernelRows | Block<Int32Array>;
 }
 
 export class FeatureSpace {
   readonly rows: number;
-  /** Float64 per row: its kernel with itself. */
-  readonly diagonal: number;
+  /** Each row's kernel with itself. */
+  readonly diagonal: Block<Float64Array>;
   /** The kernel values that `compare` has given. */
   kernelValues = 0;
 
@@ -47,7 +48,7 @@ export class FeatureSpace {
     readonly geometry: Geometry,
   ) {
     this.rows = matrix.fields.rows;
-    this.diagonal = scope.zeros(8 * this.rows);
+    this.diagonal = scope.zeroed(Float64Array, this.rows);
   }
 
   /** Eigenvalues of a kernel matrix under this share of the largest are rounding. */
@@ -60,13 +61,13 @@ export class FeatureSpace {
     const { scope, diagonal, rows } = this;
     const { kernel } = this.geometry;
     if (!kernel) {
-      const [values, own] = [valuesOf(scope, this.matrix), this.readDiagonal()];
+      const [values, own] = [valuesOf(scope, this.matrix), diagonal.view()];
       for (let i = 0; i < rows; i++) own[i] = values[i * (rows + 1)];
       return;
     }
     for (const [first, count] of this.blocks(1)) {
       const out = scope.struct(Matrix, {
-        data: diagonal + 8 * first,
+        data: diagonal.part(first),
         rows: 1,
         cols: count,
         wide: true,
@@ -74,11 +75,6 @@ export class FeatureSpace {
       yield* fillDiagonal(scope, kernel, (yield* this.range(first, count)).rows as KernelRows, out);
       if (!Number.isFinite(Math.max(...valuesOf(scope, out)))) throw kernelOverflow();
     }
-  }
-
-  /** A view. */
-  readDiagonal(): Float64Array {
-    return this.scope.view(Float64Array, this.diagonal, this.rows);
   }
 
   /** Cuts rows into blocks to compare with `others` points. What a block allocates ends with it. */
@@ -100,9 +96,9 @@ export class FeatureSpace {
   }
 
   *pick(indices: Int32Array): Work<Points> {
-    const [picks, count] = [this.scope.store(Int32Array, indices), indices.length];
+    const [picks, count] = [this.scope.arrayOf(Int32Array, indices), indices.length];
     if (!this.geometry.kernel) return { count, rows: picks };
-    return yield* this.prepare(yield* pickRows(this.scope, this.matrix, picks, count));
+    return yield* this.prepare(yield* pickRows(this.scope, this.matrix, picks));
   }
 
   range(first: number, count: number): Work<Points> {
@@ -117,7 +113,13 @@ export class FeatureSpace {
     const out = allocateMatrix(scope, left.count, right.count, wide);
     yield* kernel
       ? fillKernel(scope, kernel, left.rows as KernelRows, right.rows as KernelRows, out)
-      : fillPrecomputed(scope, this.matrix, left.rows as number, right.rows as number, out);
+      : fillPrecomputed(
+          scope,
+          this.matrix,
+          left.rows as Block<Int32Array>,
+          right.rows as Block<Int32Array>,
+          out,
+        );
     this.kernelValues += left.count * right.count;
     return out;
   }

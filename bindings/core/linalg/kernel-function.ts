@@ -18,6 +18,7 @@ import {
   KernelValuesTask,
   ShiftRowsTask,
 } from '../../generated/structs.js';
+import { type Block, type Floats, floatType } from '../runtime/block.js';
 import { CentroidalError } from '../runtime/errors.js';
 import { type Work, job } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
@@ -43,10 +44,10 @@ export function kernelOverflow(): CentroidalError {
   );
 }
 
-/** Rows that are ready for a kernel, with the address of their squared lengths in their precision. */
+/** Rows that are ready for a kernel, with their squared lengths in their precision. */
 export interface KernelRows {
   matrix: DenseMatrix;
-  squares: number;
+  squares: Block<Floats>;
 }
 
 /**
@@ -62,9 +63,9 @@ export function* prepareRows(
 ): Work<KernelRows> {
   const { rows, cols } = source.fields;
   const target = allocateMatrix(scope, rows, cols, wide);
-  const squares = scope.allocate(8 * rows);
-  const origin = scope.zeros(8 * (cols + 1));
-  if (kernel === 'gaussian') scope.view(Float64Array, origin, cols).set(centre);
+  const squares = scope.array(floatType(wide), rows);
+  const origin = scope.zeroed(Float64Array, cols + 1);
+  if (kernel === 'gaussian') origin.view().set(centre);
   yield job(
     shiftKernelRows,
     scope.struct(ShiftRowsTask, { source, origin, target, squares }),
@@ -146,28 +147,23 @@ export function* fillDiagonal(
   rows: KernelRows,
   out: DenseMatrix,
 ): Work {
-  const { rows: count, wide } = rows.matrix.fields;
   if (kernel.kernel === 'gaussian' || kernel.kernel === 'normalized-polynomial') {
     valuesOf(scope, out).fill(1);
     return;
   }
-  valuesOf(scope, out).set(
-    wide
-      ? scope.view(Float64Array, rows.squares, count)
-      : scope.view(Float32Array, rows.squares, count),
-  );
+  valuesOf(scope, out).set(rows.squares.view());
   yield* finishKernel(scope, kernel, rows, rows, out);
 }
 
 /**
  * `fillKernel` for a precomputed kernel: out[i][j] = values[right[j]][left[i]], in the precision of
- * `values`. `left` and `right` are addresses of int32.
+ * `values`.
  */
 export function* fillPrecomputed(
   scope: Scope,
   values: DenseMatrix,
-  left: number,
-  right: number,
+  left: Block<Int32Array>,
+  right: Block<Int32Array>,
   out: DenseMatrix,
 ): Work {
   const release = scope.mark();

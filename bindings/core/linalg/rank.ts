@@ -5,24 +5,25 @@ import {
   placeRankKeys,
 } from '../../generated/rank.js';
 import { RankPass } from '../../generated/structs.js';
+import type { Block } from '../runtime/block.js';
 import type { Work } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
 import { inSlices } from '../runtime/slices.js';
 
-/** Returns the address of the places of `values`, sorted by value - centre or its magnitude, then by place. */
+/** Returns the places of `values`, sorted by value - centre or its magnitude, then by place. */
 export function* rankValues(
   scope: Scope,
-  values: number,
-  count: number,
+  values: Block<Float64Array>,
   centre: number,
   byMagnitude: boolean,
-): Work<number> {
+): Work<Block<Int32Array>> {
+  const count = values.length;
   const task = scope.struct(RankPass, {
-    keys: scope.allocate(8 * count),
-    order: scope.allocate(4 * count),
-    nextKeys: scope.allocate(8 * count),
-    nextOrder: scope.allocate(4 * count),
-    buckets: scope.allocate(4 << RANK_DIGIT_BITS),
+    keys: scope.array(BigUint64Array, count),
+    order: scope.array(Int32Array, count),
+    nextKeys: scope.array(BigUint64Array, count),
+    nextOrder: scope.array(Int32Array, count),
+    buckets: scope.array(Int32Array, 1 << RANK_DIGIT_BITS),
     shift: 0,
   });
   scope.call(makeRankKeys, task, values, count, centre, byMagnitude);
@@ -37,5 +38,5 @@ export function* rankValues(
     task.set('nextKeys', keys);
     task.set('nextOrder', order);
   }
-  return task.fields.order;
+  return scope.blockAt(Int32Array, task.fields.order, count);
 }

@@ -1,6 +1,12 @@
 // The subspace in which the block eigen-solver looks for eigenvectors.
 
-import { type DenseMatrix, allocateMatrix, storeMatrix, valuesOf } from '../data/dense.js';
+import {
+  type DenseMatrix,
+  allocateMatrix,
+  loadMatrix,
+  storeMatrix,
+  valuesOf,
+} from '../data/dense.js';
 import type { Work } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
 import { extendBasis } from './orthonormal.js';
@@ -126,7 +132,7 @@ export class SearchSpace {
     const lower = valuesOf(scope, matrix);
     for (let i = 0; i < size; i++) lower.set(this.projection[i], i * size);
     this.values = yield* symmetricEigen(scope, matrix);
-    this.coordinates = scope.load(Float64Array, matrix.fields.data, size * size);
+    this.coordinates = loadMatrix(scope, matrix);
   }
 
   private pick(ranks: number[], factorOf: (rank: number) => number = () => 1): DenseMatrix {

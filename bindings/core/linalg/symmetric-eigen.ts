@@ -53,16 +53,17 @@ export function* symmetricEigen(scope: Scope, matrix: DenseMatrix): Work<Float64
   const release = scope.mark();
   const panelCount = Math.ceil(size / 8);
   const capacity = Math.max(size, Math.min(size * size, BATCH_ROTATIONS));
+  const diagonal = scope.array(Float64Array, size);
   const task = scope.struct(EigenTask, {
     matrix,
-    diagonal: scope.allocate(8 * size),
-    coupling: scope.zeros(8 * size),
-    owed: scope.zeros(8 * size),
-    product: scope.zeros(8 * size),
+    diagonal,
+    coupling: scope.zeroed(Float64Array, size),
+    owed: scope.zeroed(Float64Array, size),
+    product: scope.zeroed(Float64Array, size),
     rotations: scope.allocate(ROTATION_BYTES * capacity),
     rotationCount: 0,
     found: 0,
-    panels: scope.allocate(64 * size * panelCount),
+    panels: scope.array(Float64Array, 8 * size * panelCount),
     order: 0,
   });
   for (let end = size; end > 0;) {
@@ -76,9 +77,9 @@ export function* symmetricEigen(scope: Scope, matrix: DenseMatrix): Work<Float64
     done = scope.call(diagonalize, task, capacity);
     yield job(rotatePanels, task, panelCount, 64 * task.read('rotationCount'));
   }
-  const values = scope.load(Float64Array, task.fields.diagonal, size);
+  const values = diagonal.load();
   const order = Array.from(values.keys()).sort((i, j) => values[j] - values[i]);
-  task.set('order', scope.store(Int32Array, order));
+  task.set('order', scope.arrayOf(Int32Array, order));
   yield job(unpackEigenvectors, task, size, 20 * size);
   release();
   return values.map((_, i) => scale * values[order[i]]);

@@ -1,6 +1,6 @@
 // Views, copies and sums of dense matrices. A dot product is `multiply` with a 1 x 1 result.
 
-import type { DenseMatrix } from '../data/dense.js';
+import { type DenseMatrix, blockOf } from '../data/dense.js';
 import { TRANSPOSE_TILE, combineValues, transposeTiles } from '../../generated/linalg.js';
 import { CombineTask, Matrix, TransposeTask } from '../../generated/structs.js';
 import { type Work, job } from '../runtime/job.js';
@@ -23,8 +23,9 @@ export function rowRange(
   first: number,
   rows: number,
 ): DenseMatrix {
-  const { data, cols, wide } = matrix.fields;
-  return scope.struct(Matrix, { data: data + first * cols * (wide ? 8 : 4), rows, cols, wide });
+  const { cols, wide } = matrix.fields;
+  const data = blockOf(scope, matrix).part(first * cols);
+  return scope.struct(Matrix, { data, rows, cols, wide });
 }
 
 type Term = [factor: number, matrix: DenseMatrix];

@@ -6,7 +6,7 @@ import type { Scope } from '../runtime/scope.js';
 import { aggregationWeights } from './aggregate.js';
 import { type Trial, searchLine } from './line-search.js';
 import { Metric, type Pair, relatePair } from './metric.js';
-import { VectorSpace } from './space.js';
+import { type Vector, VectorSpace } from './space.js';
 
 /** The least that the metric may scale the aggregate subgradient by. */
 const METRIC_FLOOR = 1e-12;
@@ -16,13 +16,13 @@ const STALLED_STEPS = 10;
  * Returns the value at `point` and writes one subgradient. Both are addresses of float64 vectors, and
  * differ from call to call. It must not keep memory that it allocates.
  */
-export type Objective = (point: number, subgradient: number) => Work<number>;
+export type Objective = (point: Vector, subgradient: Vector) => Work<number>;
 
 export interface Step {
   kind: 'serious' | 'null' | 'dca';
   iteration: number;
   /** The current point's address and value, after the step. */
-  point: number;
+  point: Vector;
   value: number;
 }
 
@@ -83,7 +83,7 @@ export function hasConverged({ reason }: Outcome<unknown>): boolean {
 export interface Escape {
   maxNullSteps: number;
   /** Writes a point to `to`, given the current one. */
-  propose(from: number, to: number): Work;
+  propose(from: Vector, to: Vector): Work;
   /** Whether to move there. If not, the current point is critical. */
   accepts(before: number, after: number): boolean;
 }
@@ -100,8 +100,8 @@ export function requireFiniteStart(...values: number[]): void {
 }
 
 interface Site {
-  point: number;
-  subgradient: number;
+  point: Vector;
+  subgradient: Vector;
   value: number;
 }
 
@@ -111,8 +111,8 @@ class BundleRun {
   private current: Site;
   private trial: Site;
   private lowest = Infinity;
-  private readonly direction: number;
-  private readonly aggregate: number;
+  private readonly direction: Vector;
+  private readonly aggregate: Vector;
   private aggregateLocality = 0;
   /** One more than can be stored, so that a new pair can be tried without losing an old one. */
   private readonly slots: Pair[];
@@ -126,7 +126,7 @@ class BundleRun {
   constructor(
     scope: Scope,
     private readonly objective: Objective,
-    private readonly best: number,
+    private readonly best: Vector,
     size: number,
     private readonly settings: BundleSettings,
     private readonly escape?: Escape,
@@ -310,7 +310,7 @@ class BundleRun {
 export function* minimizeBundle(
   scope: Scope,
   objective: Objective,
-  point: number,
+  point: Vector,
   size: number,
   settings: BundleSettings,
   escape?: Escape,

@@ -12,7 +12,7 @@ import {
   minimizeBundle,
   requireFiniteStart,
 } from './bundle.js';
-import { VectorSpace } from './space.js';
+import { type Vector, VectorSpace } from './space.js';
 
 /** The least fall of the objective in a DCA step, relative to its size or to 1. */
 const CRITICAL_FALL = 1e-10;
@@ -39,7 +39,7 @@ class Difference implements Escape {
   readonly maxNullSteps: number;
   private readonly space: VectorSpace;
   /** A subgradient of the second part. */
-  private readonly tangent: number;
+  private readonly tangent: Vector;
 
   constructor(
     private readonly scope: Scope,
@@ -53,12 +53,12 @@ class Difference implements Escape {
   }
 
   /** The difference of the two subgradients stands in for one of the objective, which it may not be. */
-  *evaluate(point: number, subgradient: number): Work<number> {
+  *evaluate(point: Vector, subgradient: Vector): Work<number> {
     const second = yield* this.takeTangent(point);
     return (yield* this.evaluateFirst(point, subgradient)) - second;
   }
 
-  *propose(from: number, to: number): Work {
+  *propose(from: Vector, to: Vector): Work {
     yield* this.minimizeAbove(from, yield* this.takeTangent(from), to);
   }
 
@@ -67,7 +67,7 @@ class Difference implements Escape {
   }
 
   /** The classical algorithm. Each step starts from the tangent that the last evaluation left. */
-  *repeatSteps(point: number): Work<Outcome> {
+  *repeatSteps(point: Vector): Work<Outcome> {
     const { space, settings } = this;
     const [next, subgradient] = [space.allocate(), space.allocate()];
     const counts = { evaluations: 0, seriousSteps: 0, nullSteps: 0, restarts: 0 };
@@ -87,13 +87,13 @@ class Difference implements Escape {
     return { value, iterations: settings.maxIterations, reason: 'iterations', counts };
   }
 
-  private *takeTangent(point: number): Work<number> {
+  private *takeTangent(point: Vector): Work<number> {
     this.counts.secondEvaluations++;
     return yield* this.parts[1](point, this.tangent);
   }
 
   /** The first part's value, and its subgradient less the tangent. */
-  private *evaluateFirst(point: number, subgradient: number): Work<number> {
+  private *evaluateFirst(point: Vector, subgradient: Vector): Work<number> {
     this.counts.evaluations++;
     const value = yield* this.parts[0](point, subgradient);
     yield this.space.mix(subgradient, [1, -1], [subgradient, this.tangent]);
@@ -104,7 +104,7 @@ class Difference implements Escape {
    * Minimises the convex function in which the tangent at `from` replaces the second part, whose value
    * there is `second`. It lies above the objective and touches it at `from`, so any descent is real.
    */
-  private *minimizeAbove(from: number, second: number, to: number): Work {
+  private *minimizeAbove(from: Vector, second: number, to: Vector): Work {
     const { space, settings } = this;
     this.counts.dcaSteps++;
     const [atStart] = yield* space.dots(this.tangent, [from]);
@@ -116,7 +116,7 @@ class Difference implements Escape {
     yield* minimizeBundle(this.scope, above, to, space.size, inner);
   }
 
-  private *evaluateAbove(point: number, subgradient: number, intercept: number): Work<number> {
+  private *evaluateAbove(point: Vector, subgradient: Vector, intercept: number): Work<number> {
     const [rise] = yield* this.space.dots(this.tangent, [point]);
     return (yield* this.evaluateFirst(point, subgradient)) - (intercept + rise);
   }
@@ -126,7 +126,7 @@ class Difference implements Escape {
 export function* minimizeDifference(
   scope: Scope,
   parts: readonly [Objective, Objective],
-  point: number,
+  point: Vector,
   size: number,
   settings: DifferenceSettings,
 ): Work<Outcome<DifferenceCounts>> {

@@ -3,20 +3,20 @@
 
 import { solvePivoting } from '../linalg/pivoting.js';
 import type { Work } from '../runtime/job.js';
-import type { VectorSpace } from './space.js';
+import type { Vector, VectorSpace } from './space.js';
 
 /** A step and the change of subgradient along it. */
 export interface Pair {
   /** Names the memory of `s` and `u`, which a later pair takes over. */
   slot: number;
-  s: number;
-  u: number;
+  s: Vector;
+  u: Vector;
   /** By slot, the products of `u` with the `s` and the `u` of this pair and of each older one. */
   su: number[];
   uu: number[];
 }
 
-function columnsOf(pairs: readonly Pair[]): number[] {
+function columnsOf(pairs: readonly Pair[]): Vector[] {
   return [...pairs.map(({ s }) => s), ...pairs.map(({ u }) => u)];
 }
 
@@ -34,7 +34,7 @@ export function* relatePair(space: VectorSpace, pair: Pair, older: readonly Pair
 export class Metric {
   /** Added to the diagonal. */
   shift = 0;
-  private readonly columns: number[];
+  private readonly columns: Vector[];
   private readonly scale: number = 1;
 
   /** The pairs are oldest first, and each has s.u > 0. */
@@ -49,14 +49,14 @@ export class Metric {
   }
 
   /** Sets `out` to -D v. */
-  *descend(out: number, v: number): Work {
+  *descend(out: Vector, v: Vector): Work {
     const factors = this.factors(yield* this.space.dots(v, this.columns));
     const negated = [...factors, this.scale + this.shift].map((factor) => -factor);
     yield this.space.mix(out, negated, [...this.columns, v]);
   }
 
   /** The table of v' D w over all v and w in `vectors`. */
-  *gram(vectors: readonly number[]): Work<number[][]> {
+  *gram(vectors: readonly Vector[]): Work<number[][]> {
     const products: number[][] = [];
     for (const v of vectors)
       products.push(yield* this.space.dots(v, [...this.columns, ...vectors]));

@@ -28,6 +28,7 @@ import {
   minimizeBundle,
 } from './bundle.js';
 import { DC_ALGORITHMS, type DifferenceCounts, minimizeDifference } from './difference.js';
+import type { Vector } from './space.js';
 
 /** Returns the value at `point`, and writes a subgradient into the zeros given. Both are reused. */
 export type NonsmoothFunction = (point: Float64Array, subgradient: Float64Array) => number;
@@ -108,16 +109,16 @@ function checkStart(start: unknown): asserts start is Start {
 }
 
 /** The function sees copies, so it may call the library, which can move Wasm memory. */
-function asObjective(scope: Scope, name: string, own: NonsmoothFunction, size: number): Objective {
+function asObjective(name: string, own: NonsmoothFunction, size: number): Objective {
   const [ownPoint, ownSubgradient] = [new Float64Array(size), new Float64Array(size)];
   return function* (point, subgradient) {
-    ownPoint.set(scope.view(Float64Array, point, size));
+    ownPoint.set(point.view());
     const value: unknown = own(ownPoint, ownSubgradient.fill(0));
     if (typeof value !== 'number') {
       const message = `${name} must return a number; got ${describe(value)}.`;
       throw new CentroidalError('INVALID_VALUE', message);
     }
-    scope.view(Float64Array, subgradient, size).set(ownSubgradient);
+    subgradient.view().set(ownSubgradient);
     yield;
     return value;
   };
@@ -131,7 +132,7 @@ function planMinimum<Settings extends BundleSettings & RunOptions, Counts>(
   solve: (
     scope: Scope,
     parts: Objective[],
-    point: number,
+    point: Vector,
     size: number,
     settings: Settings,
   ) => Work<Outcome<Counts>>,
@@ -149,15 +150,15 @@ function planMinimum<Settings extends BundleSettings & RunOptions, Counts>(
       // A DCA step is a second run inside the first.
       const bytes = named.length * (bundleBytes(size, options.corrections) + 8 * size);
       scope.requireRoom(bytes, `Minimising over ${size} variables`, 'Use fewer corrections.');
-      const point = scope.store(Float64Array, start);
-      const parts = named.map(([name, own]) => asObjective(scope, name, own, size));
+      const point = scope.arrayOf(Float64Array, start);
+      const parts = named.map(([name, own]) => asObjective(name, own, size));
       const onStep = ({ iteration }: Step) =>
         scope.report('iterating', iteration, iteration / options.maxIterations);
       const outcome = yield* solve(scope, parts, point, size, { ...options, onStep });
       const { value, iterations, reason, counts } = outcome;
       scope.report('done', iterations, 1);
       return {
-        point: scope.load(Float64Array, point, size),
+        point: point.load(),
         value,
         iterations,
         converged: hasConverged(outcome),

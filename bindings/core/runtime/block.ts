@@ -2,26 +2,30 @@
 
 import type { Heap } from './heap.js';
 
-export type TypedArray =
-  | Int8Array
-  | Uint8Array
-  | Int16Array
-  | Uint16Array
-  | Int32Array
-  | Uint32Array
-  | Float32Array
-  | Float64Array;
+export type Floats = Float32Array | Float64Array;
+
+type Integers = Int8Array | Uint8Array | Int16Array | Uint16Array | Int32Array | Uint32Array;
+
+/** Those whose elements are numbers. */
+export type NumberTypedArray = Floats | Integers;
+
+export type TypedArray = NumberTypedArray | BigInt64Array | BigUint64Array;
 
 export interface ArrayType<T> {
   new (buffer: ArrayBufferLike, byteOffset: number, length: number): T;
   readonly BYTES_PER_ELEMENT: number;
 }
 
+/** The element type of a matrix, or of anything else that is stored in either precision. */
+export function floatType(wide: boolean): ArrayType<Floats> {
+  return wide ? Float64Array : Float32Array;
+}
+
 /** A kernel's `usize`. The property is never set; it tells addresses from other numbers. */
 export type Address = number & { readonly isAddress?: never };
 
-/** What may be passed for a field or parameter: for an address, also the block that starts there. */
-export type Given<Value> = 'isAddress' extends keyof Value ? Value | Block : Value;
+/** What may be passed for a field or parameter: for an address, also a block, or undefined for 0. */
+export type Given<Value> = 'isAddress' extends keyof Value ? Value | Block | undefined : Value;
 
 export class Block<T extends TypedArray = TypedArray> {
   constructor(
@@ -47,6 +51,7 @@ export class Block<T extends TypedArray = TypedArray> {
     return new Block(this.heap, this.type, address, length);
   }
 
+  /** Sets every value to zero. */
   clear(): this {
     const { address, heap } = this;
     const bytes = this.length * this.type.BYTES_PER_ELEMENT;

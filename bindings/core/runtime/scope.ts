@@ -1,7 +1,7 @@
 // All that one call has: memory that is released when it ends, kernels, threads and progress.
 
 import { Thread } from '../../generated/structs.js';
-import { type ArrayType, Block, type TypedArray } from './block.js';
+import { type ArrayType, Block, type NumberTypedArray, type TypedArray } from './block.js';
 import { hasRelaxedSimd } from './compile.js';
 import { type Engine, currentEngine } from './engine.js';
 import { CentroidalError, describeBytes } from './errors.js';
@@ -91,7 +91,7 @@ export class Scope {
   }
 
   /** A new block with a copy of the values. */
-  arrayOf<T extends TypedArray>(type: ArrayType<T>, values: ArrayLike<number>): Block<T> {
+  arrayOf<T extends NumberTypedArray>(type: ArrayType<T>, values: ArrayLike<number>): Block<T> {
     const block = this.array(type, values.length);
     block.view().set(values);
     return block;
@@ -137,12 +137,17 @@ export class Scope {
   }
 
   /** A window on Wasm memory, good until the next allocation or yield. */
-  view<T>(type: ArrayType<T>, address: number, length: number): T {
+  view<T>(type: ArrayType<T>, address: number | Block, length: number): T {
+    if (address instanceof Block) address = address.address;
     return new type(this.engine.heap.buffer, address, length);
   }
 
   /** Copies values out of Wasm memory. */
-  load<T extends { slice(): unknown }>(type: ArrayType<T>, address: number, length: number): T {
+  load<T extends { slice(): unknown }>(
+    type: ArrayType<T>,
+    address: number | Block,
+    length: number,
+  ): T {
     return this.view(type, address, length).slice() as T;
   }
 
@@ -238,7 +243,7 @@ export class Scope {
     this.cost += cost;
     if (!this.threadsAddress) {
       this.threadsAddress = this.take(this.threads * THREAD_BYTES).address;
-      this.clear(this.threadsAddress, this.threads * THREAD_BYTES);
+      this.blockAt(Uint8Array, this.threadsAddress, this.threads * THREAD_BYTES).clear();
     }
     const bytes = kernel.scratch ? alignUp(this.call(kernel.scratch, task) >>> 0) : 0;
     if (bytes <= this.scratchBytes) return;

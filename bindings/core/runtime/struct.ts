@@ -35,7 +35,7 @@ export class Struct<Fields> {
   }
 
   set<Name extends keyof Fields>(name: Name, given: Given<Fields[Name]>): void {
-    const value = given instanceof Block ? given.address : given;
+    const value = given instanceof Block ? given.address : (given ?? 0);
     (this.fields as Fields)[name] = value as Fields[Name];
     this.write(name, value);
   }

@@ -23,7 +23,7 @@ function* distancesTo(
     return new Float64Array(data.rows).map((_, row) => checkedDistance(distance(row, centre)));
   }
   const release = scope.mark();
-  const squares = scope.allocate(8 * data.rows);
+  const squares = scope.array(Float64Array, data.rows);
   yield* means.measureCost(squares);
   const result = scope.load(Float64Array, squares, data.rows);
   release();

@@ -23,7 +23,7 @@ function unquote(cell: string): string {
 
 export class CsvKernel {
   readonly task: Struct<CsvTask>;
-  private readonly memory: GrowingBlock;
+  private readonly memory: GrowingBlock<Uint8Array>;
   private block: Uint8Array = new Uint8Array(0);
 
   constructor(
@@ -37,7 +37,7 @@ export class CsvKernel {
     const table = scope.view(BigUint64Array, powers, count);
     for (let i = 0; i < count; i++) table[i] = leadingBits(LEAST_POWER + i);
     const mostRows = Math.ceil(BATCH_CELLS / width);
-    this.memory = new GrowingBlock(scope);
+    this.memory = new GrowingBlock(scope, Uint8Array);
     this.task = scope.struct(CsvTask, {
       text: 0,
       length: 0,

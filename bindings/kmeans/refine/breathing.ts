@@ -51,7 +51,11 @@ function* breatheOut(wide: Descent, centres: Float64Array, depth: number): Work<
   const utilities = yield* wide.utilities();
   const release = scope.mark();
   const { fields } = yield* searchNeighbors(scope, means.centres, means.centres, 1, () => {});
-  const removed = chooseRemoved(utilities, scope.load(Int32Array, fields.indices, count), depth);
+  const removed = chooseRemoved(
+    utilities,
+    scope.blockAt(Int32Array, fields.indices, count).load(),
+    depth,
+  );
   release();
   const gaps = removed.filter((centre) => centre < k);
   const kept = centres.slice(0, k * cols);

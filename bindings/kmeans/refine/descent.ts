@@ -5,6 +5,7 @@ import { valuesOf } from '../../core/data/dense.js';
 import { searchNeighbors } from '../../core/distance/neighbors.js';
 import { drawByLabel, sumByLabel, sumUtilities } from '../../generated/refine.js';
 import type { Random } from '../../core/linalg/random.js';
+import type { Block } from '../../core/runtime/block.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import { type LloydSteps, type StopRule, runLloyd } from '../lloyd.js';
@@ -20,8 +21,8 @@ export interface Solution extends Run {
 
 export class Descent {
   readonly scope: Scope;
-  /** Float64 per row: the squared distance to its centre after the last run. */
-  readonly squares: number;
+  /** Each row's squared distance to its centre after the last run. */
+  readonly squares: Block<Float64Array>;
   private readonly steps: LloydSteps;
 
   /** `started`: the strategy has made an assignment to the problem's present centres. */
@@ -31,7 +32,7 @@ export class Descent {
     private started = false,
   ) {
     this.scope = problem.scope;
-    this.squares = this.scope.allocate(8 * problem.data.rows);
+    this.squares = this.scope.array(Float64Array, problem.data.rows);
     const steps = denseSteps(problem, strategy);
     this.steps = { ...steps, assign: (fresh) => steps.assign(fresh && !this.started) };
   }
@@ -60,27 +61,31 @@ export class Descent {
     yield* this.run(centres, { maxIterations: 0, leastShift: 0 });
   }
 
-  /** For each cluster, the weighted sum of a float64 per row; without `values`, its weight. */
-  totals(values = 0, labels = this.problem.labels, count = this.problem.k): Float64Array {
+  /** For each cluster, the weighted sum of a value for each row; without `values`, its weight. */
+  totals(
+    values?: Block<Float64Array>,
+    labels = this.problem.labels,
+    count = this.problem.k,
+  ): Float64Array {
     const { rows, weights } = this.problem.data;
     const release = this.scope.mark();
-    const totals = this.scope.zeros(8 * count);
-    this.scope.call(sumByLabel, labels, values, weights.address, rows, totals);
-    const result = this.scope.load(Float64Array, totals, count);
+    const totals = this.scope.zeroed(Float64Array, count);
+    this.scope.call(sumByLabel, labels, values, weights.values, rows, totals);
+    const result = totals.load();
     release();
     return result;
   }
 
   /** A row of each cluster, drawn by weight times `values`; -1 where there is nothing to draw. */
-  drawRows(random: Random, values = 0): Int32Array {
+  drawRows(random: Random, values?: Block<Float64Array>): Int32Array {
     const { scope } = this;
     const { data, labels, k } = this.problem;
     const drawn = this.totals(values).map((total) => total * random.uniform());
     const release = scope.mark();
-    const targets = scope.store(Float64Array, drawn);
-    const chosen = scope.store(Int32Array, new Int32Array(k).fill(-1));
-    scope.call(drawByLabel, labels, values, data.weights.address, data.rows, targets, chosen);
-    const result = scope.load(Int32Array, chosen, k);
+    const targets = scope.arrayOf(Float64Array, drawn);
+    const chosen = scope.arrayOf(Int32Array, new Int32Array(k).fill(-1));
+    scope.call(drawByLabel, labels, values, data.weights.values, data.rows, targets, chosen);
+    const result = chosen.load();
     release();
     return result;
   }
@@ -97,9 +102,9 @@ export class Descent {
     const { data, k } = this.problem;
     const release = scope.mark();
     const { indices, distances } = yield* this.findTwoNearest();
-    const totals = scope.zeros(8 * k);
-    scope.call(sumUtilities, indices, distances, data.weights.address, data.rows, totals);
-    const result = scope.load(Float64Array, totals, k);
+    const totals = scope.zeroed(Float64Array, k);
+    scope.call(sumUtilities, indices, distances, data.weights.values, data.rows, totals);
+    const result = totals.load();
     release();
     return result;
   }

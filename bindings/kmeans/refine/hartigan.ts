@@ -1,4 +1,4 @@
-import { storeMatrix, valuesOf } from '../../core/data/dense.js';
+import { loadMatrix, storeMatrix } from '../../core/data/dense.js';
 import { moveRows } from '../../generated/refine.js';
 import { Hartigan } from '../../generated/structs.js';
 import { type Work, chunkSize } from '../../core/runtime/job.js';
@@ -20,11 +20,11 @@ export function* moveSingleRows(
   const release = scope.mark();
   const state = scope.struct(Hartigan, {
     rows: data.matrix,
-    weights: data.weights.address,
+    weights: data.weights.values,
     means: storeMatrix(scope, centres, data.cols),
-    totals: scope.store(Float64Array, descent.totals()),
+    totals: scope.arrayOf(Float64Array, descent.totals()),
     choices: (yield* descent.findTwoNearest()).indices,
-    work: scope.allocate(8 * data.cols),
+    work: scope.array(Float64Array, data.cols),
   });
   const step = chunkSize(12 * data.cols + 200);
   let sweeps = 0;
@@ -35,7 +35,7 @@ export function* moveSingleRows(
     });
     if (moves === 0) break;
   }
-  const means = valuesOf(scope, state.fields.means).slice() as Float64Array;
+  const means = loadMatrix(scope, state.fields.means);
   release();
   return sweeps > 0 ? means : undefined;
 }

@@ -11,13 +11,13 @@ import { Descent, type Refinement, type Solution } from './descent.js';
  * half shared equally among the clusters. So an outlier is sure to be taken, with a centre or without.
  */
 function pickRows({ descent, random }: Refinement, inertia: number, count: number): number[] {
-  const { scope, data, k } = descent.problem;
+  const { data, k } = descent.problem;
   const { rows, weights } = data;
   const perWeight = descent.totals().map((total) => (total > 0 ? count / 2 / k / total : 0));
   const perError = count / 2 / inertia;
-  const labels = scope.view(Int32Array, descent.problem.labels, rows);
-  const squares = scope.view(Float64Array, descent.squares, rows);
-  const weightOf = weights.address ? scope.view(Float64Array, weights.address, rows) : undefined;
+  const labels = descent.problem.labels.view();
+  const squares = descent.squares.view();
+  const weightOf = weights.values?.view();
   const picked = [];
   for (let row = 0, due = random.uniform(); row < rows; row++) {
     due -= Math.min((weightOf?.[row] ?? 1) * (squares[row] * perError + perWeight[labels[row]]), 1);

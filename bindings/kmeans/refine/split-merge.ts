@@ -1,7 +1,7 @@
 // SMKM (Capó, "K-means for massive data", 2019): split the cluster that gains most, merge the pair
 // that costs least, run Lloyd, and go on while that helps.
 
-import { storeMatrix, valuesOf } from '../../core/data/dense.js';
+import { loadMatrix, storeMatrix, valuesOf } from '../../core/data/dense.js';
 import { copyRow } from '../../generated/core.js';
 import { assignHalves, findPartners } from '../../generated/refine.js';
 import { HalvesTask, PartnerTask } from '../../generated/structs.js';
@@ -27,7 +27,7 @@ export function* halveAll(descent: Descent, random: Random): Work<Parts> {
   const release = scope.mark();
   const means = new DenseMeans(scope, data, 2 * k);
   const halfLabels = means.clusters.labels;
-  scope.view(Int32Array, halfLabels, data.rows).set(scope.view(Int32Array, labels, data.rows));
+  halfLabels.view().set(labels.view());
   valuesOf(scope, means.centres).set(valuesOf(scope, descent.problem.means.centres));
   const seed = (rows: Int32Array, first: number) =>
     rows.forEach(
@@ -36,12 +36,12 @@ export function* halveAll(descent: Descent, random: Random): Work<Parts> {
   seed(descent.drawRows(random), 0);
   // Where no second seed can be drawn, it stays a copy of the first and takes no row.
   valuesOf(scope, means.centres).copyWithin(k * data.cols, 0, k * data.cols);
-  const squares = scope.allocate(8 * data.rows);
+  const squares = scope.array(Float64Array, data.rows);
   yield* means.measureCost(squares);
   seed(descent.drawRows(random, squares), k);
 
-  const { shifts } = means.state.fields;
-  scope.view(Float64Array, shifts, 2 * k).fill(1);
+  const { shifts } = means;
+  shifts.view().fill(1);
   const fields = { rows: data.matrix, halves: means.centres, shifts, labels: halfLabels };
   const task = scope.struct(HalvesTask, fields);
   function* assign(fresh: boolean): Work {
@@ -49,8 +49,8 @@ export function* halveAll(descent: Descent, random: Random): Work<Parts> {
     yield* means.follow(fresh);
   }
   yield* runLloyd({ assign, hasEmpty: () => false, update: () => means.move() }, TO_CONVERGENCE);
-  const centres = valuesOf(scope, means.centres).slice() as Float64Array;
-  const weights = descent.totals(0, halfLabels, 2 * k);
+  const centres = loadMatrix(scope, means.centres);
+  const weights = descent.totals(undefined, halfLabels, 2 * k);
   release();
   return { centres, weights };
 }
@@ -81,16 +81,18 @@ function* cheapestPair(scope: Scope, parts: Parts, twin: number): Work<[number, 
   const count = parts.weights.length;
   const cols = parts.centres.length / count;
   const release = scope.mark();
+  const partners = scope.array(Int32Array, count);
+  const costs = scope.array(Float64Array, count);
   const task = scope.struct(PartnerTask, {
     centres: storeMatrix(scope, parts.centres, cols),
-    weights: scope.store(Float64Array, parts.weights),
+    weights: scope.arrayOf(Float64Array, parts.weights),
     twin,
-    partners: scope.allocate(4 * count),
-    costs: scope.allocate(8 * count),
+    partners,
+    costs,
   });
   yield job(findPartners, task, count, count * (3 * cols + 60));
-  const [later] = rising(scope.load(Float64Array, task.fields.costs, count));
-  const earlier = scope.view(Int32Array, task.fields.partners, count)[later];
+  const [later] = rising(costs.load());
+  const earlier = partners.view()[later];
   release();
   return [earlier, later];
 }

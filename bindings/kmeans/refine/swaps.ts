@@ -34,21 +34,19 @@ export function* swap(refinement: Refinement, start: Solution, trials: number): 
   const { descent, random, report } = refinement;
   const { scope, data, k } = descent.problem;
   const release = scope.mark();
-  const squares = scope.allocate(8 * data.rows);
+  const squares = scope.array(Float64Array, data.rows);
   let best = start;
   let spare: number[] | undefined;
   for (let trial = 0; trial < trials && best.inertia > 0; trial++) {
     if (!spare) {
       yield* descent.restore(best);
       spare = rising(yield* descent.utilities());
-      scope
-        .view(Float64Array, squares, data.rows)
-        .set(scope.view(Float64Array, descent.squares, data.rows));
+      squares.view().set(descent.squares.view());
     }
     const centres = best.centres.slice();
     for (let jumps = 1 + random.below(2); jumps > 0; jumps--) {
       const target = random.uniform() * best.inertia;
-      const row = scope.call(drawIndex, squares, data.weights.address, 0, data.rows, target);
+      const row = scope.call(drawIndex, squares, data.weights.values, 0, data.rows, target);
       const rank = Math.floor(k * random.uniform() * random.uniform());
       centres.set(descent.row(row), data.cols * spare[rank]);
     }

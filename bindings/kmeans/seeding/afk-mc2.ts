@@ -5,6 +5,7 @@ import { measureDenseChain } from '../../generated/chain.js';
 import { fillInt32 } from '../../generated/core.js';
 import { Chain, DenseChain } from '../../generated/structs.js';
 import { type Random, drawFromTotals } from '../../core/linalg/random.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Job, type Work, job } from '../../core/runtime/job.js';
 import type { Struct } from '../../core/runtime/struct.js';
 import type { Reporter } from '../lloyd.js';
@@ -38,26 +39,30 @@ export function denseChainSpace(problem: DenseProblem): ChainSpace {
 type Measure = (proposals: Int32Array, seeds: Int32Array) => Work<Float64Array>;
 
 /** Takes no pass over the data: a proposal meets only the seeds that are new to it. */
-function measureOnDemand(space: ChainSpace, closest: number, length: number): Measure {
+function measureOnDemand(space: ChainSpace, closest: Block<Float64Array>, length: number): Measure {
   const { scope, data, k } = space;
+  const proposed = scope.array(Int32Array, length);
+  const chosen = scope.array(Int32Array, k);
+  const meetings = scope.array(Int32Array, data.rows);
+  const measured = scope.array(Float64Array, length);
   const chain = scope.struct(Chain, {
-    proposals: scope.allocate(4 * length),
-    seeds: scope.allocate(4 * k),
+    proposals: proposed,
+    seeds: chosen,
     count: 0,
-    met: scope.allocate(4 * data.rows),
+    met: meetings,
     closest,
-    squares: scope.allocate(8 * length),
+    squares: measured,
   });
-  scope.call(fillInt32, chain.fields.met, data.rows, 1);
+  scope.call(fillInt32, meetings, data.rows, 1);
   const measuring = space.measurer(chain, length);
   return function* (proposals, seeds) {
-    scope.view(Int32Array, chain.fields.proposals, length).set(proposals);
-    scope.view(Int32Array, chain.fields.seeds, k).set(seeds);
+    proposed.view().set(proposals);
+    chosen.view().set(seeds);
     chain.set('count', seeds.length);
     yield measuring(seeds.length);
-    const squares = scope.load(Float64Array, chain.fields.squares, length);
-    const met = scope.view(Int32Array, chain.fields.met, data.rows);
-    const known = scope.view(Float64Array, closest, data.rows);
+    const squares = measured.load();
+    const met = meetings.view();
+    const known = closest.view();
     proposals.forEach((row, i) => {
       met[row] = seeds.length;
       known[row] = squares[i];
@@ -67,15 +72,15 @@ function measureOnDemand(space: ChainSpace, closest: number, length: number): Me
 }
 
 /** The same distances, kept for every row: quicker where the chains would visit most rows anyway. */
-function measureInPasses({ scope, data }: ChainSpace, steps: PotentialSteps): Measure {
-  const { slots, closest } = steps.state.fields;
+function measureInPasses(steps: PotentialSteps): Measure {
+  const { slots, closest } = steps;
   return function* (proposals, seeds) {
     if (seeds.length > 1) {
-      scope.view(Int32Array, slots, 1)[0] = seeds[seeds.length - 1];
+      slots.view()[0] = seeds[seeds.length - 1];
       yield* steps.compare();
       yield steps.accept(seeds.length);
     }
-    const known = scope.view(Float64Array, closest, data.rows);
+    const known = closest.view();
     return Float64Array.from(proposals, (row) => known[row]);
   };
 }
@@ -84,10 +89,10 @@ function measureInPasses({ scope, data }: ChainSpace, steps: PotentialSteps): Me
  * The proposal: half by weight times squared distance to the first seed, and half by weight alone.
  * `rates` is each row's chance over its weight. Undefined if every row is on the first seed.
  */
-function makeProposal({ scope, data }: ChainSpace, closest: number) {
+function makeProposal({ data }: ChainSpace, closest: Block<Float64Array>) {
   const { rows, weights } = data;
-  const rates = scope.load(Float64Array, closest, rows);
-  const given = weights.address ? scope.view(Float64Array, weights.address, rows) : undefined;
+  const rates = closest.load();
+  const given = weights.values?.view();
   let cost = 0;
   for (let row = 0; row < rows; row++) cost += (given ? given[row] : 1) * rates[row];
   if (cost === 0) return undefined;
@@ -111,12 +116,12 @@ export function* drawByChains(
   if (k === 1) return seeds;
   const steps = yield* space.open(seeds[0], 1);
   yield steps.accept(1);
-  const { closest } = steps.state.fields;
+  const { closest } = steps;
   const proposal = makeProposal(space, closest);
   const measure =
     (length * k * space.pairTime) / 2 < data.rows
       ? measureOnDemand(space, closest, length)
-      : measureInPasses(space, steps);
+      : measureInPasses(steps);
   const proposals = new Int32Array(length);
   for (let count = 1; proposal && count < k; count++) {
     for (let i = 0; i < length; i++) proposals[i] = proposal.draw(random.uniform());

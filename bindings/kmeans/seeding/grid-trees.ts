@@ -6,6 +6,7 @@ import { copyRow, fillInt32, measureCosts } from '../../generated/core.js';
 import { CELL_HEADER, STEP_PLACES, TREES, growTrees, plantTree } from '../../generated/seeding.js';
 import { CostTask, Forest, GridTree, TreeSampler } from '../../generated/structs.js';
 import type { Random } from '../../core/linalg/random.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Work, chunkSize, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { Struct } from '../../core/runtime/struct.js';
@@ -16,14 +17,19 @@ export interface Embedding {
 }
 
 /** Fills `squares` with each row's square to its owner, and returns the largest. */
-function* measureReach(scope: Scope, data: Dataset, owners: number, squares: number): Work<number> {
+function* measureReach(
+  scope: Scope,
+  data: Dataset,
+  owners: Block<Int32Array>,
+  squares: Block<Float64Array>,
+): Work<number> {
   const { matrix, rows, cols } = data;
   const cost = 6 * cols + 50;
   const chunkRows = chunkSize(cost);
-  const chunkCosts = scope.allocate(8 * Math.ceil(rows / chunkRows));
+  const chunkCosts = scope.array(Float64Array, Math.ceil(rows / chunkRows));
   const fields = { rows: matrix, centres: matrix, labels: owners, weights: 0, squares };
   yield job(measureCosts, scope.struct(CostTask, { ...fields, chunkRows, chunkCosts }), rows, cost);
-  const values = scope.view(Float64Array, squares, rows);
+  const values = squares.view();
   let largest = 0;
   for (let row = 0; row < rows; row++) if (values[row] > largest) largest = values[row];
   return largest;
@@ -39,11 +45,10 @@ export function* embedRows(
   const cellBytes = CELL_HEADER + 4 * Math.ceil(cols / 32);
   const bytes = rows * (48 + TREES * (34 + cellBytes));
   scope.requireRoom(bytes, `Seeding ${rows} rows by trees`, "Use init 'afk-mc2'.");
-  const perRow = (size: number) => scope.allocate(size * rows);
-  const [owners, bounds] = [perRow(4), perRow(8)];
+  const [owners, bounds] = [scope.array(Int32Array, rows), scope.array(Float64Array, rows)];
   scope.call(fillInt32, owners, rows, first);
   const unit = (yield* measureReach(scope, data, owners, bounds)) || 1;
-  scope.view(Float64Array, bounds, rows).fill(Infinity);
+  bounds.view().fill(Infinity);
   const origin = allocateMatrix(scope, 1, cols);
   scope.call(copyRow, matrix, first, origin, 0);
 
@@ -51,32 +56,32 @@ export function* embedRows(
   const lasting = Array.from({ length: TREES }, () => ({
     rows: matrix,
     origin: origin.fields.data,
-    offsets: scope.store(
+    offsets: scope.arrayOf(
       Float64Array,
       new Float64Array(cols).map(() => 1.25 + random.uniform() / 2),
     ),
     scale: 0.25 / Math.sqrt(unit),
-    order: perRow(4),
-    places: scope.zeros(4 * rows),
-    shared: scope.zeros(rows + 1),
-    marked: scope.zeros(rows),
+    order: scope.array(Int32Array, rows),
+    places: scope.zeroed(Int32Array, rows),
+    shared: scope.zeroed(Uint8Array, rows + 1),
+    marked: scope.zeroed(Uint8Array, rows),
   }));
   const progress = { depth: 0, active: rows, placing: false, next: 0, kept: 0, nextCell: 0 };
   const unset = { list: 0, homes: 0, cells: 0, table: 0 };
   const trees = lasting.map((fields) =>
     scope.struct(GridTree, { ...fields, ...progress, ...unset, cellBytes }),
   );
-  const addresses = scope.store(
+  const addresses = scope.arrayOf(
     Uint32Array,
     trees.map((tree) => tree.address),
   );
 
   const release = scope.mark();
   for (const tree of trees) {
-    tree.set('list', perRow(4));
-    tree.set('homes', perRow(4));
-    tree.set('cells', perRow(cellBytes));
-    tree.set('table', perRow(16));
+    tree.set('list', scope.array(Int32Array, rows));
+    tree.set('homes', scope.array(Int32Array, rows));
+    tree.set('cells', scope.allocate(rows * cellBytes));
+    tree.set('table', scope.array(Int32Array, 4 * rows));
     scope.call(plantTree, tree);
     yield;
   }
@@ -92,17 +97,17 @@ export function* embedRows(
   const leaves = 2 ** depth;
   const sampler = scope.struct(TreeSampler, {
     rows: matrix,
-    weights: data.weights.address,
+    weights: data.weights.values,
     trees: addresses,
     unit,
     bounds,
     owners,
-    sums: scope.zeros(16 * leaves),
+    sums: scope.zeroed(Float64Array, 2 * leaves),
     leaves,
-    queue: scope.allocate(4 * Math.min(leaves, STEP_PLACES * depth) + 4),
-    seeds: scope.allocate(4 * k),
+    queue: scope.array(Int32Array, Math.min(leaves, STEP_PLACES * depth) + 1),
+    seeds: scope.array(Int32Array, k),
     count: 0,
-    met: scope.zeros(4 * rows),
+    met: scope.zeroed(Int32Array, rows),
     walk: 0,
     place: 0,
     levels: 0,

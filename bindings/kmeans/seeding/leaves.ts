@@ -34,15 +34,15 @@ export function* findLeaves(problem: DenseProblem, leafSize: number, share: numb
   if (tree?.state.fields.leafSize !== Math.min(leafSize, rows)) {
     const what = `A kd-tree on ${rows} x ${cols} values with leafSize ${leafSize}`;
     scope.requireRoom(treeBytes(scope, data, leafSize), what, "Use init 'k-means++'.");
-    tree = yield* buildTree(scope, { matrix, weights: weights.address }, leafSize);
+    tree = yield* buildTree(scope, { matrix, weights: weights.values }, leafSize);
   }
   const most = (tree.levels.reduce((nodes, { count }) => nodes + count, 0) + 1) / 2;
   const list = scope.struct(LeafList, {
     tree: tree.state,
     root: tree.levels[0].nodes,
     cols,
-    means: scope.allocate(8 * most * cols),
-    logDensities: scope.allocate(8 * most),
+    means: scope.array(Float64Array, most * cols),
+    logDensities: scope.array(Float64Array, most),
     count: 0,
   });
   const step = chunkSize(10 * cols + 100);
@@ -52,7 +52,7 @@ export function* findLeaves(problem: DenseProblem, leafSize: number, share: numb
   const count = list.read('count');
   const dropped = Math.floor(share * count);
   if (count - dropped >= k || leafSize === 1) {
-    const logDensities = scope.load(Float64Array, list.fields.logDensities, count);
+    const logDensities = scope.blockAt(Float64Array, list.fields.logDensities, count).load();
     return { list, logDensities, dropped };
   }
   release();
@@ -95,19 +95,20 @@ export function* chooseLeaves(
   const choice = scope.struct(LeafChoice, {
     leaves: list,
     seed: first,
-    gaps: scope.store(
+    gaps: scope.arrayOf(
       Float64Array,
       bases.map((_, leaf) => (isKept(leaf) ? Infinity : 0)),
     ),
-    bases: scope.store(Float64Array, bases),
-    factors: scope.store(Float64Array, factors),
+    bases: scope.arrayOf(Float64Array, bases),
+    factors: scope.arrayOf(Float64Array, factors),
     chunkLeaves,
-    chunkGaps: scope.allocate(8 * chunks),
+    chunkGaps: scope.array(Float64Array, chunks),
   });
+  const means = scope.blockAt(Float64Array, list.fields.means, count * cols);
   const centres = new Float64Array(k * cols);
   for (let found = 0, leaf = first; found < k; found++) {
-    const mean = list.fields.means + 8 * cols * (leaf < 0 ? first : leaf);
-    centres.set(scope.view(Float64Array, mean, cols), found * cols);
+    const mean = means.part(cols * (leaf < 0 ? first : leaf), cols);
+    centres.set(mean.view(), found * cols);
     if (leaf < 0) continue;
     choice.set('seed', leaf);
     yield job(approachLeaves, choice, count, cost, chunkLeaves);
@@ -115,7 +116,10 @@ export function* chooseLeaves(
     leaf = scope.call(bestLeaf, choice, 1 / total);
     report(found, found / k);
   }
-  return { centres, gaps: scope.load(Float64Array, choice.fields.gaps, count).map(Math.abs) };
+  return {
+    centres,
+    gaps: scope.blockAt(Float64Array, choice.fields.gaps, count).load().map(Math.abs),
+  };
 }
 
 /** Reports one of two passes as its half of the whole. */

@@ -35,10 +35,10 @@ export function makeSeedIndex(
   const { rows, origin, scale } = trees[0].fields;
   const scales = trees[0].read('depth') + 1;
   const bucketBits = Math.ceil(Math.log2(1.25 * k * HASH_TABLES * scales));
-  const bytes = 12 * 2 ** bucketBits;
-  scope.requireRoom(bytes, `Hashing ${k} seeds`, "Use query 'exact'.");
+  const words = 3 * 2 ** bucketBits;
+  scope.requireRoom(4 * words, `Hashing ${k} seeds`, "Use query 'exact'.");
   const perProjection = (count: number, draw: () => number) =>
-    scope.store(Float64Array, new Float64Array(4 * HASH_TABLES * count).map(draw));
+    scope.arrayOf(Float64Array, new Float64Array(4 * HASH_TABLES * count).map(draw));
   return scope.struct(SeedIndex, {
     rows,
     first,
@@ -47,9 +47,9 @@ export function makeSeedIndex(
     offsets: perProjection(1, () => random.uniform()),
     projections: perProjection(1, () => 0),
     scales,
-    buckets: scope.zeros(bytes),
+    buckets: scope.zeroed(Int32Array, words),
     bucketBits,
-    seen: scope.zeros(4 * rows.fields.rows),
+    seen: scope.zeroed(Int32Array, rows.fields.rows),
     visits: 0,
   });
 }
@@ -57,12 +57,12 @@ export function makeSeedIndex(
 /** Draws the seeds from `found` on by true squares, for rows too close for the trees to part. */
 function* finishExactly(space: SeedSpace, seeds: Int32Array, found: number, random: Random): Work {
   const { scope, k } = space;
-  const { state, accept, compare, release } = yield* space.open(seeds[0], 1);
+  const { state, slots, accept, compare, release } = yield* space.open(seeds[0], 1);
   for (let count = 1; count < k; count++) {
     yield accept(count);
     const row = count < found ? seeds[count] : scope.call(drawRow, state, random.uniform());
     if (row < 0) break;
-    scope.view(Int32Array, state.fields.slots, 1)[0] = seeds[count] = row;
+    slots.view()[0] = seeds[count] = row;
     yield* compare();
   }
   release();

@@ -19,16 +19,16 @@ export function* drawPlusPlus(
   const seeds = new Int32Array(k).fill(first);
   if (k === 1) return seeds;
 
-  const { state, accept, compare, release } = yield* space.open(first, trials);
-  const slots = () => scope.view(Int32Array, state.fields.slots, trials);
+  const { state, slots, accept, compare, release } = yield* space.open(first, trials);
+
   for (let count = 1; count < k; count++) {
     yield accept(count);
-    const drawn = slots();
+    const drawn = slots.view();
     for (let i = 0; i < trials; i++) drawn[i] = scope.call(drawRow, state, random.uniform());
     if (drawn[0] < 0) break;
     yield* compare();
     state.set('winner', scope.call(bestCandidate, state, trials));
-    seeds[count] = slots()[state.fields.winner];
+    seeds[count] = slots.view()[state.fields.winner];
     report(count, count / k);
   }
   release();

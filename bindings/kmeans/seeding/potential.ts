@@ -11,6 +11,7 @@ import {
 } from '../../generated/core.js';
 import { DensePotential, Potential } from '../../generated/structs.js';
 import type { Random } from '../../core/linalg/random.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Job, type Work, inTurn, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { Struct } from '../../core/runtime/struct.js';
@@ -19,8 +20,15 @@ import type { DenseProblem } from '../problem.js';
 /** A draw walks one chunk, so chunks stay short even where rows are cheap. */
 export const MOST_CHUNK_ROWS = 2048;
 
-export interface PotentialSteps {
+export interface PotentialState {
   state: Struct<Potential>;
+  /** The candidates' rows. */
+  slots: Block<Int32Array>;
+  /** Each row's squared distance to its closest seed. */
+  closest: Block<Float64Array>;
+}
+
+export interface PotentialSteps extends PotentialState {
   /** Makes the winning slot seed number `count`, from 1, and brings `closest` up to date. */
   accept(count: number): Job;
   /** Finds the rows that each slot's candidate is closer to, and its gain. */
@@ -41,35 +49,37 @@ export function drawByWeight(
   { scope, data }: Pick<SeedSpace, 'scope' | 'data'>,
   random: Random,
 ): number {
-  const { address, total } = data.weights;
-  return address
-    ? scope.call(drawIndex, address, 0, 0, data.rows, random.uniform() * total)
+  const { values, total } = data.weights;
+  return values
+    ? scope.call(drawIndex, values, 0, 0, data.rows, random.uniform() * total)
     : random.below(data.rows);
 }
 
 export function makePotential(
   { scope, data }: Pick<SeedSpace, 'scope' | 'data'>,
-  slots: number,
+  slots: Block<Int32Array>,
   first: number,
   chunkRows: number,
-): Struct<Potential> {
+): PotentialState {
   const { rows, weights } = data;
   const chunks = Math.ceil(rows / chunkRows);
-  const improves = scope.allocate(4 * rows);
+  const improves = scope.array(Int32Array, rows);
   scope.call(fillInt32, improves, rows, 1);
-  scope.view(Int32Array, slots, 1)[0] = first;
-  return scope.struct(Potential, {
+  slots.view()[0] = first;
+  const closest = scope.array(Float64Array, rows);
+  const state = scope.struct(Potential, {
     rows,
-    weights: weights.address,
+    weights: weights.values,
     slots,
     winner: 0,
-    closest: scope.allocate(8 * rows),
+    closest,
     improves,
     chunkRows,
     chunks,
-    chunkCosts: scope.allocate(8 * chunks),
-    chunkGains: scope.allocate(8 * chunks * MOST_TRIALS),
+    chunkCosts: scope.array(Float64Array, chunks),
+    chunkGains: scope.array(Float64Array, chunks * MOST_TRIALS),
   });
+  return { state, slots, closest };
 }
 
 function* openDense(problem: DenseProblem, first: number, trials: number): Work<PotentialSteps> {
@@ -79,11 +89,17 @@ function* openDense(problem: DenseProblem, first: number, trials: number): Work<
   const candidates = makePanels(scope, rows, trials);
   const cost = tileCost(rows, candidates.fields.count) + data.cols;
   const chunkRows = Math.min(tileChunk(cost), MOST_CHUNK_ROWS);
-  const potential = makePotential(problem, candidates.fields.members, first, chunkRows);
-  const upper = scope.allocate(4 * data.rows);
-  const task = scope.struct(DensePotential, { potential, rows, candidates, upper });
+  const slots = scope.blockAt(Int32Array, candidates.fields.members, trials);
+  const potential = makePotential(problem, slots, first, chunkRows);
+  const upper = scope.array(Float32Array, data.rows);
+  const task = scope.struct(DensePotential, {
+    potential: potential.state,
+    rows,
+    candidates,
+    upper,
+  });
   return {
-    state: potential,
+    ...potential,
     // The newest seed is the closest for about one row in `count`.
     accept: (count) =>
       job(acceptWinner, task, data.rows, 10 + (6 * data.cols + 100) / count, chunkRows),

@@ -9,10 +9,10 @@ export function drawRows(
   k: number,
   random: Random,
 ): Int32Array {
-  if (!weights.address) return random.distinct(k, rows);
+  if (!weights.values) return random.distinct(k, rows);
   // The rows whose exponential clocks, running at their weights, ring first (Efraimidis and Spirakis).
-  const times = scope
-    .view(Float64Array, weights.address, rows)
+  const times = weights.values
+    .view()
     .map((weight) => (weight > 0 ? -Math.log1p(-random.uniform()) / weight : Infinity));
   const latest = times.slice().sort()[k - 1];
   const chosen: number[] = [];

@@ -33,10 +33,10 @@ export function openBounds(problem: SparseProblem, slots = problem.k): SparseBou
     scale,
     floor: underflowFloor(data.columns.length, scale),
   } as Screen);
-  const drift = scope.zeros(4 * (k + PANEL_WIDTH));
+  const drift = scope.zeroed(Float32Array, k + PANEL_WIDTH);
   const postings = new Postings(scope, space);
   const order = new Int32Array(centreStride(slots)).map((_, slot) => (slot < k ? slot : -1));
-  const members = scope.store(Int32Array, order);
+  const members = scope.arrayOf(Int32Array, order);
   const noBlocks = { places: 0, panels: 0, panelBytes: 0, starts: 0, cells: 0, norms: 0 };
   return {
     scope,
@@ -58,7 +58,7 @@ function* layOutBlocks(
   length: number,
 ): Work<number> {
   const { columns, matrix, rows } = data;
-  const places = scope.view(Uint32Array, bounder.fields.places, columns.length);
+  const places = scope.blockAt(Uint32Array, bounder.fields.places, columns.length).view();
   let place = 0;
   for (let j = 0, end = 0; j < columns.length; j++) {
     if (columns[j] >= end) {
@@ -69,7 +69,7 @@ function* layOutBlocks(
   }
   bounder.set('panelBytes', place + BLOCK_BYTES);
   yield job(countSparseBlocks, bounder, rows, 10 * meanLength(scope, matrix) + 50);
-  const starts = scope.view(Int32Array, bounder.fields.starts, rows + 1);
+  const starts = scope.blockAt(Int32Array, bounder.fields.starts, rows + 1).view();
   for (let row = 0; row < rows; row++) starts[row + 1] += starts[row];
   return starts[rows];
 }
@@ -83,8 +83,8 @@ export function* addBlocks(
 ): Work<number> {
   const { scope, data } = problem;
   const { matrix, rows, cols } = data;
-  bounder.set('places', scope.allocate(4 * data.columns.length));
-  bounder.set('starts', scope.zeros(4 * (rows + 1)));
+  bounder.set('places', scope.array(Uint32Array, data.columns.length));
+  bounder.set('starts', scope.zeroed(Int32Array, rows + 1));
   const mostCells = rows + blockRatio * countEntries(scope, matrix);
   let blocks = FIRST_BLOCK_SHARE * cols;
   let length, cells;
@@ -101,8 +101,8 @@ export function* addBlocks(
     "Use a larger blockLength, or algorithm 'hamerly' or 'auto'.",
   );
   bounder.set('panels', scope.allocate(tableBytes));
-  bounder.set('cells', scope.allocate(8 * cells));
-  bounder.set('norms', scope.allocate(4 * rows));
+  bounder.set('cells', scope.array(Uint32Array, 2 * cells));
+  bounder.set('norms', scope.array(Float32Array, rows));
   yield job(encodeSparseBlocks, bounder, rows, 30 * meanLength(scope, matrix) + 200);
   return length;
 }

@@ -19,6 +19,7 @@ import {
   SparseHamerly,
   SparseYinyang,
 } from '../../generated/structs.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Job, type Work, chunkSize, job } from '../../core/runtime/job.js';
 import type { ParallelKernel } from '../../core/runtime/kernel.js';
 import type { Struct } from '../../core/runtime/struct.js';
@@ -45,9 +46,12 @@ function searching<Task>(
   return job(kernel, task, data.rows, pairCost(scope, space) * (1 + k / 4));
 }
 
-function makeHalves({ scope, bounder, k }: SparseBounds, table: number): Struct<SparseHalves> {
+function makeHalves(
+  { scope, bounder, k }: SparseBounds,
+  table?: Block<Float32Array>,
+): Struct<SparseHalves> {
   const { index, screen } = bounder.fields;
-  const halfGaps = scope.allocate(4 * k);
+  const halfGaps = scope.array(Float32Array, k);
   return scope.struct(SparseHalves, { index, screen, stride: centreStride(k), table, halfGaps });
 }
 
@@ -57,10 +61,10 @@ export function* hamerly(
   yield;
   const bounds = openBounds(problem);
   const { scope, data, labels, drift, k } = bounds;
-  const halves = makeHalves(bounds, 0);
+  const halves = makeHalves(bounds);
   const { index, screen, halfGaps } = halves.fields;
-  const [upper, lower] = [0, 1].map(() => scope.zeros(4 * (data.rows + 4)));
-  const otherDrift = scope.allocate(4 * k);
+  const [upper, lower] = [0, 1].map(() => scope.zeroed(Float32Array, data.rows + 4));
+  const otherDrift = scope.array(Float32Array, k);
   const arrays = { labels, upper, lower, drift, otherDrift, halfGaps };
   const state = scope.struct(SparseHamerly, { index, screen, fresh: true, ...arrays });
   const cost = scoreCost(scope, problem.space, k);
@@ -85,7 +89,7 @@ export function* elkan(problem: SparseProblem): Work<Strategy & { state: Struct<
   const bounds = openBounds(problem);
   const { scope, space, bounder, postings, drift, k } = bounds;
   const state = elkanState(bounds);
-  const halves = makeHalves(bounds, scope.zeros(4 * k * centreStride(k)));
+  const halves = makeHalves(bounds, scope.zeroed(Float32Array, k * centreStride(k)));
   state.set('halves', halves.fields.table);
   state.set('halfGaps', halves.fields.halfGaps);
   const task = scope.struct(SparseElkan, { state, space, bounder });
@@ -94,7 +98,7 @@ export function* elkan(problem: SparseProblem): Work<Strategy & { state: Struct<
     state,
     *assign(fresh) {
       state.set('fresh', fresh);
-      if (fresh) scope.clear(drift, 4 * k);
+      if (fresh) drift.clear();
       else bounds.measureDrift();
       yield* postings.build();
       yield* amongCentres(scope, postings.index, measureSparseHalves, halves);
@@ -151,7 +155,7 @@ export function* blockVector(problem: SparseProblem, options: BlockOptions): Wor
   const { space, bounder } = bounds;
   const length = yield* addBlocks(problem, bounder, options, k + PANEL_WIDTH);
   const { norms: rowNorms, members } = bounder.fields;
-  const centreNorms = scope.allocate(4 * k);
+  const centreNorms = scope.array(Float32Array, k);
   const state = blockVectorState(bounds, { rowNorms, centreNorms, members });
   const task = scope.struct(SparseBlockVector, { state, space, bounder });
   const { centres, scale } = problem.space.fields;
@@ -160,8 +164,8 @@ export function* blockVector(problem: SparseProblem, options: BlockOptions): Wor
     *assign(fresh) {
       state.set('fresh', fresh);
       if (!fresh) bounds.measureDrift();
-      const squares = scope.view(Float64Array, centres.fields.squares, 2 * k);
-      const norms = scope.view(Float32Array, centreNorms, k);
+      const squares = scope.blockAt(Float64Array, centres.fields.squares, 2 * k).view();
+      const norms = centreNorms.view();
       for (let c = 0; c < k; c++) norms[c] = Math.sqrt(squares[2 * c]) * scale;
       yield packingBlocks(problem, bounder, scope.call(arrangeCentres, state));
       yield searching(problem, assignSparseBlockVector, task);

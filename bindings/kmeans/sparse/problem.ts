@@ -18,6 +18,7 @@ import {
   type SparseSpace,
   SparseUpdate,
 } from '../../generated/structs.js';
+import type { Block } from '../../core/runtime/block.js';
 import { GrowingBlock } from '../../core/runtime/growing.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
@@ -36,9 +37,7 @@ function countExactMoves(scope: Scope, data: SparseDataset, k: number): number {
   const { matrix, rows, weights, summary } = data;
   const cells = k * matrix.fields.cols;
   if (cells > Math.min(MOST_RUNNING_CELLS, 2 * countEntries(scope, matrix))) return 0;
-  const heaviest = weights.address
-    ? scope.view(Float64Array, weights.address, rows)[weights.heaviestRow]
-    : 1;
+  const heaviest = weights.values?.view()[weights.heaviestRow] ?? 1;
   if (heaviest !== 1 || weights.spread !== 1) return 0;
   const moves = 2 ** 52 / (rows * (summary.largest / summary.smallest));
   return moves >= 4 * rows ? moves : 0;
@@ -46,16 +45,17 @@ function countExactMoves(scope: Scope, data: SparseDataset, k: number): number {
 
 export class SparseProblem {
   readonly clusters: Clusters;
-  /** Int32 per row, for the strategy to fill. */
-  readonly labels: number;
+  /** For the strategy to fill. */
+  readonly labels: Block<Int32Array>;
   /** Float64 and canonical, in the columns of the data's matrix. Its arrays move as it grows. */
   readonly centres: SparseMatrix;
   /** The rows and the centres, always surveyed. */
   readonly space: Struct<SparseSpace>;
-  /** Float64 per centre: its squared movement in the last update; 0 only if no bit changed. */
-  readonly shifts: number;
+  /** Each centre's squared movement in the last update; 0 only if no bit changed. */
+  readonly shifts: Block<Float64Array>;
   private readonly state: Struct<SparseUpdate>;
-  private readonly storage: GrowingBlock;
+  private readonly values: GrowingBlock<Float64Array>;
+  private readonly columns: GrowingBlock<Int32Array>;
   private readonly exactMoves: number;
   private movesMade = 0;
 
@@ -79,28 +79,29 @@ export class SparseProblem {
   ) {
     const { matrix, rows, weights } = data;
     const makeCentres = () => {
-      const [indptr, { cols }] = [scope.zeros(4 * (k + 1)), matrix.fields];
+      const [indptr, { cols }] = [scope.zeroed(Int32Array, k + 1), matrix.fields];
       return scope.struct(Layout, { data: 0, indices: 0, indptr, rows: k, cols, wide: true });
     };
-    this.clusters = new Clusters(scope, rows, k, weights.address);
+    this.clusters = new Clusters(scope, rows, k, weights.values);
     this.labels = this.clusters.labels;
     this.centres = makeCentres();
-    this.storage = new GrowingBlock(scope);
+    this.values = new GrowingBlock(scope, Float64Array);
+    this.columns = new GrowingBlock(scope, Int32Array);
     this.space = makeSpace(
       scope,
       makeSet(scope, matrix),
       makeSet(scope, this.centres, true),
       range,
     );
-    this.shifts = scope.zeros(8 * k);
+    this.shifts = scope.zeroed(Float64Array, k);
     this.exactMoves = countExactMoves(scope, data, k);
     this.state = scope.struct(SparseUpdate, {
       space: this.space,
       membership: this.clusters.membership,
-      sums: this.exactMoves && scope.allocate(16 * k * (matrix.fields.cols + 1)),
-      stale: scope.zeros(k),
+      sums: this.exactMoves && scope.array(Float64Array, 2 * k * (matrix.fields.cols + 1)),
+      stale: scope.zeroed(Uint8Array, k),
       drafts: makeCentres(),
-      lengths: scope.allocate(4 * k),
+      lengths: scope.array(Int32Array, k),
       shifts: this.shifts,
     });
   }
@@ -110,7 +111,7 @@ export class SparseProblem {
     const { scope, centres } = this;
     const { indptr } = viewSparse(scope, matrix);
     const entries = this.layOutCentres(rows.map((row) => indptr[row + 1] - indptr[row]));
-    placeArrays(centres, this.storage.reserve(12 * entries), entries);
+    placeArrays(centres, this.values.reserve(entries), this.columns.reserve(entries));
     const [from, to] = [viewSparse(scope, matrix), viewSparse(scope, centres)];
     rows.forEach((row, centre) => {
       const [first, end] = [from.indptr[row], from.indptr[row + 1]];
@@ -152,26 +153,30 @@ export class SparseProblem {
     restoreLabels?.();
     yield;
     const most = scope.call(placeDrafts, state);
-    const storage = this.storage.reserve(12 * most);
+    const [values, columns] = [this.values.reserve(most), this.columns.reserve(most)];
     const release = scope.mark();
-    placeArrays(state.fields.drafts, scope.allocate(12 * most), most);
+    placeArrays(
+      state.fields.drafts,
+      scope.array(Float64Array, most),
+      scope.array(Int32Array, most),
+    );
     const cost = (100 * meanLength(scope, matrix) * rows) / k + matrix.fields.cols + 200;
     yield job(draftCentres, state, k, cost);
-    const entries = this.layOutCentres(scope.view(Int32Array, state.fields.lengths, k));
-    placeArrays(centres, storage, entries);
+    const entries = this.layOutCentres(scope.blockAt(Int32Array, state.fields.lengths, k).view());
+    placeArrays(centres, values, columns);
     yield job(adoptDrafts, state, k, (40 * entries) / k + matrix.fields.cols / 2 + 100);
     release();
     return scope.call(sumValues, this.shifts, k);
   }
 
   /** The weighted sum of squared distances to the rows' centres; for cosines, twice 1 - cosine. */
-  *measureCost(squares = 0): Work<number> {
+  *measureCost(squares?: Block<Float64Array>): Work<number> {
     const { scope, space } = this;
     const { rows } = this.data;
     const release = scope.mark();
-    const weighted = scope.allocate(8 * rows);
+    const weighted = scope.array(Float64Array, rows);
     const { membership } = this.clusters;
-    const fields = { space, membership, squares: squares || weighted, weighted };
+    const fields = { space, membership, squares: squares ?? weighted, weighted };
     yield job(measureSparseCosts, scope.struct(SparseCosts, fields), rows, pairCost(scope, space));
     const total = scope.call(sumValues, weighted, rows);
     release();
@@ -180,7 +185,7 @@ export class SparseProblem {
 
   private *lendFarRows(): Work<() => void> {
     const release = this.scope.mark();
-    const squares = this.scope.allocate(8 * this.data.rows);
+    const squares = this.scope.array(Float64Array, this.data.rows);
     yield* this.measureCost(squares);
     const restoreLabels = this.clusters.lendFarRows(squares);
     release();
@@ -190,14 +195,17 @@ export class SparseProblem {
 
   /** Sets the centres' `indptr`, and returns their entries. */
   private layOutCentres(lengths: Int32Array): number {
-    const indptr = this.scope.view(Int32Array, this.centres.fields.indptr, this.k + 1);
+    const indptr = this.scope.blockAt(Int32Array, this.centres.fields.indptr, this.k + 1).view();
     lengths.forEach((length, centre) => (indptr[centre + 1] = indptr[centre] + length));
     return indptr[this.k];
   }
 }
 
-/** Puts the values of a float64 matrix, then its columns, in 12 bytes for each entry. */
-function placeArrays(matrix: SparseMatrix, address: number, entries: number): void {
-  matrix.set('data', address);
-  matrix.set('indices', address + 8 * entries);
+function placeArrays(
+  matrix: SparseMatrix,
+  values: Block<Float64Array>,
+  columns: Block<Int32Array>,
+): void {
+  matrix.set('data', values);
+  matrix.set('indices', columns);
 }

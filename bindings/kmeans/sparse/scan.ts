@@ -2,6 +2,7 @@
 
 import { countEntries } from '../../core/data/sparse.js';
 import { Postings, scanning } from '../../core/distance/postings.js';
+import type { Block } from '../../core/runtime/block.js';
 import { REGISTER_SLOTS } from '../../generated/sparse.js';
 import { SparseScan } from '../../generated/structs.js';
 import type { Strategy } from '../strategy.js';
@@ -25,22 +26,23 @@ export interface ScanStyle {
 
 export interface ScanStrategy extends Strategy {
   readonly postings: Postings;
-  /** If it prunes, float64 per row: the `exactCost` of its label in the last assignment. */
-  readonly costs: number;
+  /** If it prunes, for each row the `exactCost` of its label in the last assignment. */
+  readonly costs: Block<Float64Array> | undefined;
 }
 
 export function scan(problem: SparseProblem, { name, allDense, prunes }: ScanStyle): ScanStrategy {
   const { scope, data, space, labels } = problem;
   const postings = new Postings(scope, space, allDense);
-  const costs = prunes ? scope.allocate(8 * data.rows) : 0;
+  const costs = prunes ? scope.array(Float64Array, data.rows) : undefined;
   const task = scope.struct(SparseScan, { index: postings.index, labels, costs, shifts: 0 });
   return {
     name,
     postings,
     costs,
     *assign(fresh) {
-      task.set('shifts', prunes && !fresh ? problem.shifts : 0);
-      yield* postings.build(task.fields.shifts);
+      const shifts = prunes && !fresh ? problem.shifts : undefined;
+      task.set('shifts', shifts);
+      yield* postings.build(shifts);
       yield scanning(scope, task);
     },
     counts: () => ({ multiplications: scope.counted('multiplications') }),

@@ -40,13 +40,18 @@ function sparseSeedSpace(problem: SparseProblem): SeedSpace {
     const { index } = postings;
     const exact = pairCost(scope, space);
     const chunkRows = Math.min(chunkSize(exact / 2), MOST_CHUNK_ROWS);
-    const potential = makePotential(problem, scope.allocate(4 * trials), first, chunkRows);
+    const potential = makePotential(problem, scope.array(Int32Array, trials), first, chunkRows);
     const scores = scope.allocate(trials * scope.call(scoreBytes, index));
-    const task = scope.struct(SparsePotential, { potential, index, trials, scores });
+    const task = scope.struct(SparsePotential, {
+      potential: potential.state,
+      index,
+      trials,
+      scores,
+    });
     // A new seed is the closest for about one row in `count`.
     let improved = 1;
     return {
-      state: potential,
+      ...potential,
       accept(count) {
         improved = 1 / count;
         return job(acceptSparseWinner, task, data.rows, 20 + exact * improved, chunkRows);

@@ -3,7 +3,7 @@ import { PANEL_WIDTH, arrangeCentres, assignBlockVector } from '../../generated/
 import { BlockVector, DenseBlockVector } from '../../generated/structs.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
-import type { Struct } from '../../core/runtime/struct.js';
+import type { GivenFields, Struct } from '../../core/runtime/struct.js';
 import type { DenseProblem } from '../problem.js';
 import type { BoundedProblem, Strategy } from '../strategy.js';
 import { type BlockOptions, blocking, makeBlocks } from './blocks.js';
@@ -11,10 +11,10 @@ import { makeDenseSpace } from './dense-space.js';
 
 export function blockVectorState(
   { scope, data, labels, drift, k }: BoundedProblem,
-  arrays: Pick<BlockVector, 'rowNorms' | 'centreNorms' | 'members'>,
+  arrays: Pick<GivenFields<BlockVector>, 'rowNorms' | 'centreNorms' | 'members'>,
 ): Struct<BlockVector> {
-  const squares = scope.allocate(8 * data.rows);
-  const slotNorms = scope.allocate(4 * (k + 2 * PANEL_WIDTH));
+  const squares = scope.array(Float64Array, data.rows);
+  const slotNorms = scope.array(Float32Array, k + 2 * PANEL_WIDTH);
   const fields = { k, fresh: true, labels, squares, drift, moved: k, slotNorms };
   return scope.struct(BlockVector, { ...fields, ...arrays });
 }

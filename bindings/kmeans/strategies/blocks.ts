@@ -64,7 +64,7 @@ export function* makeBlocks(
   const plan = (source: DenseMatrix) => {
     const blocks = screenRows(scope, screen, shape(source.fields.rows));
     reserveRecords(scope, blocks);
-    const norms = scope.allocate(4 * source.fields.rows);
+    const norms = scope.array(Float32Array, source.fields.rows);
     return scope.struct(BlockTask, { source, blockLength: length, scale, blocks, norms });
   };
   const [rows, centres] = [plan(data.matrix), plan(problem.means.centres)];

@@ -18,8 +18,8 @@ export function triangleState(problem: DenseProblem): Struct<Triangle> {
     rows,
     halves: makeHalfDistances(scope, problem.makeCentrePanels()),
     labels,
-    upper: scope.allocate(4 * data.rows),
-    lower: scope.allocate(4 * data.rows * centreStride(k)),
+    upper: scope.array(Float32Array, data.rows),
+    lower: scope.array(Float32Array, data.rows * centreStride(k)),
     drift,
     fresh: true,
   });

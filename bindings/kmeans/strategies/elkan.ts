@@ -16,8 +16,8 @@ export function elkanState({ scope, data, labels, drift, k }: BoundedProblem): S
     `the table of bounds of 'elkan' (${data.rows} rows, k = ${k})`,
     "Use algorithm 'yinyang', 'hamerly' or 'auto'.",
   );
-  const lower = scope.allocate(4 * data.rows * stride);
-  const upper = scope.allocate(4 * data.rows);
+  const lower = scope.array(Float32Array, data.rows * stride);
+  const upper = scope.array(Float32Array, data.rows);
   const fields = { k, stride, fresh: true, labels, upper, lower, drift };
   return scope.struct(Elkan, { ...fields, halves: 0, halfGaps: 0 });
 }
@@ -39,7 +39,7 @@ export function* elkan(problem: DenseProblem): Work<Strategy & { state: Struct<E
     state,
     *assign(fresh) {
       state.set('fresh', fresh);
-      if (fresh) scope.clear(drift, 4 * k);
+      if (fresh) drift.clear();
       else problem.measureDrift();
       yield* storeRecords(scope, space.fields.centres);
       yield packing(centres);

@@ -46,17 +46,20 @@ export function* groupCentres(problem: DenseProblem, groups: number): Work<Int32
 /** Lays the centres out group by group. Returns the panels that they fill. */
 export function placeGroups(scope: Scope, state: Struct<Yinyang>, groupOf: Int32Array): number {
   const { k, groups } = state.fields;
-  const sizes = scope.view(Int32Array, state.fields.sizes, groups).fill(0);
-  const firstSlots = scope.view(Int32Array, state.fields.firstSlots, groups);
+  const sizes = scope.blockAt(Int32Array, state.fields.sizes, groups).view().fill(0);
+  const firstSlots = scope.blockAt(Int32Array, state.fields.firstSlots, groups).view();
   for (const group of groupOf) sizes[group]++;
   let panels = 0;
   for (let group = 0; group < groups; group++) {
     firstSlots[group] = panels * PANEL_WIDTH;
     panels += Math.ceil(sizes[group] / PANEL_WIDTH);
   }
-  const members = scope.view(Int32Array, state.fields.members, panels * PANEL_WIDTH).fill(-1);
+  const members = scope
+    .blockAt(Int32Array, state.fields.members, panels * PANEL_WIDTH)
+    .view()
+    .fill(-1);
   const next = firstSlots.slice();
   for (let centre = 0; centre < k; centre++) members[next[groupOf[centre]]++] = centre;
-  scope.view(Int32Array, state.fields.groupOf, k).set(groupOf);
+  scope.blockAt(Int32Array, state.fields.groupOf, k).view().set(groupOf);
   return panels;
 }

@@ -14,8 +14,8 @@ export function centreStride(k: number): number {
 
 export function makeHalfDistances(scope: Scope, centres: Struct<Panels>): Struct<HalfDistances> {
   const k = centres.fields.source.fields.matrix.fields.rows;
-  const table = scope.allocate(4 * k * centreStride(k));
-  return scope.struct(HalfDistances, { centres, table, halfGaps: scope.allocate(4 * k) });
+  const table = scope.array(Float32Array, k * centreStride(k));
+  return scope.struct(HalfDistances, { centres, table, halfGaps: scope.array(Float32Array, k) });
 }
 
 /** Fills the table. The centres' panels must be packed. */

@@ -10,13 +10,13 @@ import type { Strategy } from '../strategy.js';
 export function hamerlyState(problem: DenseProblem): Struct<Hamerly> {
   const { scope, data, rows, labels, drift, k } = problem;
   const centres = problem.makeCentrePanels();
-  const upper = scope.allocate(4 * (data.rows + 4));
-  const lower = scope.allocate(4 * (data.rows + 4));
+  const upper = scope.array(Float32Array, data.rows + 4);
+  const lower = scope.array(Float32Array, data.rows + 4);
   return scope.struct(Hamerly, {
     nearest: scope.struct(NearestTask, { rows, centres, labels, upper, lower }),
     drift,
-    otherDrift: scope.allocate(4 * k),
-    halfGaps: scope.allocate(4 * k),
+    otherDrift: scope.array(Float32Array, k),
+    halfGaps: scope.array(Float32Array, k),
   });
 }
 

@@ -63,7 +63,7 @@ export function* kdTree(
   // Over a vast range of values the order of a sum can show, so the rows are then summed by label.
   const addsNodes = means.keepsSums;
   const merged = isShared ? undefined : yield* mergeRows(scope, data, labels, bytes);
-  const source = merged ?? { matrix: data.matrix, weights: data.weights.address };
+  const source = merged ?? { matrix: data.matrix, weights: data.weights.values };
   const tree = yield* buildTree(scope, source, leafSize);
   if (isShared) problem.tree = tree;
   const { state, levels } = tree;

@@ -37,14 +37,15 @@ export function* startLevelSearch(
   const plan = yield* planTransform(scope, screen, levels);
   const rows = makeSpectra(scope, plan, data.matrix);
   const centres = makeSpectra(scope, plan, means.centres);
-  centres.set('chosen', scope.allocate(4 * k));
+  const chosen = scope.array(Int32Array, k);
+  centres.set('chosen', chosen);
   yield transforming(plan, rows, data.rows);
   return {
     state: scope.struct(Stepwise, { rows, centres, labels }),
     rowCost: k * (data.cols / 2 + 100),
     *followCentres(fresh) {
-      const shifts = scope.view(Float64Array, means.state.fields.shifts, k);
-      const moved = scope.view(Int32Array, centres.fields.chosen, k);
+      const shifts = means.shifts.view();
+      const moved = chosen.view();
       let count = 0;
       for (let c = 0; c < k; c++) if (fresh || shifts[c] > 0) moved[count++] = c;
       yield transforming(plan, centres, count);

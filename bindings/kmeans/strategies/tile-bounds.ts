@@ -66,12 +66,12 @@ export function tileBoundsState(problem: DenseProblem, extraRowBytes = 0): Struc
     groupPanels,
     blockRows,
     fresh: true,
-    groupOf: scope.allocate(4 * k),
+    groupOf: scope.array(Int32Array, k),
     drift,
-    groupDrift: scope.allocate(4 * groups),
+    groupDrift: scope.array(Float32Array, groups),
     labels,
-    upper: scope.allocate(4 * paddedRows),
-    lower: scope.allocate(4 * paddedRows * groups),
+    upper: scope.array(Float32Array, paddedRows),
+    lower: scope.array(Float32Array, paddedRows * groups),
     bytes: 0,
   });
 }

@@ -32,15 +32,15 @@ export function yinyangState(problem: BoundedProblem, groups: number): Struct<Yi
     fresh: true,
     blocks: false,
     labels,
-    upper: scope.allocate(4 * data.rows),
-    lower: scope.allocate(4 * data.rows * stride),
-    firstSlots: scope.allocate(4 * groups),
-    sizes: scope.allocate(4 * groups),
+    upper: scope.array(Float32Array, data.rows),
+    lower: scope.array(Float32Array, data.rows * stride),
+    firstSlots: scope.array(Int32Array, groups),
+    sizes: scope.array(Int32Array, groups),
     members: 0,
-    groupOf: scope.allocate(4 * k),
+    groupOf: scope.array(Int32Array, k),
     drift,
-    groupDrift: scope.zeros(4 * stride),
-    lags: scope.zeros(4 * mostSlots(k, groups)),
+    groupDrift: scope.zeroed(Float32Array, stride),
+    lags: scope.zeroed(Float32Array, mostSlots(k, groups)),
   });
 }
 

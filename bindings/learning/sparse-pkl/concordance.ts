@@ -21,10 +21,15 @@ export function* prepareConcordance(scope: Scope, column: DenseMatrix, name: str
   if (scope.view(Float64Array, labels, count).every((label, _, all) => label === all[0])) {
     throw invalidData(`${name} must have two different values, or no order can be scored.`);
   }
-  const labelOrder = yield* rankValues(scope, labels, count, 0, false);
+  const labelOrder = yield* rankValues(scope, scope.blockAt(Float64Array, labels, count), 0, false);
   return function* (predictions) {
     const release = scope.mark();
-    const order = yield* rankValues(scope, predictions, count, 0, false);
+    const order = yield* rankValues(
+      scope,
+      scope.blockAt(Float64Array, predictions, count),
+      0,
+      false,
+    );
     const ranks = scope.allocate(4 * count);
     yield* inSlices(count, 100, (begin, end) =>
       scope.call(rankWithTies, predictions, order, ranks, begin, end),

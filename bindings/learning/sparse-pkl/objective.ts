@@ -37,7 +37,10 @@ export class Risk {
   rho1 = 0;
   rho2 = 0;
   /** J1 and J2. */
-  readonly parts: readonly [Objective, Objective] = [this.first.bind(this), this.second.bind(this)];
+  readonly parts: readonly [Objective, Objective] = [
+    (point, slopes) => this.first(point.address, slopes.address),
+    (point, slopes) => this.second(point.address, slopes.address),
+  ];
   private readonly task: Struct<PairLossTask>;
   private readonly spare: number;
   private readonly k: number;

@@ -83,7 +83,7 @@ function* openSide(
   }
   const space = new FeatureSpace(scope, matrix, geometry);
   yield* space.measureDiagonal();
-  const diagonal = space.readDiagonal();
+  const diagonal = space.diagonal.view();
   const size = objects.reduce((most, row) => Math.max(most, Math.abs(diagonal[row])), 0);
   if (size > MOST_KERNEL_SCALE || (size > 0 && size < 1 / MOST_KERNEL_SCALE)) {
     const message = `The kernel of ${name} has values of about ${size}. Scale ${name} to bring them nearer to 1.`;

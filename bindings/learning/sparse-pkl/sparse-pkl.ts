@@ -109,7 +109,13 @@ function* runRounds(
   let kept: Candidate | undefined;
   let converged: boolean;
   do {
-    const outcome = yield* minimizeDifference(scope, risk.parts, point, count, solver);
+    const outcome = yield* minimizeDifference(
+      scope,
+      risk.parts,
+      scope.blockAt(Float64Array, point, count),
+      count,
+      solver,
+    );
     iterations += outcome.iterations;
     stats.rounds++;
     for (const name of ['evaluations', 'nullSteps', 'dcaSteps'] as const) {

@@ -14,6 +14,7 @@ import { transpose } from '../../core/linalg/vectors.js';
 import { type Work, chunkSize, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import { inSlices } from '../../core/runtime/slices.js';
+import type { GivenFields } from '../../core/runtime/struct.js';
 
 /** The time of a multiply-add that goes by pairs, over that of one in a dense product. */
 const INDEXED_COST = 2;
@@ -78,7 +79,7 @@ function storeCells(scope: Scope, rows: Partition, columns: Partition): number {
   return address;
 }
 
-function gatherJob(scope: Scope, places: PairPlaces, count: number) {
+function gatherJob(scope: Scope, places: GivenFields<PairPlaces>, count: number) {
   return job(gatherPairValues, scope.struct(PairPlaces, places), count, 16);
 }
 

@@ -42,10 +42,12 @@ function projectionAt(
 function* cutAtMedian(scope: Scope, sides: Struct<Sides>): Work<number> {
   const { count, projections } = sides.fields;
   const release = scope.mark();
-  const order = yield* rankValues(scope, projections, count, 0, false);
+  const order = yield* rankValues(scope, scope.blockAt(Float64Array, projections, count), 0, false);
   const left = count >> 1;
   scope.call(cutByRank, sides, order, left);
-  const [below, above] = [left - 1, left].map((rank) => projectionAt(scope, sides, order, rank));
+  const [below, above] = [left - 1, left].map((rank) =>
+    projectionAt(scope, sides, order.address, rank),
+  );
   release();
   return between(below, above);
 }
@@ -112,7 +114,12 @@ export function* partCentroids(split: Split<RowSpace>, settings: TuningSettings)
   const task = scope.struct(Tuning, {
     rows: rowSetOf(scope, space.set),
     cut: sides,
-    order: yield* rankValues(scope, projections, count, threshold, true),
+    order: yield* rankValues(
+      scope,
+      scope.blockAt(Float64Array, projections, count),
+      threshold,
+      true,
+    ),
     pivot,
     rest,
     sum: sum.address,

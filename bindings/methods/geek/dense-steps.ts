@@ -126,7 +126,7 @@ export function nearestStep(): Step<
       const summarise = (clusters: StoredLists) => sumGroups(scope, matrix, clusters);
       return yield* reportAssigned(
         scope,
-        { rows, labels, costs: squares },
+        { rows, labels: labels.address, costs: squares },
         k,
         message.update ? summarise : undefined,
       );

@@ -25,7 +25,11 @@ function* findCuts(scope: Scope, parts: Float64Array[], levels: number): Work<nu
     yield* copyIn(scope, Float64Array, part, address + 8 * filled);
     filled += part.length;
   }
-  const order = scope.view(Int32Array, yield* rankValues(scope, address, rows, 0, false), rows);
+  const order = scope.view(
+    Int32Array,
+    yield* rankValues(scope, scope.blockAt(Float64Array, address, rows), 0, false),
+    rows,
+  );
   const values = scope.view(Float64Array, address, rows);
   const count = order.findLastIndex((row) => values[row] !== MISSING) + 1;
   // Adding 0 turns -0 into 0. Levels that no value can have are left out.

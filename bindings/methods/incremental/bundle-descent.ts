@@ -6,6 +6,7 @@ import {
   hasConverged,
   minimizeBundle,
 } from '../../core/optimize/bundle.js';
+import type { Block } from '../../core/runtime/block.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { Assigner, Totals } from './assigner.js';
@@ -50,7 +51,7 @@ export class MovedCentres {
     this.units = start.masses.map((mass) => (rescale ? unitOf(mass) : 1));
   }
 
-  *evaluate(point: number, subgradient: number): Work<number> {
+  *evaluate(point: Block<Float64Array>, subgradient: Block<Float64Array>): Work<number> {
     const { scope, start, units, worth } = this;
     const { cols } = this.assigner.points;
     const centres = start.centres.slice();
@@ -88,7 +89,7 @@ export class BundleDescent {
     const outcome = yield* minimizeBundle(
       scope,
       (point, subgradient) => moved.evaluate(point, subgradient),
-      scope.zeros(8 * centres.length),
+      scope.zeroed(Float64Array, centres.length),
       centres.length,
       {
         ...BUNDLE_DEFAULTS,

@@ -116,7 +116,7 @@ class Splitter implements Grower {
     for (const label of order) {
       const release = scope.mark();
       const picks = assigner.listMembers(label);
-      const selection = { picks, weights: data.weights.address };
+      const selection = { picks, weights: data.weights.values };
       const points = yield* makePoints(scope, data.matrix, 'l2', selection);
       if ((yield* findDistinct(scope, points, 2)).length === 2) {
         const centre = centres.subarray(label * points.cols, (label + 1) * points.cols);

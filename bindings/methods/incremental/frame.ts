@@ -141,7 +141,7 @@ export function planIncremental(
   requirePathRoom(k, source.cols);
   function* work(scope: Scope): Work<IncrementalResult> {
     const data = yield* loadDataset(scope, source, settings.weights);
-    const weights = data.weights.address;
+    const weights = data.weights.values;
     const points = yield* makePoints(scope, data.matrix, method.norm, { weights });
     const frame = { scope, data, points, k, assigner: new Assigner(scope, points) };
     scope.report('growing', 0, 0);

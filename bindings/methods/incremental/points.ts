@@ -13,6 +13,7 @@ import {
   packPoints,
 } from '../../generated/incremental.js';
 import { PointDistanceTask, PointPackTask, PointPanels } from '../../generated/structs.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Work, chunkSize, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { Struct } from '../../core/runtime/struct.js';
@@ -31,7 +32,7 @@ export interface Points {
 
 export interface Selection {
   /** Float64 per row of the matrix. Default: all 1. */
-  weights?: number;
+  weights?: Block<Float64Array> | undefined;
   /** The rows to take, as int32. Default: all. */
   picks?: { address: number; count: number };
 }
@@ -40,7 +41,7 @@ export function* makePoints(
   scope: Scope,
   matrix: DenseMatrix,
   norm: Norm,
-  { weights = 0, picks }: Selection = {},
+  { weights, picks }: Selection = {},
 ): Work<Points> {
   const { cols } = matrix.fields;
   const rows = picks?.count ?? matrix.fields.rows;

@@ -22,11 +22,11 @@ export interface Scored {
 /** The places of the gains that are above 0, the largest first, and equal ones in their order. */
 export function* rankGains(scope: Scope, gains: Float64Array): Work<Int32Array> {
   const release = scope.mark();
-  const losses = scope.store(
+  const losses = scope.arrayOf(
     Float64Array,
     gains.map((gain) => -gain),
   );
-  const address = yield* rankValues(scope, losses, gains.length, 0, false);
+  const address = yield* rankValues(scope, losses, 0, false);
   const order = scope.load(Int32Array, address, gains.length);
   release();
   return order.filter((place) => gains[place] > 0);

@@ -108,12 +108,12 @@ export class Competitors {
     for (let first = 0; first < rows; first += batchSize) {
       const release = scope.mark();
       const count = Math.min(batchSize, rows - first);
-      const picks = order + 4 * first;
+      const picks = scope.blockAt(Int32Array, order, rows).part(first, count);
       const all = scope.struct(Matrix, { data: space.diagonal, rows, cols: 1, wide: true });
-      const diagonal = (yield* pickRows(scope, all, picks, count)).fields.data;
-      const batch = yield* pickRows(scope, lines, picks, count);
+      const diagonal = (yield* pickRows(scope, all, picks)).fields.data;
+      const batch = yield* pickRows(scope, lines, picks);
       const products = yield* productOf(scope, prototypes, batch, { transposeRight: true });
-      const clusters = new Clusters(scope, count, k, 0);
+      const clusters = new Clusters(scope, count, k, undefined);
       const { labels, membership } = clusters;
       const costs = allocateMatrix(scope, count, 1).fields.data;
       yield* pickWinners(space, { products, diagonal, squares, scales: 0, counts, labels, costs });

@@ -68,7 +68,7 @@ function* compete(
   const labels = order.map((row) => row % k);
   random.shuffle(labels);
   yield* competitors.start(labels);
-  const trace = space.readDiagonal().reduce((sum, value) => sum + Math.abs(value));
+  const trace = space.diagonal.view().reduce((sum, value) => sum + Math.abs(value));
   for (let epoch = 1; epoch <= maxIterations; epoch++) {
     random.shuffle(order);
     competitors.setOrder(order);

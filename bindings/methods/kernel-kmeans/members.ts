@@ -8,7 +8,7 @@ import type { Assignment } from './prototypes.js';
 export function listMembers(scope: Scope, { labels, costs }: Assignment, k: number): Int32Array[] {
   const release = scope.mark();
   const rows = labels.length;
-  const clusters = new Clusters(scope, rows, k, 0);
+  const clusters = new Clusters(scope, rows, k, undefined);
   scope.view(Int32Array, clusters.labels, rows).set(labels);
   const list = () => {
     clusters.empty();
@@ -16,7 +16,7 @@ export function listMembers(scope: Scope, { labels, costs }: Assignment, k: numb
   };
   list();
   if (clusters.hasEmpty()) {
-    clusters.lendFarRows(scope.store(Float64Array, costs));
+    clusters.lendFarRows(scope.arrayOf(Float64Array, costs));
     list();
   }
   const { starts, moves } = clusters.membership.fields;

@@ -62,7 +62,7 @@ function definePredict({ geometry, cols, prototypes, supportRows }: Parts) {
       const matrix = copyDense(scope, source);
       const wide = supportRows ? geometry.wide : matrix.fields.wide;
       const space = new FeatureSpace(scope, matrix, { ...geometry, wide });
-      if (options.diagonal) space.readDiagonal().set(options.diagonal);
+      if (options.diagonal) space.diagonal.view().set(options.diagonal);
       yield* summarize(scope, matrix, 'data');
       let support;
       if (supportRows) {

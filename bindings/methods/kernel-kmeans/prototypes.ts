@@ -9,6 +9,7 @@ import { kernelOverflow } from '../../core/linalg/kernel-function.js';
 import { multiply } from '../../core/linalg/product.js';
 import { type Work, chunkSize, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
+import type { GivenFields } from '../../core/runtime/struct.js';
 
 /** The squared length of a cluster without rows: it wins nothing, and JSON can hold it. */
 export const NOWHERE = Number.MAX_VALUE;
@@ -69,7 +70,7 @@ export function zeroMatrix(scope: Scope, rows: number, cols: number): DenseMatri
 /** Labels the rows behind the columns of `products`. */
 export function* pickWinners(
   { scope, geometry }: FeatureSpace,
-  fields: Omit<PrototypePickTask, 'noise'>,
+  fields: Omit<GivenFields<PrototypePickTask>, 'noise'>,
 ): Work {
   const release = scope.mark();
   const task = scope.struct(PrototypePickTask, { ...fields, noise: geometry.wide ? 1e-14 : 1e-6 });
@@ -116,7 +117,7 @@ export function* assignRows(
       : multiply(scope, sums, values, products);
     yield* pickWinners(space, {
       products,
-      diagonal: space.diagonal + 8 * first,
+      diagonal: space.diagonal.part(first),
       squares,
       scales: 0,
       counts,
@@ -131,7 +132,7 @@ export function* assignRows(
 
 /** Each of these rows is a prototype. */
 export function singleRows(space: FeatureSpace, rows: Int32Array): Prototypes {
-  const diagonal = space.readDiagonal();
+  const diagonal = space.diagonal.view();
   return {
     support: rows,
     owners: indexRange(0, rows.length),

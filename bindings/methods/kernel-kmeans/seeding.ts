@@ -18,7 +18,7 @@ export function* seedRows(space: FeatureSpace, k: number, random: Random): Work<
   const sample = random.distinct(size, rows);
   const releaseSample = scope.mark();
   const points = yield* space.pick(sample);
-  const diagonal = space.readDiagonal();
+  const diagonal = space.diagonal.view();
   const own = scope.store(
     Float64Array,
     new Float64Array(sample).map((row) => diagonal[row]),

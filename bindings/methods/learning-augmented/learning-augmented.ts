@@ -105,7 +105,7 @@ function* fit(scope: Scope, source: DenseSource, partition: Partition, settings:
   const problem = new DenseProblem(scope, data, partition.sizes.length);
   const { means } = problem;
   if (candidates.length > 1) yield* problem.storeRows();
-  const squares = isMedians ? scope.allocate(8 * data.rows) : 0;
+  const squares = isMedians ? scope.array(Float64Array, data.rows) : undefined;
   let best = {
     ...candidates[0],
     inertia: Infinity,

@@ -75,7 +75,7 @@ function* nearestCells(
 /** The rows that name each cell, in order. */
 function groupRows(scope: Scope, labels: Int32Array, cells: number, probes: number): Int32Array[] {
   const release = scope.mark();
-  const clusters = new Clusters(scope, labels.length, cells, 0);
+  const clusters = new Clusters(scope, labels.length, cells, undefined);
   scope.view(Int32Array, clusters.labels, labels.length).set(labels);
   clusters.empty();
   clusters.listMoves(0, labels.length);
@@ -88,7 +88,7 @@ function groupRows(scope: Scope, labels: Int32Array, cells: number, probes: numb
 }
 
 function gather(scope: Scope, matrix: DenseMatrix, rows: Int32Array): Work<DenseMatrix> {
-  return pickRows(scope, matrix, scope.store(Int32Array, rows), rows.length);
+  return pickRows(scope, matrix, scope.arrayOf(Int32Array, rows));
 }
 
 /** Puts a row into a query's sorted list, unless it belongs past the end. */

@@ -123,7 +123,7 @@ function* measureError(
       const release = scope.mark();
       const [left, right] = [i, j].map((first) => ({
         matrix: part(all.matrix, first),
-        squares: all.squares + 8 * first,
+        squares: all.squares.part(first),
       }));
       const block = allocateMatrix(scope, left.matrix.fields.rows, right.matrix.fields.rows);
       const copies = i === j ? 1 : 2;

@@ -85,7 +85,7 @@ class FactoredSteps implements LloydSteps {
 
   *label(): Work {
     const { scope, data, labels } = this.problem;
-    yield* assignThroughChain(scope, this.centres, [data.matrix, 'data'], labels);
+    yield* assignThroughChain(scope, this.centres, [data.matrix, 'data'], labels.address);
     this.passes++;
   }
 
@@ -118,7 +118,7 @@ class FactoredSteps implements LloydSteps {
   private clusterShares(): Float64Array {
     const { scope, means, data, k } = this.problem;
     const { members, summed } = means.clusters.membership.fields;
-    const { address, total } = data.weights;
+    const { values: address, total } = data.weights;
     if (!address) return Float64Array.from(scope.view(Int32Array, members, k), (n) => n / total);
     const shares = new Float64Array(k);
     const labels = scope.view(Int32Array, summed, data.rows);

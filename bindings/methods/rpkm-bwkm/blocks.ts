@@ -39,8 +39,8 @@ export class Blocks {
     const tree = scope.struct(KdTree, {
       points: allocateMatrix(scope, rows, evenCols(cols)),
       order: scope.allocate(4 * rows),
-      weights: weights.address,
-      counted: !weights.address,
+      weights: weights.values,
+      counted: !weights.values,
       leafSize: 0,
       nodeBytes: nodeBytes(scope, cols),
     });
@@ -67,10 +67,10 @@ export class Blocks {
       scope,
       data.rows,
       boxCount,
-      data.weights.address,
+      data.weights.values,
       Math.min(PASS_ROWS, data.rows),
     );
-    yield* boxes.route(clusters.labels);
+    yield* boxes.route(clusters.labels.address);
     clusters.empty();
     const { moves, starts } = clusters.membership.fields;
     const passes: { rows: Int32Array; starts: Int32Array }[] = [];

@@ -101,7 +101,7 @@ export class Boxes {
     const boxes = scope.allocate(4 * size);
     yield* this.route(boxes, sample);
     const values = valuesOf(scope, data.matrix);
-    const given = data.weights.address && scope.view(Float64Array, data.weights.address, data.rows);
+    const given = data.weights.values && scope.view(Float64Array, data.weights.values, data.rows);
     const weights = new Float64Array(leaves.length);
     const sums = new Float64Array(leaves.length * cols);
     scope.view(Int32Array, boxes, size).forEach((box, i) => {

@@ -100,7 +100,7 @@ export function* buildLevels(
     const sums = scope.zeros(count * bytes);
     yield* inSteps(rows, cols, (begin, end) => {
       if (children) scope.call(addCellsToParents, cols, children, places, sums, begin, end);
-      else scope.call(addRowsToCells, matrix, weights.address, places, sums, begin, end);
+      else scope.call(addRowsToCells, matrix, weights.values, places, sums, begin, end);
     });
     const cells = yield* readCells(scope, sums, count, cols);
     if (cells.means.fields.rows <= k) break;

@@ -27,7 +27,7 @@ import { linesOf } from '../../core/linalg/product.js';
 import { combine } from '../../core/linalg/vectors.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
-import type { Struct } from '../../core/runtime/struct.js';
+import type { GivenFields, Struct } from '../../core/runtime/struct.js';
 import { type Laplacian, makeForest, mixing, readGraph, storeScaling } from './laplacian.js';
 
 const WIDTH_NEIGHBOR = 7;
@@ -43,7 +43,7 @@ const PASS_COST = 2 ** 24;
 const UNIT_GAUSSIAN: KernelFunction = { kernel: 'gaussian', gamma: 1, offset: 0, degree: 1 };
 
 /** What a triangle is filled from. */
-export type TriangleSource = Omit<FillTriangleTask, 'triangle' | 'pattern' | 'parts'>;
+export type TriangleSource = Omit<GivenFields<FillTriangleTask>, 'triangle' | 'pattern' | 'parts'>;
 
 const countBands = (rows: number) => Math.ceil(rows / TRIANGLE_TILE);
 const countTiles = (rows: number) => (countBands(rows) * (countBands(rows) + 1)) / 2;

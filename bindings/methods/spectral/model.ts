@@ -51,7 +51,7 @@ function* findNearest(scope: Scope, source: DenseSource, points: Points): Work<n
   const { data: values, rows, cols } = points;
   const queries = copyDense(scope, source);
   const fitted = copyDense(scope, { name: 'points', rows, cols, values, nested: false });
-  return yield* labelRows(scope, queries, fitted);
+  return (yield* labelRows(scope, queries, fitted)).address;
 }
 
 function* findStrongest(scope: Scope, source: Source): Work<number> {

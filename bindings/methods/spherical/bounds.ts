@@ -21,6 +21,7 @@ import type { SparseProblem } from '../../kmeans/sparse/problem.js';
 import { makeDenseSpace } from '../../kmeans/strategies/dense-space.js';
 import { centreStride } from '../../kmeans/strategies/half-distances.js';
 import type { Strategy } from '../../kmeans/strategy.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Work, chunkSize, job } from '../../core/runtime/job.js';
 import type { Struct } from '../../core/runtime/struct.js';
 
@@ -31,7 +32,7 @@ type CosineStrategy = Strategy & { state: Struct<CosineBounds> };
 /** The steps of an assignment that depend on how rows are stored. */
 interface Steps {
   /** Float64 per centre: its squared movement. */
-  shifts: number;
+  shifts: Block<Float64Array>;
   readyCentres(): Work;
   halveAngles(): Work;
   assignRows(): Work;
@@ -114,7 +115,7 @@ export function* denseBounds(
   );
   const cost = tileCost(rows, count) + 8 * k;
   return makeStrategy(problem, name, state, {
-    shifts: problem.means.state.fields.shifts,
+    shifts: problem.means.shifts,
     *readyCentres() {
       yield* storeRecords(scope, source);
       yield packing(centres);

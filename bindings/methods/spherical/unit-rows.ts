@@ -89,8 +89,8 @@ export function withoutZeroRows(
   zeroRows: number[],
 ): [weights: Weights, zeroWeight: number] {
   if (zeroRows.length === 0) return [weights, 0];
-  const values = weights.address
-    ? scope.load(Float64Array, weights.address, rows)
+  const values = weights.values
+    ? scope.load(Float64Array, weights.values, rows)
     : new Float64Array(rows).fill(1);
   const zeroWeight = zeroRows.reduce((sum, row) => sum + values[row], 0);
   for (const row of zeroRows) values[row] = 0;

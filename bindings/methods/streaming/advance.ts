@@ -30,7 +30,7 @@ import type { StreamState, WeightedRows } from './state.js';
 type Update = [centres: WeightedRows, scatter: number];
 
 function readWeights(scope: Scope, rows: number, given?: Numbers): Float64Array {
-  const { address } = copyWeights(scope, given, rows);
+  const { values: address } = copyWeights(scope, given, rows);
   return address ? scope.load(Float64Array, address, rows) : new Float64Array(rows).fill(1);
 }
 

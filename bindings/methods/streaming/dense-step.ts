@@ -21,7 +21,7 @@ const PASS_VALUES = 2 ** 21;
 export function* pickDense(scope: Scope, data: Dataset, picks?: Int32Array): Work<Dataset> {
   if (!picks) return data;
   const rows = picks.length;
-  const matrix = yield* pickRows(scope, data.matrix, scope.store(Int32Array, picks), rows);
+  const matrix = yield* pickRows(scope, data.matrix, scope.arrayOf(Int32Array, picks));
   return { ...data, matrix, rows, weights: copyWeights(scope, undefined, rows) };
 }
 
@@ -39,7 +39,7 @@ export function* stepDense(
   const k = counts.length;
   const release = scope.mark();
   const passRows = Math.min(rows, Math.ceil(PASS_VALUES / (cols + 16)));
-  const clusters = new Clusters(scope, rows, k, weights.address, passRows);
+  const clusters = new Clusters(scope, rows, k, weights.values, passRows);
   const { labels, membership } = clusters;
   const panels = makePanels(scope, screenRows(scope, screen, centres));
   yield packing(panels);

@@ -11,8 +11,8 @@ export function makeSampler(
   random: Random,
 ): Sampler {
   let draw = () => random.below(rows);
-  if (weights.address) {
-    const totals = scope.load(Float64Array, weights.address, rows);
+  if (weights.values) {
+    const totals = scope.load(Float64Array, weights.values, rows);
     for (let row = 1; row < rows; row++) totals[row] += totals[row - 1];
     draw = () => drawFromTotals(totals, random.uniform());
   }

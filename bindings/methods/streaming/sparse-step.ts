@@ -56,8 +56,8 @@ export function* stepSparse(
   stacked.matrix.set('rows', rows + k);
 
   const labels = scope.view(Int32Array, problem.labels, rows + k);
-  const weights = scope.view(Float64Array, stacked.weights.address, rows + k);
-  const given = picks ? 0 : data.weights.address;
+  const weights = scope.view(Float64Array, stacked.weights.values ?? 0, rows + k);
+  const given = picks ? 0 : data.weights.values;
   if (given) weights.set(scope.view(Float64Array, given, rows));
   weights.set(counts, rows);
   for (let row = 0; row < rows; row++) counts[labels[row]] += weights[row];

@@ -30,7 +30,7 @@ export interface Scored {
 
 export function* measureDaviesBouldin({ scope, data, means, sizes }: Scored): Work<number> {
   const { k, centres, clusters } = means;
-  const squares = scope.allocate(8 * data.rows);
+  const squares = scope.array(Float64Array, data.rows);
   const [radii, ratios, gaps] = [0, 1, 2].map(() => scope.zeros(8 * k));
   const view = (address: number) => scope.view(Float64Array, address, k);
   yield* means.measureCost(squares);

@@ -31,7 +31,7 @@ function trace(functions, start, settings) {
     const steps = [{ kind: 'start', point: start, value: first - second }];
     const onStep = (step) => steps.push({ ...step, point: [...view(step.point)] });
     const all = { ...BUNDLE_DEFAULTS, algorithm: 'lmb-dca', ...settings, onStep };
-    const rest = [scope.store(Float64Array, start), start.length, all];
+    const rest = [scope.arrayOf(Float64Array, start), start.length, all];
     if (parts.length === 1) yield* minimizeBundle(scope, parts[0], ...rest);
     else yield* minimizeDifference(scope, parts, ...rest);
     return steps;

@@ -16,7 +16,7 @@ const gramOf = (vectors) => vectors.map((v) => vectors.map((w) => dot(v, w)));
 function applyMetric(update, values, vectors) {
   return inScope(function* (scope) {
     const space = new VectorSpace(scope, vectors[0].length, 20);
-    const store = (vector) => scope.store(Float64Array, vector);
+    const store = (vector) => scope.arrayOf(Float64Array, vector);
     const pairs = [];
     for (const [i, [s, u]] of values.entries()) {
       const pair = { slot: (3 * i + 2) % 8, s: store(s), u: store(u), su: [], uu: [] };
@@ -38,8 +38,8 @@ describe('a vector against a list', () => {
       const others = factors.map(() => draw(size));
       inScope(function* (scope) {
         const space = new VectorSpace(scope, size, count);
-        const list = others.map((other) => scope.store(Float64Array, [...other, NaN]));
-        const products = yield* space.dots(scope.store(Float64Array, [...vector, NaN]), list);
+        const list = others.map((other) => scope.arrayOf(Float64Array, [...other, NaN]));
+        const products = yield* space.dots(scope.arrayOf(Float64Array, [...vector, NaN]), list);
         expectClose(products, times(others, vector), 1e-12, 1e-10);
         yield space.mix(list[0], factors, list);
         const sum = vector.map((_, i) => factors.reduce((all, f, k) => all + f * others[k][i], 0));

@@ -18,7 +18,7 @@ const normals = (length, seed) => Array.from({ length }, normalSource(seed));
 
 /** Room for results, and a function that reads them and sees that nothing was written past them. */
 function guarded(scope, count) {
-  const address = scope.store(Float64Array, [...Array(count).fill(NaN), GUARD]);
+  const address = scope.arrayOf(Float64Array, [...Array(count).fill(NaN), GUARD]);
   function read() {
     const values = [...scope.view(Float64Array, address, count + 1)];
     expect(values.pop()).toBe(GUARD);
@@ -111,7 +111,7 @@ describe.each(Object.keys(LOSSES))('the %s risk', (loss) => {
       Object.assign(risk, { rho1, rho2 });
       for (const [part, valueAt] of expected.entries()) {
         const [slopes, read] = guarded(scope, n);
-        const value = yield* risk.parts[part](scope.store(Float64Array, [...a, GUARD]), slopes);
+        const value = yield* risk.parts[part](scope.arrayOf(Float64Array, [...a, GUARD]), slopes);
         expectClose([value], [valueAt(a)]);
         const differences = a.map(
           (x, i) => (valueAt(a.with(i, x + 1e-6)) - valueAt(a.with(i, x - 1e-6))) / 2e-6,

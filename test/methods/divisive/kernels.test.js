@@ -84,8 +84,7 @@ test.each([1, 2, 100, 100_000])('%d values are ranked, ties by place', (count) =
     const order = inScope(function* (scope) {
       const address = yield* rankValues(
         scope,
-        scope.store(Float64Array, values),
-        count,
+        scope.arrayOf(Float64Array, values),
         centre,
         byMagnitude,
       );

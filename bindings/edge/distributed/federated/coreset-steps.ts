@@ -78,7 +78,7 @@ interface Sampling {
 function* sample(scope: Scope, embedding: DenseMatrix, message: Sampling): Work<Coreset> {
   const { rows, cols } = embedding.fields;
   const means = yield* assign(scope, embedding, message.centres);
-  const address = scope.allocate(8 * rows);
+  const address = scope.array(Float64Array, rows);
   yield* means.measureCost(address);
   const squares = scope.load(Float64Array, address, rows);
   let cost = 0;

@@ -8,6 +8,7 @@ import { kmeansRules } from '../../../kmeans/options.js';
 import { DenseProblem } from '../../../kmeans/problem.js';
 import { type KmeansAlgorithm, STRATEGIES } from '../../../kmeans/strategies/index.js';
 import { denseSteps } from '../../../kmeans/strategy.js';
+import type { Block } from '../../../core/runtime/block.js';
 import type { Work } from '../../../core/runtime/job.js';
 import { checkOptions, flag, oneOf, realNumber } from '../../../core/runtime/options.js';
 import type { Scope } from '../../../core/runtime/scope.js';
@@ -129,13 +130,13 @@ export const farthestStep = defineStep(
       yield* strategy.writeLabels();
       yield* means.follow(true);
     }
-    const squares = scope.allocate(8 * data.rows);
+    const squares = scope.array(Float64Array, data.rows);
     yield* means.measureCost(squares);
     const [heap, list] = [scope.allocate(4 * data.rows), scope.allocate(4 * k)];
-    const { address } = data.weights;
+    const { values: address } = data.weights;
     const count = scope.call(listFarthest, squares, address, data.rows, heap, k, list);
     const rows = scope.load(Int32Array, list, count);
-    const pick = (from: number) => {
+    const pick = (from: Block<Float64Array>) => {
       const all = scope.view(Float64Array, from, data.rows);
       return Float64Array.from(rows, (row) => all[row]);
     };

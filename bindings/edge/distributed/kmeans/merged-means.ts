@@ -81,7 +81,7 @@ export class MergedMeans implements LloydSteps {
     const release = scope.mark();
     const labels = gather('clusters');
     const count = labels.length;
-    const clusters = new Clusters(scope, count, k, scope.store(Float64Array, gather('weights')));
+    const clusters = new Clusters(scope, count, k, scope.arrayOf(Float64Array, gather('weights')));
     const { membership } = clusters;
     scope.view(Int32Array, membership.fields.members, k).set(this.members);
     const means = scope.struct(Means, {
@@ -97,7 +97,7 @@ export class MergedMeans implements LloydSteps {
     if (count > 0) {
       scope.view(Int32Array, clusters.labels, count).set(labels);
       scope.view(Int32Array, membership.fields.summed, count).set(labels);
-      clusters.lendFarRows(scope.store(Float64Array, gather('squares')));
+      clusters.lendFarRows(scope.arrayOf(Float64Array, gather('squares')));
       clusters.listMoves(0, count);
       yield job(applyMoves, means, k, 16 * cols + 100);
     }

@@ -65,7 +65,7 @@ export const oversampleStep: KeepingStep<KmeansShard, Round, Drawn> = {
     const chunks = Math.ceil(rows / chunkRows);
     const task = scope.struct(Oversampling, {
       rows: matrix,
-      weights: data.weights.address,
+      weights: data.weights.values,
       seeds: storeMatrix(scope, seeds, cols),
       first: seeding.seeds.length / cols,
       labels: added.length && (yield* labelRows(scope, matrix, storeMatrix(scope, added, cols))),

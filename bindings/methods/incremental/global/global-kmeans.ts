@@ -52,8 +52,8 @@ type Settings = Checked<ReturnType<typeof globalRules>>;
 function* chooseUnbounded({ scope, data, points, assigner }: Frame, movesRows: boolean) {
   const trials = new Trials(scope, points, assigner.distances);
   let rows: Float64Array = Float64Array.from(valuesOf(scope, data.matrix));
-  if (data.weights.address) {
-    const weights = scope.view(Float64Array, data.weights.address, data.rows);
+  if (data.weights.values) {
+    const weights = scope.view(Float64Array, data.weights.values, data.rows);
     rows = copyRows(
       rows,
       data.cols,

@@ -60,7 +60,12 @@ function* sortPicks(scope: Scope, task: Struct<CandidateScan>, axis: Float64Arra
   const count = rows.fields.rows;
   const release = scope.mark();
   const projections = yield* productOf(scope, rows, storeMatrix(scope, axis, 1));
-  const order = yield* rankValues(scope, projections.fields.data, count, 0, false);
+  const order = yield* rankValues(
+    scope,
+    scope.blockAt(Float64Array, projections.fields.data, count),
+    0,
+    false,
+  );
   const view = scope.view(Int32Array, picks, count);
   view.set(scope.view(Int32Array, order, count).map((place) => view[place]));
   release();
@@ -82,7 +87,7 @@ export class BoundedScan {
     const rows = allocateMatrix(scope, count, cols);
     const task = scope.struct(CandidateScan, {
       source: data.matrix,
-      weights: data.weights.address,
+      weights: data.weights.values,
       picks,
       rows,
       origin: scope.store(Float64Array, summary.mean),

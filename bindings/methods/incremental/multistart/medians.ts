@@ -40,7 +40,7 @@ export class Medians {
       const source = turned ?? valuesOf(scope, data.matrix);
       for (let row = 0; row < rows; row++) column[row] = source[row * cols + j];
       const release = scope.mark();
-      const address = yield* rankValues(scope, scope.store(Float64Array, column), rows, 0, false);
+      const address = yield* rankValues(scope, scope.arrayOf(Float64Array, column), 0, false);
       const places = scope.view(Int32Array, address, rows);
       const sorted = scope.view(Float64Array, values + 8 * j * rows, rows);
       for (let i = 0; i < rows; i++) sorted[i] = column[places[i]];

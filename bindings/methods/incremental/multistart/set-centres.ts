@@ -54,7 +54,7 @@ export class SetCentres {
       const release = scope.mark();
       const picks = assigner.listMembers(c);
       if (picks.count > 0) {
-        const selection = { weights: data.weights.address, picks };
+        const selection = { weights: data.weights.values, picks };
         const members = yield* makePoints(scope, data.matrix, norm, selection);
         const weights = scope.view(Float64Array, members.state.fields.weights, members.rows);
         const mass = weights.reduce((sum, weight) => sum + weight);

@@ -2,6 +2,7 @@
 
 import { Metric, type Pair, relatePair } from '../../../core/optimize/metric.js';
 import { VectorSpace } from '../../../core/optimize/space.js';
+import type { Block } from '../../../core/runtime/block.js';
 import type { Work } from '../../../core/runtime/job.js';
 import type { Scope } from '../../../core/runtime/scope.js';
 import { type LocalObjective, type Minimum, type Sloped, along, dot, scaled } from './objective.js';
@@ -50,7 +51,7 @@ function* descend(scope: Scope, smooth: Smooth, start: Float64Array, share: numb
   const release = scope.mark();
   const space = new VectorSpace(scope, size, 2 * SMOOTHING_STEPS + 1);
   const [gradient, direction] = [space.allocate(), space.allocate()];
-  const write = (address: number, values: Float64Array) =>
+  const write = (address: Block<Float64Array>, values: Float64Array) =>
     scope.view(Float64Array, address, size).set(values);
   const pairs: Pair[] = [];
   let current: Iterate = { ...(yield* smooth(start)), point: start };

@@ -11,6 +11,7 @@ import {
   SparseSpace,
 } from '../../../generated/structs.js';
 import type { SparseProblem } from '../../../kmeans/sparse/problem.js';
+import type { Block } from '../../../core/runtime/block.js';
 import { GrowingBlock } from '../../../core/runtime/growing.js';
 import { type Job, type Work, job } from '../../../core/runtime/job.js';
 import type { Struct } from '../../../core/runtime/struct.js';
@@ -26,13 +27,13 @@ export interface Thresholds {
 export class RegionFilter {
   readonly task: Struct<EsFilter>;
   private readonly postings: Postings;
-  private readonly storage: GrowingBlock;
+  private readonly storage: GrowingBlock<Uint8Array>;
 
   /** `costs` are those of a scan that prunes, or 0 to filter without pruning. */
   constructor(
     private readonly problem: SparseProblem,
     ranks: number,
-    costs: number,
+    costs: Block<Float64Array> | undefined,
   ) {
     const { scope, space, centres, labels, k } = problem;
     const indptr = scope.zeros(4 * (k + 1));
@@ -42,7 +43,7 @@ export class RegionFilter {
     const fields = { centres, ranks, frequent: 0, threshold: 0, peaks, bases: 0 };
     const regions = scope.struct(CentreRegions, fields);
     this.postings = new Postings(scope, peakSpace);
-    this.storage = new GrowingBlock(scope);
+    this.storage = new GrowingBlock(scope, Uint8Array);
     const { index } = this.postings;
     const shifts = costs && problem.shifts;
     const order = scope.allocate(4 * problem.data.rows);
@@ -61,12 +62,12 @@ export class RegionFilter {
     const indptr = scope.view(Int32Array, peaks.fields.indptr, k + 1);
     for (let centre = 0; centre < k; centre++) indptr[centre + 1] += indptr[centre];
     const entries = indptr[k];
-    const address = this.storage.reserve(8 * entries + 4 * k * frequentTerms);
+    const address = this.storage.reserve(8 * entries + 4 * k * frequentTerms).address;
     peaks.set('data', address);
     peaks.set('indices', address + 4 * entries);
     regions.set('bases', address + 8 * entries);
     yield job(splitCentres, regions, k, 40 * length + 2 * frequentTerms + 50);
-    yield* this.postings.build(shifts);
+    yield* this.postings.build(shifts ? this.problem.shifts : undefined);
   }
 
   /** Brings the labels of the last assignment up to date. */
