@@ -50,7 +50,13 @@ function storeRoots(target: usize, a: v128, b: v128, c: v128, d: v128): void {
 
 function tile(x: usize, y: usize, panel: usize, cols: i32, outX: usize, outY: usize): void {
   let x01 = f64x2.splat(0);
-  let x23 = x01, x45 = x01, x67 = x01, y01 = x01, y23 = x01, y45 = x01, y67 = x01; // prettier-ignore
+  let x23 = x01;
+  let x45 = x01;
+  let x67 = x01;
+  let y01 = x01;
+  let y23 = x01;
+  let y45 = x01;
+  let y67 = x01;
   for (let j = 0; j < cols; j++, panel += 64) {
     const xj = v128.load_splat<f64>(at<f64>(x, j));
     const yj = v128.load_splat<f64>(at<f64>(y, j));

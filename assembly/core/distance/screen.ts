@@ -5,7 +5,7 @@
 //   sqrt(s - squareError |x|^2) (1 - relativeError) - normError |x| - floor   and
 //   sqrt(s + squareError |x|^2) (1 + relativeError) + normError |x| + floor.
 //
-// Every bound in this folder and in bounds/ is a float32 distance in these scaled units.
+// Every bound in this folder and in kmeans/strategies/ is a float32 distance in these scaled units.
 
 import { fetchLines, get } from '../runtime/arrays';
 import { Matrix } from '../data/matrix';

@@ -39,7 +39,12 @@ export function tiles<T>(list: usize, count: i32, panel: usize, words: i32, out:
     const d = load<usize>(list, 12);
     let aLow = sizeof<T>() == 1 ? v128.load(starts) : i32x4.splat(0);
     let aHigh = sizeof<T>() == 1 ? v128.load(starts, 16) : aLow;
-    let bLow = aLow, bHigh = aHigh, cLow = aLow, cHigh = aHigh, dLow = aLow, dHigh = aHigh; // prettier-ignore
+    let bLow = aLow;
+    let bHigh = aHigh;
+    let cLow = aLow;
+    let cHigh = aHigh;
+    let dLow = aLow;
+    let dHigh = aHigh;
     let column = panel;
     let offset: usize = 0;
     do {

@@ -15,7 +15,9 @@ function panelRow(task: EigenTask, panel: i32, row: i32): usize {
 
 function reflect(panel: usize, v: usize, count: i32): void {
   let a = f64x2.splat(0);
-  let b = a, c = a, d = a; // prettier-ignore
+  let b = a;
+  let c = a;
+  let d = a;
   for (let i = 0, row = panel; i < count; i++, row += 64) {
     const x = v128.load_splat<f64>(at<f64>(v, i));
     a = addLanes<f64>(a, x, v128.load(row));
@@ -56,7 +58,10 @@ function rotate(panel: usize, record: usize, end: usize): void {
   while (record < end) {
     let index = load<i32>(record, 16);
     let row = panel + ((<usize>(index + 1)) << 6);
-    let a = v128.load(row), b = v128.load(row, 16), c = v128.load(row, 32), d = v128.load(row, 48); // prettier-ignore
+    let a = v128.load(row);
+    let b = v128.load(row, 16);
+    let c = v128.load(row, 32);
+    let d = v128.load(row, 48);
     do {
       const cosine = v128.load_splat<f64>(record);
       const sine = v128.load_splat<f64>(record, 8);

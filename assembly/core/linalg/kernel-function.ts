@@ -69,7 +69,8 @@ function finishGaussian<T extends number>(
   first: i32,
   end: i32,
 ): void {
-  const out = rowAt(task.out, row), columnSquares = task.columnSquares; // prettier-ignore
+  const out = rowAt(task.out, row);
+  const columnSquares = task.columnSquares;
   const own = v128.load_splat<T>(at<T>(task.rowSquares, row));
   const zero = i32x4.splat(0);
   for (let j = first; j < end; j += 16 >> alignof<T>()) {
@@ -81,12 +82,14 @@ function finishGaussian<T extends number>(
 }
 
 function finishRow<T extends number>(task: KernelValuesTask, row: i32, first: i32, end: i32): void {
-  const kind = task.kind, degree = task.degree; // prettier-ignore
+  const kind = task.kind;
+  const degree = task.degree;
   if (kind == GAUSSIAN_KERNEL) {
     finishGaussian<T>(task, row, first, end);
     return;
   }
-  const gamma = v128.splat<T>(<T>task.gamma), offset = v128.splat<T>(<T>task.offset); // prettier-ignore
+  const gamma = v128.splat<T>(<T>task.gamma);
+  const offset = v128.splat<T>(<T>task.offset);
   const out = rowAt(task.out, row);
   for (let j = first; j < end; j += 16 >> alignof<T>()) {
     let x = addLanes<T>(offset, gamma, v128.load(at<T>(out, j)));
@@ -134,11 +137,13 @@ export function fillKernelBlocks(
   end: i32,
   thread: Thread,
 ): void {
-  const product = task.product, out = product.out; // prettier-ignore
+  const product = task.product;
+  const out = product.out;
   const across = (out.cols + product.blockCols - 1) / product.blockCols;
   for (let item = begin; item < end; item++) {
     multiplyBlocks(product, item, item + 1, thread);
-    const top = (item / across) * product.blockRows, first = (item % across) * product.blockCols; // prettier-ignore
+    const top = (item / across) * product.blockRows;
+    const first = (item % across) * product.blockCols;
     finishBlock(
       task.values,
       top,
@@ -160,8 +165,10 @@ export class ShiftRowsTask {
 }
 
 function shiftRow<S, T extends number>(task: ShiftRowsTask, row: i32): void {
-  const source = rowAt(task.source, row), target = rowAt(task.target, row); // prettier-ignore
-  const cols = task.source.cols, origin = task.origin; // prettier-ignore
+  const source = rowAt(task.source, row);
+  const target = rowAt(task.target, row);
+  const cols = task.source.cols;
+  const origin = task.origin;
   let sum = f64x2.splat(0);
   for (let j = 0; j < cols; j += 2) {
     const isPair = j + 1 < cols;
@@ -196,7 +203,9 @@ export class KernelLookUpTask {
 
 function lookUpColumn<T>(task: KernelLookUpTask, column: i32): void {
   const source = rowAt(task.values, get<i32>(task.right, column));
-  const left = task.left, rows = task.out.rows, cols = task.out.cols; // prettier-ignore
+  const left = task.left;
+  const rows = task.out.rows;
+  const cols = task.out.cols;
   for (let i = 0, to = at<T>(task.out.data, column); i < rows; i++, to = at<T>(to, cols)) {
     store<T>(to, get<T>(source, get<i32>(left, i)));
   }

@@ -20,9 +20,13 @@ export function dotLines<T extends number>(
   const step = left.lineStep;
   let i = 0;
   for (; i + 4 <= lines; i += 4, a = at<T>(a, 4 * step)) {
-    const b = at<T>(a, step), c = at<T>(b, step), d = at<T>(c, step); // prettier-ignore
+    const b = at<T>(a, step);
+    const c = at<T>(b, step);
+    const d = at<T>(c, step);
     let sumA = f64x2.splat(0);
-    let sumB = sumA, sumC = sumA, sumD = sumA; // prettier-ignore
+    let sumB = sumA;
+    let sumC = sumA;
+    let sumD = sumA;
     let k = 0;
     for (; k + 2 <= depth; k += 2) {
       const pair = v128.load(at<f64>(x, k));
@@ -59,7 +63,9 @@ function sweepLines<T extends number>(
   for (let i = 0; i < lines; i += 2) v128.store(at<f64>(sums, i), f64x2.splat(0));
   let k = 0;
   for (; k + 4 <= depth; k += 4, a = at<T>(a, 4 * step)) {
-    const b = at<T>(a, step), c = at<T>(b, step), d = at<T>(c, step); // prettier-ignore
+    const b = at<T>(a, step);
+    const c = at<T>(b, step);
+    const d = at<T>(c, step);
     const xA = v128.load_splat<f64>(at<f64>(x, k));
     const xB = v128.load_splat<f64>(at<f64>(x, k), 8);
     const xC = v128.load_splat<f64>(at<f64>(x, k), 16);
@@ -80,7 +86,9 @@ export function multiplyVectorScratch(task: ProductTask): usize {
 }
 
 export function multiplyVector(task: ProductTask, begin: i32, end: i32, thread: Thread): void {
-  const left = task.left, out = task.out, rows = out.rows; // prettier-ignore
+  const left = task.left;
+  const out = task.out;
+  const rows = out.rows;
   const down = (rows + task.blockRows - 1) / task.blockRows;
   const sums = thread.scratch;
   const widened = at<f64>(sums, task.blockRows + 1);
@@ -101,7 +109,9 @@ export function multiplyVector(task: ProductTask, begin: i32, end: i32, thread: 
       else dotLines<f32>(left, a, lines, x, depth, sums);
     } else if (left.wide) sweepLines<f64>(left, a, lines, x, depth, sums);
     else sweepLines<f32>(left, a, lines, x, depth, sums);
-    const scale = task.scale, keep = task.keep, start = slice * rows + firstRow; // prettier-ignore
+    const scale = task.scale;
+    const keep = task.keep;
+    const start = slice * rows + firstRow;
     for (let i = 0; i < lines; i++) accumulate(out, start + i, scale * get<f64>(sums, i), keep);
   }
 }

@@ -74,7 +74,9 @@ function packFrom<S extends number, T extends number>(
   }
   if (lines == width) {
     for (let line = 0; line < lines; line += 4, source = at<S>(source, 4 * lineStep)) {
-      const b = at<S>(source, lineStep), c = at<S>(b, lineStep), d = at<S>(c, lineStep); // prettier-ignore
+      const b = at<S>(source, lineStep);
+      const c = at<S>(b, lineStep);
+      const d = at<S>(c, lineStep);
       for (let k = 0, to = at<T>(target, line); k < depth; k++, to = at<T>(to, width)) {
         store<T>(to, <T>get<S>(source, k));
         store<T>(to, <T>get<S>(b, k), sizeof<T>());
@@ -121,7 +123,13 @@ function tile<T>(
   sums: usize,
 ): void {
   let aLow = i32x4.splat(0);
-  let aHigh = aLow, bLow = aLow, bHigh = aLow, cLow = aLow, cHigh = aLow, dLow = aLow, dHigh = aLow; // prettier-ignore
+  let aHigh = aLow;
+  let bLow = aLow;
+  let bHigh = aLow;
+  let cLow = aLow;
+  let cHigh = aLow;
+  let dLow = aLow;
+  let dHigh = aLow;
   let offset: usize = 0;
   if (panel < end) {
     do {
@@ -213,8 +221,10 @@ function storeTile<T extends number>(out: usize, cols: i32, sums: usize, scale: 
 }
 
 function multiplyBlock<T extends number>(task: ProductTask, item: i32, scratch: usize): void {
-  const left = task.left, right = task.right; // prettier-ignore
-  const rows = task.out.rows, cols = task.out.cols; // prettier-ignore
+  const left = task.left;
+  const right = task.right;
+  const rows = task.out.rows;
+  const cols = task.out.cols;
   const across = (cols + task.blockCols - 1) / task.blockCols;
   const down = (rows + task.blockRows - 1) / task.blockRows;
   const slice = item / (across * down);
@@ -298,7 +308,10 @@ export class SliceSumTask {
 }
 
 export function sumSlices(task: SliceSumTask, begin: i32, end: i32, _thread: Thread): void {
-  const parts = task.parts, slices = task.slices, out = task.out, wide = out.wide; // prettier-ignore
+  const parts = task.parts;
+  const slices = task.slices;
+  const out = task.out;
+  const wide = out.wide;
   const size = out.rows * out.cols;
   for (let i = begin; i < end; i += 2) {
     let sum = f64x2.splat(0);

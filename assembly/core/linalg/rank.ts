@@ -41,7 +41,9 @@ function digitOf(key: u64, shift: u64): i32 {
 }
 
 export function countRankDigits(task: RankPass, count: i32): void {
-  const keys = task.keys, buckets = task.buckets, shift = <u64>task.shift; // prettier-ignore
+  const keys = task.keys;
+  const buckets = task.buckets;
+  const shift = <u64>task.shift;
   for (let digit = 0; digit < 1 << RANK_DIGIT_BITS; digit++) set<i32>(buckets, digit, 0);
   for (let i = 0; i < count; i++) increase<i32>(buckets, digitOf(get<u64>(keys, i), shift), 1);
   for (let digit = 0, place = 0; digit < 1 << RANK_DIGIT_BITS; digit++) {
@@ -52,10 +54,15 @@ export function countRankDigits(task: RankPass, count: i32): void {
 }
 
 export function placeRankKeys(task: RankPass, begin: i32, end: i32): void {
-  const keys = task.keys, order = task.order, buckets = task.buckets; // prettier-ignore
-  const nextKeys = task.nextKeys, nextOrder = task.nextOrder, shift = <u64>task.shift; // prettier-ignore
+  const keys = task.keys;
+  const order = task.order;
+  const buckets = task.buckets;
+  const nextKeys = task.nextKeys;
+  const nextOrder = task.nextOrder;
+  const shift = <u64>task.shift;
   for (let i = begin; i < end; i++) {
-    const key = get<u64>(keys, i), digit = digitOf(key, shift); // prettier-ignore
+    const key = get<u64>(keys, i);
+    const digit = digitOf(key, shift);
     const place = get<i32>(buckets, digit);
     set<i32>(buckets, digit, place + 1);
     set<u64>(nextKeys, place, key);

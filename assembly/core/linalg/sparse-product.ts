@@ -28,9 +28,13 @@ function gatherRows<T extends number>(
   vectors: i32,
   sums: usize,
 ): void {
-  const data = sparse.data, indices = sparse.indices, wide = sparse.wide; // prettier-ignore
+  const data = sparse.data;
+  const indices = sparse.indices;
+  const wide = sparse.wide;
   let a = i32x4.splat(0);
-  let b = a, c = a, d = a; // prettier-ignore
+  let b = a;
+  let c = a;
+  let d = a;
   for (; entry < end; entry++) {
     const x = v128.splat<T>(wide ? <T>get<f64>(data, entry) : <T>get<f32>(data, entry));
     const row = dense + get<usize>(indices, entry) * rowBytes;
@@ -51,8 +55,11 @@ function multiplyRows<T extends number>(
   end: i32,
   sums: usize,
 ): void {
-  const sparse = task.sparse, dense = task.dense.data, cols = task.dense.cols; // prettier-ignore
-  const scale = <T>task.scale, keep = <T>task.keep; // prettier-ignore
+  const sparse = task.sparse;
+  const dense = task.dense.data;
+  const cols = task.dense.cols;
+  const scale = <T>task.scale;
+  const keep = <T>task.keep;
   const lanes = 16 >> alignof<T>();
   const bytes = <usize>cols * sizeof<T>();
   for (let i = begin, out = rowAt(task.out, begin); i < end; i++, out += bytes) {
@@ -70,8 +77,11 @@ function multiplyRows<T extends number>(
 }
 
 function multiplyColumn<T extends number>(task: SparseProductTask, begin: i32, end: i32): void {
-  const sparse = task.sparse, dense = task.dense.data; // prettier-ignore
-  const data = sparse.data, indices = sparse.indices, wide = sparse.wide; // prettier-ignore
+  const sparse = task.sparse;
+  const dense = task.dense.data;
+  const data = sparse.data;
+  const indices = sparse.indices;
+  const wide = sparse.wide;
   for (let i = begin; i < end; i++) {
     let sum: f64 = 0;
     for (let entry = rowStart(sparse, i), last = rowStart(sparse, i + 1); entry < last; entry++) {
@@ -111,8 +121,12 @@ export class ScatterProductTask {
 }
 
 function scatterRun<T extends number>(task: ScatterProductTask, item: i32): void {
-  const sparse = task.sparse, cols = task.dense.cols, scale = task.scale; // prettier-ignore
-  const data = sparse.data, indices = sparse.indices, wide = sparse.wide; // prettier-ignore
+  const sparse = task.sparse;
+  const cols = task.dense.cols;
+  const scale = task.scale;
+  const data = sparse.data;
+  const indices = sparse.indices;
+  const wide = sparse.wide;
   const lanes = 16 >> alignof<T>();
   const size = sparse.cols * cols;
   const part = at<T>(task.parts, item * size);

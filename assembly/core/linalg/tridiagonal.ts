@@ -81,8 +81,12 @@ function updateAndMultiply(
 ): void {
   for (let i = 0; i < count; i++) {
     const row = rowAt(matrix, i);
-    const ui = get<f64>(u, i), qi = get<f64>(q, i), vi = get<f64>(v, i); // prettier-ignore
-    const us = f64x2.splat(ui), qs = f64x2.splat(qi), vs = f64x2.splat(vi); // prettier-ignore
+    const ui = get<f64>(u, i);
+    const qi = get<f64>(q, i);
+    const vi = get<f64>(v, i);
+    const us = f64x2.splat(ui);
+    const qs = f64x2.splat(qi);
+    const vs = f64x2.splat(vi);
     let sums = f64x2.splat(0);
     const bytes = (<usize>(i & ~1)) << 3;
     for (let j: usize = 0; j < bytes; j += 16) {
@@ -130,7 +134,9 @@ function chaseBulge(task: EigenTask, first: i32, last: i32): void {
   const slope = (get<f64>(d, first + 1) - get<f64>(d, first)) / (2 * get<f64>(e, first));
   const offset = get<f64>(e, first) / (slope + copysign(sqrt(slope * slope + 1), slope));
   let lead = get<f64>(d, last) - get<f64>(d, first) + offset;
-  let sine: f64 = 1, cosine: f64 = 1, moved: f64 = 0; // prettier-ignore
+  let sine: f64 = 1;
+  let cosine: f64 = 1;
+  let moved: f64 = 0;
   let i = last - 1;
   for (; i >= first; i--) {
     const bulge = sine * get<f64>(e, i);

@@ -50,8 +50,12 @@ export class CombineTask {
 }
 
 export function combineValues(task: CombineTask, begin: i32, end: i32, _thread: Thread): void {
-  const x = task.x, y = task.y, z = task.z; // prettier-ignore
-  const a = f64x2.splat(task.a), b = f64x2.splat(task.b), c = f64x2.splat(task.c); // prettier-ignore
+  const x = task.x;
+  const y = task.y;
+  const z = task.z;
+  const a = f64x2.splat(task.a);
+  const b = f64x2.splat(task.b);
+  const c = f64x2.splat(task.c);
   const keeps = task.c != 0;
   for (let i = begin; i < end; i += 2) {
     let sum = f64x2.mul(a, v128.load(at<f64>(x, i)));

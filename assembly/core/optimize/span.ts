@@ -21,7 +21,8 @@ export class SpanTask {
 }
 
 export function dotSpan(task: SpanTask, begin: i32, end: i32, _thread: Thread): void {
-  const count = task.count, length = end - begin; // prettier-ignore
+  const count = task.count;
+  const length = end - begin;
   const vector = at<f64>(task.vector, begin);
   const out = at<f64>(task.numbers, (begin / SPAN_CHUNK) * count);
   const pairedBytes = (<usize>(length & ~1)) << 3;
@@ -31,7 +32,10 @@ export function dotSpan(task: SpanTask, begin: i32, end: i32, _thread: Thread): 
     const b = at<f64>(get<usize>(task.list, k + 1), begin);
     const c = at<f64>(get<usize>(task.list, k + 2), begin);
     const d = at<f64>(get<usize>(task.list, k + 3), begin);
-    let sumA = f64x2.splat(0), sumB = sumA, sumC = sumA, sumD = sumA; // prettier-ignore
+    let sumA = f64x2.splat(0);
+    let sumB = sumA;
+    let sumC = sumA;
+    let sumD = sumA;
     for (let offset: usize = 0; offset < pairedBytes; offset += 16) {
       const v = v128.load(vector + offset);
       sumA = addLanes<f64>(sumA, v, v128.load(a + offset));
@@ -57,10 +61,15 @@ export function dotSpan(task: SpanTask, begin: i32, end: i32, _thread: Thread): 
 }
 
 export function mixSpan(task: SpanTask, begin: i32, end: i32, _thread: Thread): void {
-  const list = task.list, factors = task.numbers, count = task.count; // prettier-ignore
+  const list = task.list;
+  const factors = task.numbers;
+  const count = task.count;
   let i = begin;
   for (; i + 8 <= end; i += 8) {
-    let a = f64x2.splat(0), b = a, c = a, d = a; // prettier-ignore
+    let a = f64x2.splat(0);
+    let b = a;
+    let c = a;
+    let d = a;
     for (let k = 0; k < count; k++) {
       const factor = v128.load_splat<f64>(at<f64>(factors, k));
       const source = at<f64>(get<usize>(list, k), i);

@@ -77,10 +77,15 @@ function scanHead(task: SvmlightTask, start: usize): usize {
 
 /** Reads from offset `from` up to a field or comment that is cut or not plain. Returns its offset. */
 export function scanSvmlight(task: SvmlightTask, from: i32): i32 {
-  const ids = task.ids, values = task.values, powers = task.powers; // prettier-ignore
-  const leastId = <i64>task.leastId, mostId = <i64>task.mostId; // prettier-ignore
+  const ids = task.ids;
+  const values = task.values;
+  const powers = task.powers;
+  const leastId = <i64>task.leastId;
+  const mostId = <i64>task.mostId;
   let place = task.text + <usize>from;
-  let entries = 0, largestId = -1, isInRow = task.isInRow; // prettier-ignore
+  let entries = 0;
+  let largestId = -1;
+  let isInRow = task.isInRow;
   task.rows = 0;
   while (true) {
     while (isBlank(load<u8>(place))) place++;

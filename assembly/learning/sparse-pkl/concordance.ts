@@ -12,7 +12,8 @@ export function rankWithTies(
   end: i32,
 ): void {
   for (let i = begin; i < end; i++) {
-    const own = get<i32>(order, i), before = get<i32>(order, max(i - 1, 0)); // prettier-ignore
+    const own = get<i32>(order, i);
+    const before = get<i32>(order, max(i - 1, 0));
     const isTied = i > 0 && get<f64>(values, own) == get<f64>(values, before);
     set<i32>(ranks, own, isTied ? get<i32>(ranks, before) : i);
   }
@@ -38,12 +39,19 @@ export class CoupleSweep {
 
 /** A step enters an example or visits one, so 2 * count steps are enough. */
 export function sweepCouples(task: CoupleSweep, steps: i32): void {
-  const labels = task.labels, order = task.labelOrder, ranks = task.ranks; // prettier-ignore
-  const tree = task.tree, equals = task.equals, count = task.count; // prettier-ignore
-  let entered = task.entered, visited = task.visited; // prettier-ignore
-  let couples: i64 = 0, halves: i64 = 0; // prettier-ignore
+  const labels = task.labels;
+  const order = task.labelOrder;
+  const ranks = task.ranks;
+  const tree = task.tree;
+  const equals = task.equals;
+  const count = task.count;
+  let entered = task.entered;
+  let visited = task.visited;
+  let couples: i64 = 0;
+  let halves: i64 = 0;
   for (; steps > 0 && visited < count; steps--) {
-    const lower = get<i32>(order, entered), own = get<i32>(order, visited); // prettier-ignore
+    const lower = get<i32>(order, entered);
+    const own = get<i32>(order, visited);
     if (get<f64>(labels, lower) < get<f64>(labels, own)) {
       const rank = get<i32>(ranks, lower);
       increase<i32>(equals, rank, 1);

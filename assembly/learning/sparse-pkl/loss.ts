@@ -29,7 +29,8 @@ export class PairLossTask {
 /** Writes the slopes, and returns the losses. NaN passes through, as `pmax` keeps its first operand. */
 @inline
 function lossOfTwo(kind: i32, r: v128, width: v128, weight: v128, slopes: usize): v128 {
-  const zero = f64x2.splat(0), half = f64x2.splat(0.5); // prettier-ignore
+  const zero = f64x2.splat(0);
+  const half = f64x2.splat(0.5);
   const excess = f64x2.sub(kind == INSENSITIVE_SQUARE_LOSS ? f64x2.mul(r, r) : f64x2.abs(r), width);
   const over = f64x2.pmax(excess, zero);
   if (kind == SQUARED_INSENSITIVE_LOSS) {
@@ -44,8 +45,11 @@ function lossOfTwo(kind: i32, r: v128, width: v128, weight: v128, slopes: usize)
 
 @inline
 function sumLosses(task: PairLossTask, kind: i32): f64 {
-  const width = f64x2.splat(task.width), weight = f64x2.splat(task.weight); // prettier-ignore
-  let value = task.values, label = task.labels, sum = f64x2.splat(0); // prettier-ignore
+  const width = f64x2.splat(task.width);
+  const weight = f64x2.splat(task.weight);
+  let value = task.values;
+  let label = task.labels;
+  let sum = f64x2.splat(0);
   for (const end = at<f64>(value, task.count & ~1); value < end; value += 16, label += 16) {
     const r = f64x2.sub(v128.load(value), v128.load(label));
     sum = f64x2.add(sum, lossOfTwo(kind, r, width, weight, value));

@@ -36,7 +36,8 @@ function selectMagnitude(values: usize, count: i32, k: i32, spare: usize): f64 {
     const b = get<i64>(values, place >> 1) & i64.MAX_VALUE;
     const c = get<i64>(values, (place + count) >> 1) & i64.MAX_VALUE;
     const pivot = max(min(a, b), min(max(a, b), c));
-    let above = 0, below = count - 1; // prettier-ignore
+    let above = 0;
+    let below = count - 1;
     for (const end = at<i64>(values, count); values < end; values += 8) {
       const bits = load<i64>(values) & i64.MAX_VALUE;
       set<i64>(target, above, bits);
@@ -68,8 +69,10 @@ export function sumLargestMagnitudes(
   spare: usize,
 ): f64 {
   const cut = k < count ? selectMagnitude(values, count, k, spare) : 0;
-  const cuts = f64x2.splat(cut), weights = f64x2.splat(weight); // prettier-ignore
-  let sums = f64x2.splat(0), tally = sums; // prettier-ignore
+  const cuts = f64x2.splat(cut);
+  const weights = f64x2.splat(weight);
+  let sums = f64x2.splat(0);
+  let tally = sums;
   for (let i = 0; i < count; i += 2) {
     const isWhole = i + 1 < count;
     const pair = isWhole ? v128.load(at<f64>(values, i)) : v128.load_zero<i64>(at<f64>(values, i));

@@ -15,10 +15,13 @@ export class PairPlaces {
 }
 
 export function gatherPairValues(task: PairPlaces, begin: i32, end: i32, _thread: Thread): void {
-  const source = task.source, places = task.places, target = task.target; // prettier-ignore
+  const source = task.source;
+  const places = task.places;
+  const target = task.target;
   let i = begin;
   for (; i + 4 <= end; i += 4) {
-    const four = at<i32>(places, i), to = at<f64>(target, i); // prettier-ignore
+    const four = at<i32>(places, i);
+    const to = at<f64>(target, i);
     store<f64>(to, get<f64>(source, load<i32>(four)));
     store<f64>(to, get<f64>(source, load<i32>(four, 4)), 8);
     store<f64>(to, get<f64>(source, load<i32>(four, 8)), 16);
@@ -29,10 +32,13 @@ export function gatherPairValues(task: PairPlaces, begin: i32, end: i32, _thread
 
 /** Repeated pairs add up, so this runs on one thread. */
 export function scatterPairValues(task: PairPlaces, begin: i32, end: i32): void {
-  const source = task.source, places = task.places, target = task.target; // prettier-ignore
+  const source = task.source;
+  const places = task.places;
+  const target = task.target;
   let i = begin;
   for (; i + 4 <= end; i += 4) {
-    const four = at<i32>(places, i), from = at<f64>(source, i); // prettier-ignore
+    const four = at<i32>(places, i);
+    const from = at<f64>(source, i);
     increase<f64>(target, load<i32>(four), load<f64>(from));
     increase<f64>(target, load<i32>(four, 4), load<f64>(from, 8));
     increase<f64>(target, load<i32>(four, 8), load<f64>(from, 16));
@@ -55,8 +61,12 @@ export class PairDotsTask {
 
 /** Up to four pairs with one row of the kernel share its loads. Missing ones repeat the last. */
 export function dotPairRows(task: PairDotsTask, begin: i32, end: i32, _thread: Thread): void {
-  const order = task.order, kernelRows = task.kernelRows, partialRows = task.partialRows; // prettier-ignore
-  const partial = task.partial.data, depth = task.kernel.cols, out = task.out; // prettier-ignore
+  const order = task.order;
+  const kernelRows = task.kernelRows;
+  const partialRows = task.partialRows;
+  const partial = task.partial.data;
+  const depth = task.kernel.cols;
+  const out = task.out;
   const rowBytes = (<usize>depth) << 3;
   for (let item = begin; item < end;) {
     const i = get<i32>(order, item);
@@ -78,7 +88,9 @@ export function dotPairRows(task: PairDotsTask, begin: i32, end: i32, _thread: T
     const d = partial + get<usize>(partialRows, l) * rowBytes;
     // Two vectors at a time, with eight sums and ten loads, are slower in V8.
     let aSum = f64x2.splat(0);
-    let bSum = aSum, cSum = aSum, dSum = aSum; // prettier-ignore
+    let bSum = aSum;
+    let cSum = aSum;
+    let dSum = aSum;
     let offset: usize = 0;
     for (const whole = rowBytes & ~15; offset < whole; offset += 16) {
       const values = v128.load(shared + offset);

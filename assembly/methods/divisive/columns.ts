@@ -27,14 +27,19 @@ export class LeafColumns {
 }
 
 export function tallyColumns(task: LeafColumns, begin: i32, end: i32): void {
-  const rows = task.rows, data = rows.data, indices = rows.indices, wide = rows.wide; // prettier-ignore
+  const rows = task.rows;
+  const data = rows.data;
+  const indices = rows.indices;
+  const wide = rows.wide;
   const tallies = task.tallies;
   let squares: f64 = 0;
   for (let i = begin; i < end; i++) {
-    const row = get<i32>(task.members, i), last = get<i32>(rows.indptr, row + 1); // prettier-ignore
+    const row = get<i32>(task.members, i);
+    const last = get<i32>(rows.indptr, row + 1);
     for (let entry = get<i32>(rows.indptr, row); entry < last; entry++) {
       const tally = tallies + 24 * get<usize>(indices, entry);
-      const value = valueAt(data, wide, entry), seen = load<f64>(tally); // prettier-ignore
+      const value = valueAt(data, wide, entry);
+      const seen = load<f64>(tally);
       if (seen == 0) store<f64>(tally, value, 8);
       const difference = value - load<f64>(tally, 8);
       store<f64>(tally, seen + 1);
@@ -55,7 +60,8 @@ export function keepColumns(task: LeafColumns): i32 {
     const seen = load<f64>(tally);
     if (seen == 0) continue;
     const offset = load<f64>(tally, 16) / seen;
-    const entryMean = load<f64>(tally, 8) + offset, share = seen / count; // prettier-ignore
+    const entryMean = load<f64>(tally, 8) + offset;
+    const share = seen / count;
     // The spread among the entries, and that between them and the zeros.
     scatter += seen * ((1 - share) * entryMean * entryMean - offset * offset);
     set<i32>(task.numbers, j, width);
@@ -69,9 +75,12 @@ export function keepColumns(task: LeafColumns): i32 {
 }
 
 export function renumberMembers(task: LeafColumns, begin: i32, end: i32): void {
-  const indices = task.rows.indices, indptr = task.rows.indptr, numbers = task.numbers; // prettier-ignore
+  const indices = task.rows.indices;
+  const indptr = task.rows.indptr;
+  const numbers = task.numbers;
   for (let i = begin; i < end; i++) {
-    const row = get<i32>(task.members, i), last = get<i32>(indptr, row + 1); // prettier-ignore
+    const row = get<i32>(task.members, i);
+    const last = get<i32>(indptr, row + 1);
     for (let entry = get<i32>(indptr, row); entry < last; entry++) {
       set<i32>(indices, entry, get<i32>(numbers, get<i32>(indices, entry)));
     }

@@ -22,8 +22,11 @@ export class ProjectionTask {
 }
 
 export function projectMembers(task: ProjectionTask, begin: i32, end: i32, _thread: Thread): void {
-  const rows = task.rows, members = task.members, direction = task.direction; // prettier-ignore
-  const shift = task.shift, out = task.out; // prettier-ignore
+  const rows = task.rows;
+  const members = task.members;
+  const direction = task.direction;
+  const shift = task.shift;
+  const out = task.out;
   for (let i = begin; i < end; i++) {
     set<f64>(out, i, dotRow(rows, get<i32>(members, i), 0, direction) - shift);
   }
@@ -57,7 +60,9 @@ const SCATTER = 2;
 
 @inline
 function sumRuns(task: MemberSumTask, begin: i32, end: i32, mode: i32): void {
-  const rows = task.rows, pivot = task.pivot, input = task.input; // prettier-ignore
+  const rows = task.rows;
+  const pivot = task.pivot;
+  const input = task.input;
   for (let item = begin; item < end; item++) {
     const part = partOf(task, item);
     const first = task.first + item * task.runRows;
@@ -109,11 +114,16 @@ function scatterRuns<T extends number>(
   end: i32,
   scratch: usize,
 ): void {
-  const rows = task.rows, members = task.members, cols = rows.cols; // prettier-ignore
+  const rows = task.rows;
+  const members = task.members;
+  const cols = rows.cols;
   const padded = roundUp(cols, 16 >> alignof<T>());
-  const bytes = (<usize>padded) << alignof<T>(), tail = bytes - 16; // prettier-ignore
+  const bytes = (<usize>padded) << alignof<T>();
+  const tail = bytes - 16;
   const tailMask = firstLanes(4 - (padded - cols) * (sizeof<T>() == 8 ? 2 : 1));
-  const pivot = scratch, direction = pivot + bytes, sums = direction + bytes; // prettier-ignore
+  const pivot = scratch;
+  const direction = pivot + bytes;
+  const sums = direction + bytes;
   // The shift makes up for the rounding of the pivot.
   let shift: f64 = 0;
   for (let j = 0; j < padded; j++) {
@@ -134,15 +144,20 @@ function scatterRuns<T extends number>(
         const b = denseRow(rows, get<i32>(members, min(i + 1, stop - 1)));
         const c = denseRow(rows, get<i32>(members, min(i + 2, stop - 1)));
         const d = denseRow(rows, get<i32>(members, min(i + 3, stop - 1)));
-        let tA = zero, tB = zero, tC = zero, tD = zero; // prettier-ignore
+        let tA = zero;
+        let tB = zero;
+        let tC = zero;
+        let tD = zero;
         for (let j: usize = 0; j < tail; j += 16) {
-          const p = v128.load(pivot + j), v = v128.load(direction + j); // prettier-ignore
+          const p = v128.load(pivot + j);
+          const v = v128.load(direction + j);
           tA = addLanes<T>(tA, v, centred<T>(a, j, p));
           tB = addLanes<T>(tB, v, centred<T>(b, j, p));
           tC = addLanes<T>(tC, v, centred<T>(c, j, p));
           tD = addLanes<T>(tD, v, centred<T>(d, j, p));
         }
-        const p = v128.load(pivot + tail), v = v128.load(direction + tail); // prettier-ignore
+        const p = v128.load(pivot + tail);
+        const v = v128.load(direction + tail);
         tA = addLanes<T>(tA, v, v128.and(centred<T>(a, tail, p), tailMask));
         tB = addLanes<T>(tB, v, v128.and(centred<T>(b, tail, p), tailMask));
         tC = addLanes<T>(tC, v, v128.and(centred<T>(c, tail, p), tailMask));
@@ -187,7 +202,8 @@ export function finishMemberSum(
   divisor: f64,
   out: usize,
 ): f64 {
-  const cols = task.rows.cols, sums = task.parts; // prettier-ignore
+  const cols = task.rows.cols;
+  const sums = task.parts;
   for (let item = 1; item < parts; item++) addMultiple<f64>(sums, 1, partOf(task, item), cols + 1);
   const total = get<f64>(sums, cols);
   if (rest) addMultiple<f64>(sums, -total, rest, cols);

@@ -47,7 +47,9 @@ function findNearest(
   keys: usize,
   nearest: usize,
 ): void {
-  const rows = task.rows, count = task.gram.rows, terms = task.terms; // prettier-ignore
+  const rows = task.rows;
+  const count = task.gram.rows;
+  const terms = task.terms;
   clear(dots, count);
   for (let p = get<i32>(rows.indptr, row), end = get<i32>(rows.indptr, row + 1); p < end; p++) {
     const column = rowAt(task.centres, get<i32>(rows.indices, p));
@@ -82,7 +84,8 @@ function gatherGram(task: RepresentTask, nearest: usize, ridge: f64, out: usize)
   const terms = task.terms;
   let trace: f64 = 0;
   for (let i = 0; i < terms; i++) {
-    const source = rowAt(task.gram, get<i32>(nearest, i)), line = at<f64>(out, i * terms); // prettier-ignore
+    const source = rowAt(task.gram, get<i32>(nearest, i));
+    const line = at<f64>(out, i * terms);
     for (let j = 0; j < terms; j++) set<f64>(line, j, get<f64>(source, get<i32>(nearest, j)));
     trace += get<f64>(line, i);
     set<f64>(line, i, get<f64>(line, i) + ridge);
@@ -129,12 +132,17 @@ export function representRowsScratch(task: RepresentTask): usize {
 }
 
 export function representRows(task: RepresentTask, begin: i32, end: i32, thread: Thread): void {
-  const rows = task.rows, terms = task.terms, cols = rows.cols; // prettier-ignore
+  const rows = task.rows;
+  const terms = task.terms;
+  const cols = rows.cols;
   const isSparse = rows.indptr != 0;
-  const products = thread.scratch, step = at<f64>(products, terms), factor = at<f64>(step, terms); // prettier-ignore
+  const products = thread.scratch;
+  const step = at<f64>(products, terms);
+  const factor = at<f64>(step, terms);
   const vector = at<f64>(factor, terms * terms);
   for (let row = begin; row < end; row++) {
-    const nearest = at<i32>(task.indices, row * terms), z = at<f64>(task.coefficients, row * terms); // prettier-ignore
+    const nearest = at<i32>(task.indices, row * terms);
+    const z = at<f64>(task.coefficients, row * terms);
     if (isSparse) findNearest(task, row, vector, step, nearest);
     sortAscending(nearest, terms);
     for (let i = 0; i < terms; i++) {
@@ -147,7 +155,8 @@ export function representRows(task: RepresentTask, begin: i32, end: i32, thread:
     }
     if (task.leastSquares) solveNormal(task, nearest, products, step, factor, z);
     else store<f64>(z, 1);
-    let square: f64 = 0, residual: f64; // prettier-ignore
+    let square: f64 = 0;
+    let residual: f64;
     if (isSparse) {
       for (let i = 0; i < terms; i++) square += get<f64>(z, i) * gramTimes(task, nearest, i, z);
       residual = max(
@@ -182,7 +191,8 @@ export class RebuildTask {
 export function rebuildMembers(task: RebuildTask, begin: i32, end: i32, _thread: Thread): void {
   const z = task.coefficients;
   for (let i = begin; i < end; i++) {
-    const row = get<i32>(task.members, i), last = get<i32>(z.indptr, row + 1); // prettier-ignore
+    const row = get<i32>(task.members, i);
+    const last = get<i32>(z.indptr, row + 1);
     for (let p = get<i32>(z.indptr, row); p < last; p++) {
       const centre = get<i32>(task.used, get<i32>(z.indices, p));
       addRow(task.centres, centre, 0, get<f64>(z.data, p), rowAt(task.out, i));

@@ -68,12 +68,15 @@ function addDense<T extends number>(
 
 @inline
 function dotEntries<T extends number>(rows: RowSet, row: i32, vector: usize): f64 {
-  const data = rows.data, indices = rows.indices, end = get<i32>(rows.indptr, row + 1); // prettier-ignore
+  const data = rows.data;
+  const indices = rows.indices;
+  const end = get<i32>(rows.indptr, row + 1);
   let entry = get<i32>(rows.indptr, row);
   let low = f64x2.splat(0);
   let high = low;
   for (; entry + 4 <= end; entry += 4) {
-    const columns = at<i32>(indices, entry), values = at<T>(data, entry); // prettier-ignore
+    const columns = at<i32>(indices, entry);
+    const values = at<T>(data, entry);
     low = addLanes<f64>(low, loadPair<T>(values), gatherPair(vector, columns));
     high = addLanes<f64>(high, loadPair<T>(values, 2), gatherPair(vector, columns + 8));
   }
@@ -94,12 +97,15 @@ function gatherPair(vector: usize, columns: usize): v128 {
 
 @inline
 function addEntries<T extends number>(rows: RowSet, row: i32, scale: f64, sum: usize): void {
-  const data = rows.data, indices = rows.indices, end = get<i32>(rows.indptr, row + 1); // prettier-ignore
+  const data = rows.data;
+  const indices = rows.indices;
+  const end = get<i32>(rows.indptr, row + 1);
   const factor = f64x2.splat(scale);
   let entry = get<i32>(rows.indptr, row);
   for (; entry + 2 <= end; entry += 2) {
     const columns = at<i32>(indices, entry);
-    const first = at<f64>(sum, load<i32>(columns)), second = at<f64>(sum, load<i32>(columns, 4)); // prettier-ignore
+    const first = at<f64>(sum, load<i32>(columns));
+    const second = at<f64>(sum, load<i32>(columns, 4));
     const old = v128.load_lane<i64>(second, v128.load_zero<i64>(first), 1);
     const pair = addLanes<f64>(old, factor, loadPair<T>(at<T>(data, entry)));
     v128.store_lane<i64>(first, pair, 0);
@@ -112,12 +118,15 @@ function addEntries<T extends number>(rows: RowSet, row: i32, scale: f64, sum: u
 export function dotRow(rows: RowSet, row: i32, pivot: usize, vector: usize): f64 {
   const wide = rows.wide;
   if (!rows.indptr) {
-    const x = denseRow(rows, row), cols = rows.cols; // prettier-ignore
+    const x = denseRow(rows, row);
+    const cols = rows.cols;
     if (!pivot) return wide ? dotValues<f64>(x, vector, cols) : dotValues<f32>(x, vector, cols);
     return wide ? dotDense<f64>(x, pivot, vector, cols) : dotDense<f32>(x, pivot, vector, cols);
   }
   if (!pivot) return wide ? dotEntries<f64>(rows, row, vector) : dotEntries<f32>(rows, row, vector);
-  const data = rows.data, indices = rows.indices, end = get<i32>(rows.indptr, row + 1); // prettier-ignore
+  const data = rows.data;
+  const indices = rows.indices;
+  const end = get<i32>(rows.indptr, row + 1);
   let sum: f64 = 0;
   for (let entry = get<i32>(rows.indptr, row); entry < end; entry++) {
     const j = get<i32>(indices, entry);
@@ -130,13 +139,16 @@ export function dotRow(rows: RowSet, row: i32, pivot: usize, vector: usize): f64
 export function addRow(rows: RowSet, row: i32, pivot: usize, scale: f64, sum: usize): void {
   const wide = rows.wide;
   if (!rows.indptr) {
-    const x = denseRow(rows, row), cols = rows.cols; // prettier-ignore
+    const x = denseRow(rows, row);
+    const cols = rows.cols;
     if (pivot && wide) addDense<f64>(x, pivot, scale, sum, cols);
     else if (pivot) addDense<f32>(x, pivot, scale, sum, cols);
     else if (wide) addMultiple<f64>(sum, scale, x, cols);
     else addMultiple<f32>(sum, scale, x, cols);
   } else if (pivot) {
-    const data = rows.data, indices = rows.indices, end = get<i32>(rows.indptr, row + 1); // prettier-ignore
+    const data = rows.data;
+    const indices = rows.indices;
+    const end = get<i32>(rows.indptr, row + 1);
     for (let entry = get<i32>(rows.indptr, row); entry < end; entry++) {
       const j = get<i32>(indices, entry);
       increase<f64>(sum, j, scale * (valueAt(data, wide, entry) - get<f64>(pivot, j)));
@@ -153,7 +165,9 @@ export function squareOfRow(rows: RowSet, row: i32, pivot: usize): f64 {
     if (wide) return squaredDistance<f64, f64>(x, pivot, rows.cols);
     return squaredDistance<f32, f64>(x, pivot, rows.cols);
   }
-  const data = rows.data, indices = rows.indices, end = get<i32>(rows.indptr, row + 1); // prettier-ignore
+  const data = rows.data;
+  const indices = rows.indices;
+  const end = get<i32>(rows.indptr, row + 1);
   let sum: f64 = 0;
   for (let entry = get<i32>(rows.indptr, row); entry < end; entry++) {
     let value = valueAt(data, wide, entry);
@@ -165,13 +179,18 @@ export function squareOfRow(rows: RowSet, row: i32, pivot: usize): f64 {
 
 /** The squared distance between two rows. */
 export function squareBetween(rows: RowSet, a: i32, b: i32): f64 {
-  const data = rows.data, indices = rows.indices, indptr = rows.indptr, wide = rows.wide; // prettier-ignore
+  const data = rows.data;
+  const indices = rows.indices;
+  const indptr = rows.indptr;
+  const wide = rows.wide;
   if (!indptr) {
-    const x = denseRow(rows, a), y = denseRow(rows, b); // prettier-ignore
+    const x = denseRow(rows, a);
+    const y = denseRow(rows, b);
     if (wide) return squaredDistance<f64, f64>(x, y, rows.cols);
     return squaredDistance<f32, f32>(x, y, rows.cols);
   }
-  const endA = get<i32>(indptr, a + 1), endB = get<i32>(indptr, b + 1); // prettier-ignore
+  const endA = get<i32>(indptr, a + 1);
+  const endB = get<i32>(indptr, b + 1);
   let sum: f64 = 0;
   for (let p = get<i32>(indptr, a), q = get<i32>(indptr, b); p < endA || q < endB;) {
     const i = p < endA ? get<i32>(indices, p) : i32.MAX_VALUE;

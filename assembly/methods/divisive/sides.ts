@@ -30,7 +30,8 @@ export function labelMembers(members: usize, count: i32, label: i32, labels: usi
 
 /** Sends right the members whose projection is above `threshold`. */
 export function cutAt(task: Sides, threshold: f64): void {
-  const sides = task.sides, projections = task.projections; // prettier-ignore
+  const sides = task.sides;
+  const projections = task.projections;
   let right = 0;
   for (let i = 0, count = task.count; i < count; i++) {
     const side = <i32>(get<f64>(projections, i) > threshold);
@@ -68,7 +69,8 @@ export function cutByRank(task: Sides, order: usize, left: i32): void {
  * 1 if it went right and -1 if left. Returns their number.
  */
 export function listCrossings(task: Sides, summed: usize, rows: usize, factors: usize): i32 {
-  const sides = task.sides, members = task.members; // prettier-ignore
+  const sides = task.sides;
+  const members = task.members;
   let crossed = 0;
   for (let i = 0, count = task.count; i < count; i++) {
     const side = get<u8>(sides, i);
@@ -83,10 +85,14 @@ export function listCrossings(task: Sides, summed: usize, rows: usize, factors: 
 
 /** Puts the left members first, keeping the order on each side. It spoils the projections. */
 export function partitionMembers(task: Sides): void {
-  const members = task.members, sides = task.sides, spare = task.projections; // prettier-ignore
-  let left = 0, right = 0; // prettier-ignore
+  const members = task.members;
+  const sides = task.sides;
+  const spare = task.projections;
+  let left = 0;
+  let right = 0;
   for (let i = 0, count = task.count; i < count; i++) {
-    const row = get<i32>(members, i), side = <i32>get<u8>(sides, i); // prettier-ignore
+    const row = get<i32>(members, i);
+    const side = <i32>get<u8>(sides, i);
     set<i32>(members, left, row);
     set<i32>(spare, right, row);
     left += 1 - side;

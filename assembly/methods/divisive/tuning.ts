@@ -85,7 +85,9 @@ export function surveyMargin(task: Tuning, begin: i32, end: i32): void {
 
 /** Makes `sum` equal to s, and measures it afresh. */
 export function settleTuning(task: Tuning): void {
-  const cols = task.rows.cols, sum = task.sum, rest = task.rest; // prettier-ignore
+  const cols = task.rows.cols;
+  const sum = task.sum;
+  const rest = task.rest;
   if (rest) {
     for (let j = 0; j < cols; j++)
       set<f64>(sum, j, get<f64>(sum, j) - task.owed * get<f64>(rest, j));

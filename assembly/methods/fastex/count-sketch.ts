@@ -119,8 +119,11 @@ export function sketchCountRows(hasher: CountHasher, begin: i32, end: i32, threa
   const terms = thread.scratch;
   const projections = terms + MOST_TERMS * TERM_BYTES;
   for (let row = begin; row < end; row++) {
-    const first = rowStart(rows, row), last = rowStart(rows, row + 1); // prettier-ignore
-    let largest: f64 = 1, length: f64 = 0, squares: f64 = 0; // prettier-ignore
+    const first = rowStart(rows, row);
+    const last = rowStart(rows, row + 1);
+    let largest: f64 = 1;
+    let length: f64 = 0;
+    let squares: f64 = 0;
     for (let p = first; p < last; p++) {
       const x = valueAt(rows.data, rows.wide, p);
       largest = max(largest, x);
@@ -170,12 +173,17 @@ export function shiftCountCache(
   cache: usize,
   terms: usize,
 ): void {
-  const rows = hasher.mixture.rows, words = hasher.mixture.words; // prettier-ignore
-  const data = rows.data, indices = rows.indices, wide = rows.wide; // prettier-ignore
+  const rows = hasher.mixture.rows;
+  const words = hasher.mixture.words;
+  const data = rows.data;
+  const indices = rows.indices;
+  const wide = rows.wide;
   const isPoisson = hasher.mixture.isPoisson;
   // Reading the counts first, in a loop that waits for none of them, overlaps their cache misses.
   const counts = terms + MOST_TERMS * TERM_BYTES;
-  let levels: i64 = 0, squares: i64 = 0, rates: f64 = 0; // prettier-ignore
+  let levels: i64 = 0;
+  let squares: i64 = 0;
+  let rates: f64 = 0;
   for (let first = rowStart(rows, row), end = rowStart(rows, row + 1); first < end;) {
     const batch = min(<i32>MOST_TERMS, end - first);
     for (let i = 0; i < batch; i++) {
@@ -186,7 +194,8 @@ export function shiftCountCache(
     for (let i = 0; i < batch; i++, first++) {
       const count = get<i32>(counts, i);
       const changed = count + sign * <i32>valueAt(data, wide, first);
-      const before = levelOf(hasher, count), after = levelOf(hasher, changed); // prettier-ignore
+      const before = levelOf(hasher, count);
+      const after = levelOf(hasher, changed);
       const weight = sign * (after - before);
       if (sum + weight > MOST_TERM_SUM) {
         addSignedTerms(cache, terms, term, sum, sign);
@@ -235,7 +244,8 @@ export function sketchCounts(
   sketch: Sketch,
   projections: usize,
 ): void {
-  const mixture = hasher.mixture, unit = hasher.unit; // prettier-ignore
+  const mixture = hasher.mixture;
+  const unit = hasher.unit;
   const divisor = mixture.isPoisson ? mixture.ratePrior + size : mixture.totalPrior + total;
   const c = thetaOf(mixture, 0) - ln(divisor);
   const rates = load<f64>(cache + RATES) + hasher.vocabulary * rateOf(hasher, 0);

@@ -63,7 +63,8 @@ function logOfFactors(first: f64, list: usize, end: usize): f64 {
   let sum: f64 = 0;
   let product: f64 = 1;
   for (let pair = list; pair < end; pair += 16) {
-    const base = load<f64>(pair), x = load<f64>(pair, 8); // prettier-ignore
+    const base = load<f64>(pair);
+    const x = load<f64>(pair, 8);
     if (x > SMALL_COUNT) {
       sum += logRising(base + 1, x - 1);
       continue;
@@ -90,8 +91,12 @@ export function countValue(
   isMember: bool,
   work: usize,
 ): f64 {
-  const rows = mixture.rows, words = mixture.words, alpha = mixture.countPrior; // prettier-ignore
-  const data = rows.data, indices = rows.indices, wide = rows.wide; // prettier-ignore
+  const rows = mixture.rows;
+  const words = mixture.words;
+  const alpha = mixture.countPrior;
+  const data = rows.data;
+  const indices = rows.indices;
+  const wide = rows.wide;
   const own = <f64>isMember;
   const size = get<f64>(mixture.sizes, cluster) - own;
   let sum: f64 = 0;
@@ -140,7 +145,10 @@ function carryExponent(product: v128, products: usize, values: usize, c: i32): v
 function applyFactors(list: usize, end: usize, products: usize, values: usize, k: i32): void {
   for (let first = 0; first < k; first += 8) {
     const place = at<f64>(products, first);
-    let a = v128.load(place), b = v128.load(place, 16), c = v128.load(place, 32), d = v128.load(place, 48); // prettier-ignore
+    let a = v128.load(place);
+    let b = v128.load(place, 16);
+    let c = v128.load(place, 32);
+    let d = v128.load(place, 48);
     for (let factor = list; factor < end; factor += 16) {
       const counts = at<i32>(load<usize>(factor), first);
       const shift = v128.load64_splat(factor, 8);
@@ -191,7 +199,9 @@ function addRisings(values: usize, word: Word, k: i32, alpha: f64, x: f64): f64 
 export function countValues(mixture: CountMixture, row: i32, values: usize, work: usize): void {
   const products = work + FACTOR_LIST_BYTES;
   let listed = work;
-  const rows = mixture.rows, k = mixture.k, alpha = mixture.countPrior; // prettier-ignore
+  const rows = mixture.rows;
+  const k = mixture.k;
+  const alpha = mixture.countPrior;
   const weightPrior = f64x2.splat(mixture.weightPrior);
   for (let c = 0; c < roundUp(k, 8); c += 2) {
     v128.store(at<f64>(values, c), f64x2.splat(0));

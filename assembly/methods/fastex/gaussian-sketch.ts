@@ -30,7 +30,14 @@ function hashFeatures(hasher: GaussianHasher, sketch: Sketch, work: usize): void
   const count = hasher.features;
   const projections = at<f64>(work, count);
   for (let first = 0; first < 8 * hasher.sketches.codeBytes; first += 32) {
-    let a = f32x4.splat(0), b = a, c = a, d = a, e = a, f = a, g = a, h = a; // prettier-ignore
+    let a = f32x4.splat(0);
+    let b = a;
+    let c = a;
+    let d = a;
+    let e = a;
+    let f = a;
+    let g = a;
+    let h = a;
     let place = at<f32>(hasher.directions, first);
     for (let j = 0; j < count; j++, place += 4 * MOST_CODE_BITS) {
       const value = f32x4.splat(<f32>get<f64>(work, j));
@@ -69,7 +76,8 @@ export function sketchGaussianRows(
   end: i32,
   thread: Thread,
 ): void {
-  const mixture = hasher.mixture, phi = thread.scratch; // prettier-ignore
+  const mixture = hasher.mixture;
+  const phi = thread.scratch;
   for (let row = begin; row < end; row++) {
     const x = rowAt(mixture.rows, row);
     for (let i = 0, next = 0; i < mixture.cols; i++) {
@@ -85,8 +93,10 @@ export function sketchGaussianRows(
 
 /** Writes theta, and returns g. */
 export function gaussianParameters(mixture: GaussianMixture, record: usize, theta: usize): f64 {
-  const nu = freedomOf(mixture, record), width = mixture.rows.cols; // prettier-ignore
-  const mean = meanOf(record), inverse = inverseOf(mixture, record); // prettier-ignore
+  const nu = freedomOf(mixture, record);
+  const width = mixture.rows.cols;
+  const mean = meanOf(record);
+  const inverse = inverseOf(mixture, record);
   let square: f64 = 0;
   for (let i = 0, next = 0; i < mixture.cols; i++) {
     const line = at<f64>(inverse, mixture.isDiagonal ? 0 : i * width);

@@ -90,7 +90,9 @@ export function emptyGaussian(mixture: GaussianMixture, record: usize): void {
 
 /** The sum over the columns of ln(1 + r q_j). */
 function diagonalLogs(mixture: GaussianMixture, x: usize, record: usize, r: f64): f64 {
-  const width = mixture.rows.cols, mean = meanOf(record), inverse = inverseOf(mixture, record); // prettier-ignore
+  const width = mixture.rows.cols;
+  const mean = meanOf(record);
+  const inverse = inverseOf(mixture, record);
   const one = f64x2.splat(1);
   let sum = f64x2.splat(0);
   for (let j = 0; j < width;) {
@@ -107,7 +109,8 @@ function diagonalLogs(mixture: GaussianMixture, x: usize, record: usize, r: f64)
 
 /** Returns q. `work` gets x - mu, then P^-1 (x - mu). */
 function solveGap(mixture: GaussianMixture, x: usize, record: usize, work: usize): f64 {
-  const width = mixture.rows.cols, inverse = inverseOf(mixture, record); // prettier-ignore
+  const width = mixture.rows.cols;
+  const inverse = inverseOf(mixture, record);
   for (let j = 0; j < width; j += 2) {
     const gap = f64x2.sub(v128.load(at<f64>(x, j)), v128.load(at<f64>(meanOf(record), j)));
     v128.store(at<f64>(work, j), gap);
@@ -145,8 +148,10 @@ export function shiftGaussian(
     emptyGaussian(mixture, record);
     return;
   }
-  const x = rowAt(mixture.rows, row), width = mixture.rows.cols; // prettier-ignore
-  const mean = meanOf(record), inverse = inverseOf(mixture, record); // prettier-ignore
+  const x = rowAt(mixture.rows, row);
+  const width = mixture.rows.cols;
+  const mean = meanOf(record);
+  const inverse = inverseOf(mixture, record);
   const step = <f64>sign / (mixture.meanPrior + (size + sign));
   const r = (mixture.meanPrior + size) * step;
   if (mixture.isDiagonal) {

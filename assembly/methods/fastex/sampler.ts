@@ -82,7 +82,9 @@ function drawExactly(
   visit: Visit,
   thread: Thread,
 ): i32 {
-  const family = chain.family, k = family.k, values = visit.values; // prettier-ignore
+  const family = chain.family;
+  const k = family.k;
+  const values = visit.values;
   const own = get<i32>(chain.labels, row);
   allValues(family, row, values, visit.scratch);
   set<f64>(values, own, ownValue(family, row, own, visit.scratch));
@@ -96,8 +98,11 @@ function drawExactly(
 
 /** Metropolis-Hastings steps (eq. 17) with one proposal q, which does not depend on the row's label. */
 function drawByHash(chain: MixtureChain, row: i32, stream: u64, visit: Visit, thread: Thread): i32 {
-  const family = chain.family, k = family.k, share = chain.uniformShare; // prettier-ignore
-  const scores = visit.scores, weights = visit.weights; // prettier-ignore
+  const family = chain.family;
+  const k = family.k;
+  const share = chain.uniformShare;
+  const scores = visit.scores;
+  const weights = visit.weights;
   const sketches = changetype<Sketches>(family.sketches);
   const own = get<i32>(chain.labels, row);
   const sketch = rowSketch(sketches, row);
@@ -177,7 +182,8 @@ export function moveBlock(chain: MixtureChain, begin: i32, end: i32, thread: Thr
   const visit = openVisit(family.k, thread);
   for (let i = begin; i < end; i++) {
     const row = chain.first + i;
-    const own = get<i32>(chain.labels, row), chosen = get<i32>(chain.choices, i); // prettier-ignore
+    const own = get<i32>(chain.labels, row);
+    const chosen = get<i32>(chain.choices, i);
     if (chosen == own) continue;
     leaveOut(family, row, own, visit.scratch);
     visit.gain =

@@ -41,7 +41,14 @@ export function addSignedTerms(
   const total = i32x4.splat(sum);
   const negated = i32x4.splat(sign >> 31);
   for (let half = 0; half < 16; half += 8, projections += 256) {
-    let a = i16x8.splat(0), b = a, c = a, d = a, e = a, f = a, g = a, h = a; // prettier-ignore
+    let a = i16x8.splat(0);
+    let b = a;
+    let c = a;
+    let d = a;
+    let e = a;
+    let f = a;
+    let g = a;
+    let h = a;
     for (let term = terms; term < end; term += TERM_BYTES) {
       const signs = i16x8.shl(v128.load(term), half);
       const weight = v128.load(term, 16);

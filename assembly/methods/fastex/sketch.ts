@@ -69,9 +69,13 @@ export function publishSketch(sketches: Sketches, cluster: i32, sketch: Sketch):
 /** Writes the float32 estimate for every cluster, padded to whole groups. */
 export function scoreSketches(sketches: Sketches, index: i32, scores: usize): void {
   const row = rowSketch(sketches, index);
-  const low = i64x2.extract_lane(row.code, 0), high = i64x2.extract_lane(row.code, 1); // prettier-ignore
-  const codes = sketches.codes, cosines = sketches.cosines; // prettier-ignore
-  const norms = sketches.norms, slopes = sketches.slopes, offsets = sketches.offsets; // prettier-ignore
+  const low = i64x2.extract_lane(row.code, 0);
+  const high = i64x2.extract_lane(row.code, 1);
+  const codes = sketches.codes;
+  const cosines = sketches.cosines;
+  const norms = sketches.norms;
+  const slopes = sketches.slopes;
+  const offsets = sketches.offsets;
   const norm = f32x4.splat(row.norm);
   const length = f32x4.splat(<f32>row.length);
   const bytes = (<usize>roundUp(sketches.k, SCORE_GROUP)) << 2;
@@ -85,7 +89,8 @@ export function scoreSketches(sketches: Sketches, index: i32, scores: usize): vo
 
 /** The same bits, for one cluster that is not published. */
 export function scoreSketch(sketches: Sketches, row: Sketch, cluster: Sketch): f32 {
-  const low = i64x2.extract_lane(row.code, 0), high = i64x2.extract_lane(row.code, 1); // prettier-ignore
+  const low = i64x2.extract_lane(row.code, 0);
+  const high = i64x2.extract_lane(row.code, 1);
   const cosine = get<f32>(
     sketches.cosines,
     <i32>hammingDistance(low, high, changetype<usize>(cluster)),

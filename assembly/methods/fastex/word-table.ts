@@ -75,7 +75,9 @@ export function tallyWords(
   frequencies: usize,
   totals: usize,
 ): i32 {
-  const data = rows.data, indices = rows.indices, wide = rows.wide; // prettier-ignore
+  const data = rows.data;
+  const indices = rows.indices;
+  const wide = rows.wide;
   for (let p = rowStart(rows, begin), stop = rowStart(rows, end); p < stop; p++) {
     const value = valueAt(data, wide, p);
     if (value < 1 || value > i32.MAX_VALUE || value != floor(value)) return p;

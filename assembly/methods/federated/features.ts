@@ -18,8 +18,10 @@ export class FeatureRowsTask {
 }
 
 function scaleRow<T>(task: FeatureRowsTask, row: i32): void {
-  const source = rowAt(task.source, row), target = rowAt(task.target, row); // prettier-ignore
-  const origin = task.origin, cols = task.source.cols; // prettier-ignore
+  const source = rowAt(task.source, row);
+  const target = rowAt(task.target, row);
+  const origin = task.origin;
+  const cols = task.source.cols;
   const scale = f64x2.splat(task.scale);
   for (let j = 0; j < cols; j += 2) {
     let pair = f64x2.sub(loadPair<T>(at<T>(source, j)), v128.load(at<f64>(origin, j)));
@@ -87,7 +89,8 @@ export function fillFeaturesScratch(task: FeaturesTask): usize {
 
 /** An item is a block of the product, whose cosines are taken while it is in cache. */
 export function fillFeatures(task: FeaturesTask, begin: i32, end: i32, thread: Thread): void {
-  const product = task.product, out = product.out; // prettier-ignore
+  const product = task.product;
+  const out = product.out;
   const across = (out.cols + product.blockCols - 1) / product.blockCols;
   for (let item = begin; item < end; item++) {
     multiplyBlocks(product, item, item + 1, thread);

@@ -31,7 +31,9 @@ function addFourRows(
 ): void {
   // An odd row's last pair reads past it, into a sum that is only padding.
   for (const end = a + bytes; a < end; a += 8, sums += 16) {
-    const b = a + bytes, c = b + bytes, d = c + bytes; // prettier-ignore
+    const b = a + bytes;
+    const c = b + bytes;
+    const d = c + bytes;
     const low = addLanes<f64>(f64x2.mul(timesA, loadPair<f32>(a)), timesB, loadPair<f32>(b));
     const high = addLanes<f64>(f64x2.mul(timesC, loadPair<f32>(c)), timesD, loadPair<f32>(d));
     v128.store(sums, f64x2.add(v128.load(sums), f64x2.add(low, high)));
@@ -40,22 +42,31 @@ function addFourRows(
 
 export function multiplyGram(task: GramTask, begin: i32, end: i32, _thread: Thread): void {
   const sums = rowAt(task.parts, begin / task.chunkRows);
-  const features = task.features, kept = task.kept; // prettier-ignore
-  const split = features.cols, rest = kept.cols; // prettier-ignore
-  const featureBytes = (<usize>split) << 2, keptBytes = (<usize>rest) << 2; // prettier-ignore
-  const first = task.vector, skip = (<usize>roundUp(split, 2)) << 3; // prettier-ignore
-  let left = rowAt(features, begin), right = rowAt(kept, begin); // prettier-ignore
+  const features = task.features;
+  const kept = task.kept;
+  const split = features.cols;
+  const rest = kept.cols;
+  const featureBytes = (<usize>split) << 2;
+  const keptBytes = (<usize>rest) << 2;
+  const first = task.vector;
+  const skip = (<usize>roundUp(split, 2)) << 3;
+  let left = rowAt(features, begin);
+  let right = rowAt(kept, begin);
   let row = begin;
   for (; row + 4 <= end; row += 4, left += 4 * featureBytes, right += 4 * keptBytes) {
     let dotA = f64x2.splat(0);
-    let dotB = dotA, dotC = dotA, dotD = dotA; // prettier-ignore
+    let dotB = dotA;
+    let dotC = dotA;
+    let dotD = dotA;
     let vector = first;
     for (let part = 0; part < 2; part++) {
       const bytes = part ? keptBytes : featureBytes;
       let a = part ? right : left;
       for (const stop = a + (bytes & ~7); a < stop; a += 8, vector += 16) {
         const factors = v128.load(vector);
-        const b = a + bytes, c = b + bytes, d = c + bytes; // prettier-ignore
+        const b = a + bytes;
+        const c = b + bytes;
+        const d = c + bytes;
         dotA = addLanes<f64>(dotA, factors, loadPair<f32>(a));
         dotB = addLanes<f64>(dotB, factors, loadPair<f32>(b));
         dotC = addLanes<f64>(dotC, factors, loadPair<f32>(c));

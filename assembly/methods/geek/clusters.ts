@@ -19,7 +19,9 @@ export class ShiftTask {
 }
 
 function shiftRow<T>(task: ShiftTask, source: usize, target: usize): void {
-  const cols = task.rows.cols, origin = task.origin, scale = f64x2.splat(task.scale); // prettier-ignore
+  const cols = task.rows.cols;
+  const origin = task.origin;
+  const scale = f64x2.splat(task.scale);
   let j = 0;
   for (; j + 2 <= cols; j += 2) {
     const gap = f64x2.sub(loadPair<T>(source, j), loadPair<f64>(origin, j));
@@ -31,7 +33,8 @@ function shiftRow<T>(task: ShiftTask, source: usize, target: usize): void {
 
 export function shiftGroupRows(task: ShiftTask, begin: i32, end: i32, _thread: Thread): void {
   for (let i = begin; i < end; i++) {
-    const source = rowAt(task.rows, task.firstRow + i), target = rowAt(task.block, i); // prettier-ignore
+    const source = rowAt(task.rows, task.firstRow + i);
+    const target = rowAt(task.block, i);
     if (task.rows.wide) shiftRow<f64>(task, source, target);
     else shiftRow<f32>(task, source, target);
   }
@@ -47,7 +50,8 @@ export class GroupSumTask {
 }
 
 export function sumGroupRows(task: GroupSumTask, begin: i32, end: i32, _thread: Thread): void {
-  const rows = task.rows, groups = task.groups; // prettier-ignore
+  const rows = task.rows;
+  const groups = task.groups;
   for (let group = begin; group < end; group++) {
     const sum = task.sums + <usize>group * sumBytes(rows.cols);
     for (let p = listStart(groups, group), stop = listStart(groups, group + 1); p < stop; p++) {
@@ -72,9 +76,11 @@ export function mergeGroupSumsScratch(task: GroupMeanTask): usize {
 
 /** Adds a shard to the totals, and writes the means so far. */
 export function mergeGroupSums(task: GroupMeanTask, begin: i32, end: i32, thread: Thread): void {
-  const cols = task.means.cols, mean = thread.scratch; // prettier-ignore
+  const cols = task.means.cols;
+  const mean = thread.scratch;
   for (let group = begin; group < end; group++) {
-    const offset = <usize>group * sumBytes(cols), target = rowAt(task.means, group); // prettier-ignore
+    const offset = <usize>group * sumBytes(cols);
+    const target = rowAt(task.means, group);
     addSum(task.totals + offset, task.sums + offset, cols);
     writeMean(task.totals + offset, cols, mean);
     for (let j = 0; j < cols; j++) set<f64>(target, j, get<f64>(mean, j));
@@ -96,7 +102,8 @@ export class ExtentTask {
 export function measureExtents(task: ExtentTask, begin: i32, end: i32): f64 {
   let total: f64 = 0;
   for (let row = begin; row < end; row++) {
-    const label = get<i32>(task.labels, row), cost = get<f64>(task.costs, row); // prettier-ignore
+    const label = get<i32>(task.labels, row);
+    const cost = get<f64>(task.costs, row);
     increase<i32>(task.sizes, label, 1);
     if (cost > get<f64>(task.largest, label)) set<f64>(task.largest, label, cost);
     total += cost;

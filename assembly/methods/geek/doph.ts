@@ -54,7 +54,10 @@ function densify(marks: usize, size: i32, step: u32, next: u32): void {
 }
 
 export function sketchSets(task: SketchTask, begin: i32, end: i32, _thread: Thread): void {
-  const sets = task.sets, members = sets.indices, size = task.size, salt = task.salt; // prettier-ignore
+  const sets = task.sets;
+  const members = sets.indices;
+  const size = task.size;
+  const salt = task.salt;
   const width = LOW_BITS / <u32>size + 1;
   for (let row = begin; row < end; row++) {
     const marks = at<u32>(task.codes, row * size);
@@ -62,7 +65,8 @@ export function sketchSets(task: SketchTask, begin: i32, end: i32, _thread: Thre
     let first = NO_MEMBER;
     for (let p = rowStart(sets, row), last = rowStart(sets, row + 1); p < last; p++) {
       const place = permute(get<u32>(members, p), salt);
-      const range = place / width, mark = place + range; // prettier-ignore
+      const range = place / width;
+      const mark = place + range;
       set<u32>(marks, range, min(mark, get<u32>(marks, range)));
       first = min(first, mark);
     }

@@ -31,7 +31,10 @@ function countBelow(cuts: usize, count: i32, value: f64): i32 {
 }
 
 export function encodeField(task: FieldTask, begin: i32, end: i32, _thread: Thread): void {
-  const lookup = task.lookup, cuts = task.cuts, count = task.cutCount, cols = task.cols; // prettier-ignore
+  const lookup = task.lookup;
+  const cuts = task.cuts;
+  const count = task.cutCount;
+  const cols = task.cols;
   for (let row = begin; row < end; row++) {
     const value = get<f64>(task.values, row);
     let code: u32 = 0;

@@ -28,7 +28,8 @@ export class MatchTask {
 
 /** The last mode fills the last panel. Its copies lose every tie. */
 function packPanel<T extends number>(task: MatchTask, panel: i32): void {
-  const cols = task.cols, width = MODE_PANEL_BYTES / <i32>sizeof<T>(); // prettier-ignore
+  const cols = task.cols;
+  const width = MODE_PANEL_BYTES / <i32>sizeof<T>();
   const target = task.panels + <usize>panel * <usize>cols * MODE_PANEL_BYTES;
   for (let slot = 0; slot < width; slot++) {
     const mode = at<u32>(task.modes, min(panel * width + slot, task.modeCount - 1) * cols);
@@ -86,21 +87,35 @@ function settle(task: MatchTask, row: i32, label: i32, equal: i32): void {
 }
 
 function matchPairs<T extends number>(task: MatchTask, begin: i32, end: i32, spreads: usize): void {
-  const cols = task.cols, panels = task.panelCount, last = spreads + 32 * <usize>cols; // prettier-ignore
+  const cols = task.cols;
+  const panels = task.panelCount;
+  const last = spreads + 32 * <usize>cols;
   for (let row = begin; row < end; row += 2) {
     const other = min(row + 1, end - 1);
-    const x = at<u32>(task.codes, row * cols), y = at<u32>(task.codes, other * cols); // prettier-ignore
+    const x = at<u32>(task.codes, row * cols);
+    const y = at<u32>(task.codes, other * cols);
     for (let j = 0, place = spreads; j < cols; j++, place += 32) {
       v128.store(place, spread<T>(get<u32>(x, j)));
       v128.store(place, spread<T>(get<u32>(y, j)), 16);
     }
-    let bestX = 0, bestY = 0, labelX = 0, labelY = 0; // prettier-ignore
+    let bestX = 0;
+    let bestY = 0;
+    let labelX = 0;
+    let labelY = 0;
     for (let panel = 0, modes = task.panels; panel < panels; panel++) {
-      let x0 = i32x4.splat(0), x1 = x0, x2 = x0, x3 = x0, y0 = x0, y1 = x0, y2 = x0, y3 = x0; // prettier-ignore
+      let x0 = i32x4.splat(0);
+      let x1 = x0;
+      let x2 = x0;
+      let x3 = x0;
+      let y0 = x0;
+      let y1 = x0;
+      let y2 = x0;
+      let y3 = x0;
       let place = spreads;
       do {
         // A lane that is equal holds -1.
-        const codeX = v128.load(place), codeY = v128.load(place, 16); // prettier-ignore
+        const codeX = v128.load(place);
+        const codeY = v128.load(place, 16);
         let v = v128.load(modes);
         x0 = v128.sub<T>(x0, v128.eq<T>(v, codeX));
         y0 = v128.sub<T>(y0, v128.eq<T>(v, codeY));
@@ -116,7 +131,8 @@ function matchPairs<T extends number>(task: MatchTask, begin: i32, end: i32, spr
         modes += MODE_PANEL_BYTES;
         place += 32;
       } while (place < last);
-      const mostX = mostIn<T>(x0, x1, x2, x3), mostY = mostIn<T>(y0, y1, y2, y3); // prettier-ignore
+      const mostX = mostIn<T>(x0, x1, x2, x3);
+      const mostY = mostIn<T>(y0, y1, y2, y3);
       if (mostX > bestX) labelX = firstWith<T>((bestX = mostX), panel, x0, x1, x2, x3);
       if (mostY > bestY) labelY = firstWith<T>((bestY = mostY), panel, y0, y1, y2, y3);
     }

@@ -33,13 +33,18 @@ function mixLanes(v: v128): v128 {
 }
 
 function lowerMinima(mixed: usize, count: i32, tile: usize, minima: usize): void {
-  // prettier-ignore
-  const factor0 = v128.load(tile), factor1 = v128.load(tile, 16),
-    factor2 = v128.load(tile, 32), factor3 = v128.load(tile, 48),
-    mask0 = v128.load(tile, 64), mask1 = v128.load(tile, 80),
-    mask2 = v128.load(tile, 96), mask3 = v128.load(tile, 112);
-  let least0 = v128.load(minima), least1 = v128.load(minima, 16); // prettier-ignore
-  let least2 = v128.load(minima, 32), least3 = v128.load(minima, 48); // prettier-ignore
+  const factor0 = v128.load(tile);
+  const factor1 = v128.load(tile, 16);
+  const factor2 = v128.load(tile, 32);
+  const factor3 = v128.load(tile, 48);
+  const mask0 = v128.load(tile, 64);
+  const mask1 = v128.load(tile, 80);
+  const mask2 = v128.load(tile, 96);
+  const mask3 = v128.load(tile, 112);
+  let least0 = v128.load(minima);
+  let least1 = v128.load(minima, 16);
+  let least2 = v128.load(minima, 32);
+  let least3 = v128.load(minima, 48);
   for (const end = at<u32>(mixed, count); mixed < end; mixed += 4) {
     const member = v128.load32_splat(mixed);
     least0 = i32x4.min_u(least0, i32x4.mul(v128.xor(member, mask0), factor0));
@@ -68,9 +73,12 @@ export function signListsScratch(task: MinHashTask): usize {
 }
 
 export function signLists(task: MinHashTask, begin: i32, end: i32, thread: Thread): void {
-  const lists = task.lists, tables = task.tables, length = task.length; // prettier-ignore
+  const lists = task.lists;
+  const tables = task.tables;
+  const length = task.length;
   const functions = roundUp(tables * length, MINHASH_TILE);
-  const mixed = thread.scratch, minima = at<u32>(mixed, MIXED_MEMBERS); // prettier-ignore
+  const mixed = thread.scratch;
+  const minima = at<u32>(mixed, MIXED_MEMBERS);
   const salt = i32x4.splat(task.salt);
   const areRows = !lists.starts;
   for (let list = begin; list < end; list++) {

@@ -47,8 +47,10 @@ export class TallyTask {
 
 @inline
 function pairsOf(task: TallyTask, cell: i32): usize {
-  const groups = task.groups, group = task.firstGroup + cell / task.cols; // prettier-ignore
-  const start = listStart(groups, group), size = listStart(groups, group + 1) - start; // prettier-ignore
+  const groups = task.groups;
+  const group = task.firstGroup + cell / task.cols;
+  const start = listStart(groups, group);
+  const size = listStart(groups, group + 1) - start;
   const before = start - listStart(groups, task.firstGroup);
   return at<u64>(task.pairs, before * task.cols + (cell % task.cols) * size);
 }
@@ -58,11 +60,16 @@ export function tallyCellsScratch(task: TallyTask): usize {
 }
 
 export function tallyCells(task: TallyTask, begin: i32, end: i32, thread: Thread): void {
-  const groups = task.groups, ids = groups.ids, cols = task.cols; // prettier-ignore
-  const unusual = thread.scratch, table = at<u32>(unusual, task.largestGroup); // prettier-ignore
+  const groups = task.groups;
+  const ids = groups.ids;
+  const cols = task.cols;
+  const unusual = thread.scratch;
+  const table = at<u32>(unusual, task.largestGroup);
   for (let cell = begin; cell < end; cell++) {
-    const group = task.firstGroup + cell / cols, column = at<u32>(task.codes, cell % cols); // prettier-ignore
-    const start = listStart(groups, group), stop = listStart(groups, group + 1); // prettier-ignore
+    const group = task.firstGroup + cell / cols;
+    const column = at<u32>(task.codes, cell % cols);
+    const start = listStart(groups, group);
+    const stop = listStart(groups, group + 1);
     const members = stop - start;
     for (let i = 0; i < members; i++)
       set<u32>(unusual, i, get<u32>(column, get<i32>(ids, start + i) * cols));
@@ -80,7 +87,8 @@ export function tallyCells(task: TallyTask, begin: i32, end: i32, thread: Thread
     }
     const others = <i32>((last - unusual) >> 2);
     let size = 0;
-    const bits = tableBits(others + 1), pairs = pairsOf(task, cell); // prettier-ignore
+    const bits = tableBits(others + 1);
+    const pairs = pairsOf(task, cell);
     fillInt32(table, 1 << bits, 0);
     for (let i = 0; i < others; i++)
       size = addCount(table, bits, pairs, size, get<u32>(unusual, i), 1);
@@ -125,9 +133,11 @@ export function chooseModesScratch(task: ModeTask): usize {
 }
 
 export function chooseModes(task: ModeTask, begin: i32, end: i32, thread: Thread): void {
-  const pairs = thread.scratch, table = at<u64>(pairs, task.mostPairs); // prettier-ignore
+  const pairs = thread.scratch;
+  const table = at<u64>(pairs, task.mostPairs);
   for (let cell = begin; cell < end; cell++) {
-    let total = 0, size = 0; // prettier-ignore
+    let total = 0;
+    let size = 0;
     for (let shard = 0; shard < task.shards; shard++) {
       total += listStart(tallyOf(task, shard), cell + 1) - listStart(tallyOf(task, shard), cell);
     }

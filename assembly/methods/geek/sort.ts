@@ -30,7 +30,9 @@ export function startTables(sort: TableSort, begin: i32, end: i32, _thread: Thre
   const count = sort.count;
   for (let table = begin; table < end; table++) {
     const pass = passOf(sort, table);
-    const keys = pass.keys, values = pass.nextKeys, order = pass.order; // prettier-ignore
+    const keys = pass.keys;
+    const values = pass.nextKeys;
+    const order = pass.order;
     pass.shift = 0;
     for (let i = 0; i < count; i++) set<i32>(order, i, i);
     if (!sort.fromFloats) continue;
@@ -45,7 +47,8 @@ export function placeTables(sort: TableSort, begin: i32, end: i32, _thread: Thre
     if (sort.from == 0) countRankDigits(pass, sort.count);
     placeRankKeys(pass, sort.from, sort.to);
     if (sort.to < sort.count) continue;
-    const keys = pass.keys, order = pass.order; // prettier-ignore
+    const keys = pass.keys;
+    const order = pass.order;
     pass.keys = pass.nextKeys;
     pass.order = pass.nextOrder;
     pass.nextKeys = keys;
@@ -65,8 +68,12 @@ export function endOfRun(keys: usize, start: i32, count: i32): i32 {
 
 /** Appends the runs of at least `least` ids that start in the stretch. Returns the next start. */
 export function appendRuns(sort: TableSort, table: i32, least: i32, lists: IdLists): i32 {
-  const pass = passOf(sort, table), ids = lists.ids; // prettier-ignore
-  const keys = pass.keys, order = pass.order, count = sort.count, to = sort.to; // prettier-ignore
+  const pass = passOf(sort, table);
+  const ids = lists.ids;
+  const keys = pass.keys;
+  const order = pass.order;
+  const count = sort.count;
+  const to = sort.to;
   let filled = listStart(lists, lists.count);
   let start = sort.from;
   while (start < to) {
@@ -82,8 +89,10 @@ export function appendRuns(sort: TableSort, table: i32, least: i32, lists: IdLis
 
 /** Appends a sorted table as `parts` lists whose sizes are within 1. */
 export function appendEqualParts(sort: TableSort, table: i32, parts: i32, lists: IdLists): void {
-  const filled = listStart(lists, lists.count), count = sort.count; // prettier-ignore
-  const order = passOf(sort, table).order, ids = at<i32>(lists.ids, filled); // prettier-ignore
+  const filled = listStart(lists, lists.count);
+  const count = sort.count;
+  const order = passOf(sort, table).order;
+  const ids = at<i32>(lists.ids, filled);
   let i = 0;
   for (; i + 4 <= count; i += 4) v128.store(at<i32>(ids, i), v128.load(at<i32>(order, i)));
   for (; i < count; i++) set<i32>(ids, i, get<i32>(order, i));

@@ -48,22 +48,26 @@ function voteInBin<T extends number>(
   counters: usize,
   out: usize,
 ): usize {
-  const majority = (end - start) / 2 + 1, ids = buckets.ids; // prettier-ignore
+  const majority = (end - start) / 2 + 1;
+  const ids = buckets.ids;
   for (let place = start; place < end; place++) {
-    const bucket = get<i32>(order, place), last = at<i32>(ids, listStart(buckets, bucket + 1)); // prettier-ignore
+    const bucket = get<i32>(order, place);
+    const last = at<i32>(ids, listStart(buckets, bucket + 1));
     let p = at<i32>(ids, listStart(buckets, bucket));
     if (place - start + 1 < majority) {
       for (; p < last; p += 4) increase<T>(counters, load<i32>(p), <T>1);
     }
     for (; p < last; p += 4) {
-      const id = load<i32>(p), votes = <i32>get<T>(counters, id) + 1; // prettier-ignore
+      const id = load<i32>(p);
+      const votes = <i32>get<T>(counters, id) + 1;
       set<T>(counters, id, <T>votes);
       store<i32>(out, id);
       out += (<usize>(votes == majority)) << 2;
     }
   }
   for (let place = start; place < end; place++) {
-    const bucket = get<i32>(order, place), last = at<i32>(ids, listStart(buckets, bucket + 1)); // prettier-ignore
+    const bucket = get<i32>(order, place);
+    const last = at<i32>(ids, listStart(buckets, bucket + 1));
     for (let p = at<i32>(ids, listStart(buckets, bucket)); p < last; p += 4)
       set<T>(counters, load<i32>(p), <T>0);
   }
@@ -75,12 +79,14 @@ function voteInBin<T extends number>(
  * each cache line of the next few lets those waits overlap. Returns the words, so that they are read.
  */
 function fetchBuckets(buckets: IdLists, pass: RankPass, start: i32, end: i32): i32 {
-  const keys = pass.keys, order = pass.order; // prettier-ignore
+  const keys = pass.keys;
+  const order = pass.order;
   let words = 0;
   for (let place = start; place < end; place++) {
     const key = get<u64>(keys, place);
     if (key != get<u64>(keys, max(place - 1, 0)) && key != get<u64>(keys, place + 1)) continue;
-    const bucket = get<i32>(order, place), first = listStart(buckets, bucket); // prettier-ignore
+    const bucket = get<i32>(order, place);
+    const first = listStart(buckets, bucket);
     const last = listStart(buckets, bucket + 1) - 1;
     for (let i = 0; i < FETCHED_IDS; i += 16) words ^= get<i32>(buckets.ids, min(first + i, last));
   }
@@ -88,11 +94,16 @@ function fetchBuckets(buckets: IdLists, pass: RankPass, start: i32, end: i32): i
 }
 
 export function voteInBins(task: VoteTask, begin: i32, end: i32, _thread: Thread): void {
-  const buckets = task.buckets, count = buckets.count; // prettier-ignore
+  const buckets = task.buckets;
+  const count = buckets.count;
   for (let index = begin; index < end; index++) {
     const round = changetype<VoteRound>(get<usize>(task.rounds, index));
-    const pass = passOf(task.sort, index), groups = round.groups; // prettier-ignore
-    let start = round.next, fetched = start, filled = 0, votes = 0; // prettier-ignore
+    const pass = passOf(task.sort, index);
+    const groups = round.groups;
+    let start = round.next;
+    let fetched = start;
+    let filled = 0;
+    let votes = 0;
     groups.count = 0;
     while (start < count && votes < VOTES_AT_ONCE) {
       if (start >= fetched) {

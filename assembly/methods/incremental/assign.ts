@@ -44,7 +44,9 @@ function assignPanel<N>(task: PointAssignTask, row: i32): v128 {
   const panel = pointAt(task.points, row);
   const panelEnd = panel + ((<usize>cols) << 6);
   let bestA = f64x2.splat(Infinity);
-  let bestB = bestA, bestC = bestA, bestD = bestA; // prettier-ignore
+  let bestB = bestA;
+  let bestC = bestA;
+  let bestD = bestA;
   if (task.caps) {
     const caps = at<f64>(task.caps, row);
     bestA = v128.load(caps);

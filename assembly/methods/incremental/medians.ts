@@ -30,8 +30,10 @@ export function findClusterMediansScratch(walk: MedianWalk): usize {
 
 /** Items are columns. */
 export function findClusterMedians(walk: MedianWalk, begin: i32, end: i32, thread: Thread): void {
-  const rows = walk.points.rows, cols = walk.points.cols; // prettier-ignore
-  const weights = walk.points.weights, labels = walk.labels; // prettier-ignore
+  const rows = walk.points.rows;
+  const cols = walk.points.cols;
+  const weights = walk.points.weights;
+  const labels = walk.labels;
   // For each cluster: the weight left to its middle, and the value that used it up.
   const left = thread.scratch;
   const lower = at<f64>(left, walk.count);
@@ -74,7 +76,8 @@ export function findTrialMediansScratch(walk: MedianWalk): usize {
 
 /** Items are trial centres. */
 export function findTrialMedians(walk: MedianWalk, begin: i32, end: i32, thread: Thread): void {
-  const rows = walk.points.rows, cols = walk.points.cols; // prettier-ignore
+  const rows = walk.points.rows;
+  const cols = walk.points.cols;
   const won = thread.scratch;
   for (let t = begin; t < end; t++) {
     const half = weighWon(walk, at<f64>(walk.trials, t * cols), won) / 2;

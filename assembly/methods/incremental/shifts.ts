@@ -78,8 +78,11 @@ function contention<N>(nearest: v128, step: f64, cols: i32): v128 {
  */
 @inline
 function shiftUncontested<N>(task: CentreSlopeTask, row: i32, own: usize, sums: usize): bool {
-  const cols = task.points.cols, count = task.count; // prettier-ignore
-  let nearest = v128.load(own), second = f64x2.splat(Infinity), winners = i32x4.splat(0); // prettier-ignore
+  const cols = task.points.cols;
+  const count = task.count;
+  let nearest = v128.load(own);
+  let second = f64x2.splat(Infinity);
+  let winners = i32x4.splat(0);
   for (let c = 1; c < count; c++) {
     const distance = get<v128>(own, 4 * c);
     winners = i32x4.max_s(winners, v128.and(f64x2.lt(distance, nearest), i32x4.splat(c)));
@@ -90,9 +93,12 @@ function shiftUncontested<N>(task: CentreSlopeTask, row: i32, own: usize, sums: 
   const weight = v128.load(at<f64>(task.points.weights, row));
   addProduct(sums, 0, weight, nearest);
   const step = f64x2.splat(task.step);
-  const first = i32x4.extract_lane(winners, 0) * cols, other = i32x4.extract_lane(winners, 2) * cols; // prettier-ignore
-  let a = at<f64>(task.centres, first), b = at<f64>(task.centres, other); // prettier-ignore
-  let aSum = at<v128>(sums, 1 + first), bSum = at<v128>(sums, 1 + other) + 8; // prettier-ignore
+  const first = i32x4.extract_lane(winners, 0) * cols;
+  const other = i32x4.extract_lane(winners, 2) * cols;
+  let a = at<f64>(task.centres, first);
+  let b = at<f64>(task.centres, other);
+  let aSum = at<v128>(sums, 1 + first);
+  let bSum = at<v128>(sums, 1 + other) + 8;
   let column = pointAt(task.points, row);
   for (
     const end = at<f64>(a, cols);
@@ -110,7 +116,8 @@ function shiftUncontested<N>(task: CentreSlopeTask, row: i32, own: usize, sums: 
 
 function shiftRows<N>(task: CentreSlopeTask, begin: i32, end: i32, sums: usize): void {
   const points = task.points;
-  const cols = points.cols, count = task.count; // prettier-ignore
+  const cols = points.cols;
+  const count = task.count;
   const distances = at<v128>(sums, sumCount(task));
   const later = at<v128>(distances, 4 * count);
   const laterGaps = at<v128>(later, count);

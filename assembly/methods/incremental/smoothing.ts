@@ -90,8 +90,10 @@ function refineInverseRoot(square: v128, seeds: v128): v128 {
 @inline
 function seedColumn(four: usize, coordinate: usize, floor: v128, gaps: usize, part: usize): void {
   const value = v128.load_splat<f64>(coordinate);
-  const a = f64x2.sub(value, v128.load(four)), b = f64x2.sub(value, v128.load(four, 16)); // prettier-ignore
-  const aSquare = f64x2.add(f64x2.mul(a, a), floor), bSquare = f64x2.add(f64x2.mul(b, b), floor); // prettier-ignore
+  const a = f64x2.sub(value, v128.load(four));
+  const b = f64x2.sub(value, v128.load(four, 16));
+  const aSquare = f64x2.add(f64x2.mul(a, a), floor);
+  const bSquare = f64x2.add(f64x2.mul(b, b), floor);
   const squares = narrowPairs(aSquare, bSquare);
   v128.store(gaps, a);
   v128.store(gaps, b, 16);
@@ -114,17 +116,20 @@ function seedDistances(
 ): bool {
   const cols = task.points.cols;
   const bytes = (<usize>cols) << 6;
-  const floor = f64x2.splat(task.step * task.step), scale = f64x2.splat(-1 / task.step); // prettier-ignore
+  const floor = f64x2.splat(task.step * task.step);
+  const scale = f64x2.splat(-1 / task.step);
   let next = task.centres;
   for (let j: usize = 0; j < bytes; j += 64, next += 8)
     seedColumn(four + j, next, floor, slopes + j, parts + j);
   let all = f64x2.splat(0);
   for (let left = task.count - 1; left >= 0; left--, shares += 64) {
-    let low = f64x2.splat(0), high = low; // prettier-ignore
+    let low = f64x2.splat(0);
+    let high = low;
     // Seeding is a long chain of steps, so it runs one centre ahead of refining.
     for (let j: usize = 0; j < bytes; j += 64, next += 8, slopes += 64) {
       const part = parts + j;
-      const aSquare = v128.load(part), bSquare = v128.load(part, 16); // prettier-ignore
+      const aSquare = v128.load(part);
+      const bSquare = v128.load(part, 16);
       const aInverse = refineInverseRoot(aSquare, v128.load_zero<i64>(part, 32));
       const bInverse = refineInverseRoot(bSquare, v128.load_zero<i64>(part, 40));
       v128.store(slopes, f64x2.mul(v128.load(slopes), aInverse));
@@ -155,7 +160,8 @@ function measureSoftly<N>(
     if (isSeeded && seedDistances(task, panel + four, slopes + four, shares + four, parts))
       continue;
     for (let c = 0; c < task.count; c++) {
-      const centre = at<f64>(task.centres, c * cols), own = at<v128>(slopes, 4 * c * cols); // prettier-ignore
+      const centre = at<f64>(task.centres, c * cols);
+      const own = at<v128>(slopes, 4 * c * cols);
       for (let pair = four; pair < four + 32; pair += 16) {
         const distance = softDistance<N>(panel + pair, centre, cols, perWidth, own + pair, parts);
         set<v128>(shares + pair, 4 * c, f64x2.neg(distance));
@@ -201,7 +207,8 @@ function addSlopes(
 }
 
 function smoothRows<N>(task: CentreSlopeTask, begin: i32, end: i32, sums: usize): void {
-  const cols = task.points.cols, count = task.count; // prettier-ignore
+  const cols = task.points.cols;
+  const count = task.count;
   const slopes = at<v128>(sums, sumCount(task));
   const parts = at<v128>(slopes, 4 * count * cols);
   const panel = at<v128>(parts, 4 * cols);

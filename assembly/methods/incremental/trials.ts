@@ -51,8 +51,10 @@ function winPair<Pulls>(eight: usize, caps: usize, weights: usize, offset: usize
 /** Adds a panel's pull on a trial, and then its mass, to a vector each. */
 @inline
 function addPulls(panel: usize, trial: usize, cols: i32, eight: usize, sums: usize): void {
-  const a = v128.load(eight), b = v128.load(eight, 16); // prettier-ignore
-  const c = v128.load(eight, 32), d = v128.load(eight, 48); // prettier-ignore
+  const a = v128.load(eight);
+  const b = v128.load(eight, 16);
+  const c = v128.load(eight, 32);
+  const d = v128.load(eight, 48);
   const mass = f64x2.add(f64x2.add(a, b), f64x2.add(c, d));
   if (!v128.any_true(mass)) return;
   let sum = sums;
@@ -115,7 +117,9 @@ export function scoreTrialsScratch(task: TrialTask): usize {
 }
 
 export function scoreTrials(task: TrialTask, begin: i32, end: i32, thread: Thread): void {
-  const rows = task.points.rows, cols = task.points.cols, norm = task.points.norm; // prettier-ignore
+  const rows = task.points.rows;
+  const cols = task.points.cols;
+  const norm = task.points.norm;
   const eight = thread.scratch;
   clearValues(at<f64>(task.gains, begin), end - begin);
   if (task.means) {
@@ -156,7 +160,8 @@ export class ThinningTask {
 }
 
 function isApart(task: ThinningTask, row: usize): bool {
-  const kept = task.kept, eight = task.eight; // prettier-ignore
+  const kept = task.kept;
+  const eight = task.eight;
   const reach = f64x2.splat(task.reach);
   for (let first = 0; first < kept.rows; first += 8) {
     measureInNorm(kept, first, row, eight);

@@ -60,13 +60,17 @@ export function pickPrototypes(
   end: i32,
   _thread: Thread,
 ): void {
-  const k = task.products.rows, cols = task.products.cols; // prettier-ignore
-  const squares = task.squares, scales = task.scales, counts = task.counts; // prettier-ignore
+  const k = task.products.rows;
+  const cols = task.products.cols;
+  const squares = task.squares;
+  const scales = task.scales;
+  const counts = task.counts;
   const zero = f64x2.splat(0);
   for (let row = begin; row < end; row += 2) {
     const own = v128.load(at<f64>(task.diagonal, row));
     let least = f64x2.splat(Infinity);
-    let costs = least, labels = zero; // prettier-ignore
+    let costs = least;
+    let labels = zero;
     for (let c = 0, from = at<f64>(task.products.data, row); c < k; c++) {
       let product = v128.load(from);
       from = at<f64>(from, cols);

@@ -42,7 +42,9 @@ export class Competition {
 
 /** y = keep * y + rate * x. */
 function blend<T extends number>(y: usize, keep: f64, rate: f64, x: usize, count: i32): void {
-  const keeps = f64x2.splat(keep), rates = f64x2.splat(rate), floor = f64x2.splat(FLOOR); // prettier-ignore
+  const keeps = f64x2.splat(keep);
+  const rates = f64x2.splat(rate);
+  const floor = f64x2.splat(FLOOR);
   let i = 0;
   for (; i + 2 <= count; i += 2) {
     const pull = addLanes<f64>(floor, rates, loadPair<T>(at<T>(x, i)));
@@ -59,9 +61,13 @@ export function competeInTurn(
   rate: f64,
   cooling: f64,
 ): void {
-  const lines = state.lines, prototypes = state.prototypes, products = state.products; // prettier-ignore
-  const squares = state.squares, counts = state.counts; // prettier-ignore
-  const k = prototypes.rows, cols = prototypes.cols; // prettier-ignore
+  const lines = state.lines;
+  const prototypes = state.prototypes;
+  const products = state.products;
+  const squares = state.squares;
+  const counts = state.counts;
+  const k = prototypes.rows;
+  const cols = prototypes.cols;
   for (let place = begin; place < end; place++) {
     rate *= cooling;
     const row = get<i32>(state.order, place);
@@ -103,7 +109,9 @@ export function competeInTurn(
  * winner's later steps kept, so one pass backwards replaces a pass over all rows at each step.
  */
 export function replayWins(state: Competition, coefficients: Matrix): void {
-  const kept = state.products, k = coefficients.rows, rows = coefficients.cols; // prettier-ignore
+  const kept = state.products;
+  const k = coefficients.rows;
+  const rows = coefficients.cols;
   for (let c = 0; c < k; c++) set<f64>(kept, c, 1);
   for (let place = rows - 1; place >= 0; place--) {
     const winner = get<i32>(state.winners, place);
@@ -138,7 +146,9 @@ export function pullPrototypes(
   end: i32,
   _thread: Thread,
 ): void {
-  const state = task.state, batch = task.batch, cols = batch.cols; // prettier-ignore
+  const state = task.state;
+  const batch = task.batch;
+  const cols = batch.cols;
   for (let c = begin; c < end; c++) {
     const first = get<i32>(task.membership.starts, c);
     const last = get<i32>(task.membership.starts, c + 1);
@@ -176,10 +186,13 @@ export function measurePrototypes(
   end: i32,
   _thread: Thread,
 ): void {
-  const cols = task.coefficients.cols, bytes = (<usize>cols) << 3; // prettier-ignore
+  const cols = task.coefficients.cols;
+  const bytes = (<usize>cols) << 3;
   for (let c = begin; c < end; c++) {
-    const a = rowAt(task.coefficients, c), oldA = rowAt(task.oldCoefficients, c); // prettier-ignore
-    const g = rowAt(task.state.prototypes, c), oldG = rowAt(task.oldPrototypes, c); // prettier-ignore
+    const a = rowAt(task.coefficients, c);
+    const oldA = rowAt(task.oldCoefficients, c);
+    const g = rowAt(task.state.prototypes, c);
+    const oldG = rowAt(task.oldPrototypes, c);
     let sums = f64x2.splat(0);
     for (let p: usize = 0; p < bytes; p += 16) {
       const stepA = f64x2.sub(v128.load(a + p), v128.load(oldA + p));

@@ -22,7 +22,9 @@ export function tryKernelSeed(
   costs: usize,
   trial: usize,
 ): f64 {
-  const products = rowAt(values, line), count = values.cols, wide = values.wide; // prettier-ignore
+  const products = rowAt(values, line);
+  const count = values.cols;
+  const wide = values.wide;
   const own = f64x2.splat(get<f64>(diagonal, candidate));
   let total: f64 = 0;
   for (let i = 0; i < count; i += 2) {

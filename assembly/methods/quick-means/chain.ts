@@ -86,9 +86,12 @@ function loadFour<T>(
   line: usize,
   narrow: bool,
 ): v128 {
-  const rows = task.rows, cols = rows.cols; // prettier-ignore
-  const rowA = rowAt(rows, first), rowB = rowAt(rows, min(first + 1, last)); // prettier-ignore
-  const rowC = rowAt(rows, min(first + 2, last)), rowD = rowAt(rows, min(first + 3, last)); // prettier-ignore
+  const rows = task.rows;
+  const cols = rows.cols;
+  const rowA = rowAt(rows, first);
+  const rowB = rowAt(rows, min(first + 1, last));
+  const rowC = rowAt(rows, min(first + 2, last));
+  const rowD = rowAt(rows, min(first + 3, last));
   const origin = narrow ? task.narrowOrigin : task.origin;
   const scale = narrow ? f32x4.splat(<f32>task.scale) : f64x2.splat(task.scale);
   let squares = f32x4.splat(0);
@@ -97,8 +100,10 @@ function loadFour<T>(
     const b = loadCentred<T>(rowB, origin, j, scale, narrow);
     const c = loadCentred<T>(rowC, origin, j, scale, narrow);
     const d = loadCentred<T>(rowD, origin, j, scale, narrow);
-    const w = lowHalves(zipLow(a, b), zipLow(c, d)), x = highHalves(zipLow(a, b), zipLow(c, d)); // prettier-ignore
-    const y = lowHalves(zipHigh(a, b), zipHigh(c, d)), z = highHalves(zipHigh(a, b), zipHigh(c, d)); // prettier-ignore
+    const w = lowHalves(zipLow(a, b), zipLow(c, d));
+    const x = highHalves(zipLow(a, b), zipLow(c, d));
+    const y = lowHalves(zipHigh(a, b), zipHigh(c, d));
+    const z = highHalves(zipHigh(a, b), zipHigh(c, d));
     v128.store(line, w);
     v128.store(line, x, LINE_BYTES);
     v128.store(line, y, 2 * LINE_BYTES);
@@ -142,7 +147,8 @@ function pickFour(
   squares: v128,
   spare: usize,
 ): void {
-  const k = task.centres.rows, halfSquares = task.halfSquares; // prettier-ignore
+  const k = task.centres.rows;
+  const halfSquares = task.halfSquares;
   const margin = f32x4.mul(f32x4.splat(CLOSE_CALL), f32x4.add(f32x4.sqrt(squares), f32x4.splat(1)));
   for (let probe = 0; probe < task.probes; probe++) {
     let best = f32x4.splat(Infinity);
@@ -178,11 +184,14 @@ export function assignByChainScratch(task: ChainAssignTask): usize {
 }
 
 export function assignByChain(task: ChainAssignTask, begin: i32, end: i32, thread: Thread): void {
-  const squares = thread.scratch, spare = lineAt(squares, 1), tile = lineAt(squares, 2); // prettier-ignore
+  const squares = thread.scratch;
+  const spare = lineAt(squares, 1);
+  const tile = lineAt(squares, 2);
   for (let first = begin; first < end; first += CHAIN_ROWS) {
     for (let lane = 0; lane < CHAIN_ROWS; lane += 4) {
       // Lanes past the end repeat the last row.
-      const row = min(first + lane, end - 1), line = at<f32>(tile, lane); // prettier-ignore
+      const row = min(first + lane, end - 1);
+      const line = at<f32>(tile, lane);
       let sums: v128;
       if (task.rows.wide) sums = loadFour<f64>(task, row, end - 1, line, false);
       else if (task.narrowOrigin) sums = loadFour<f32>(task, row, end - 1, line, true);
@@ -223,13 +232,16 @@ export function multiplyByChain(
   end: i32,
   thread: Thread,
 ): void {
-  const tile = thread.scratch, cols = task.rows.cols, k = task.out.cols; // prettier-ignore
+  const tile = thread.scratch;
+  const cols = task.rows.cols;
+  const k = task.out.cols;
   for (let first = begin; first < end; first += LINE_LANES) {
     for (let lane = 0; lane < LINE_LANES; lane += 2) {
       const rowA = rowAt(task.rows, min(first + lane, end - 1));
       const rowB = rowAt(task.rows, min(first + lane + 1, end - 1));
       for (let j = 0, line = at<f64>(tile, lane); j < cols; j += 2, line += 2 * LINE_BYTES) {
-        const a = v128.load(at<f64>(rowA, j)), b = v128.load(at<f64>(rowB, j)); // prettier-ignore
+        const a = v128.load(at<f64>(rowA, j));
+        const b = v128.load(at<f64>(rowB, j));
         v128.store(line, lowHalves(a, b));
         v128.store(line, highHalves(a, b), LINE_BYTES);
       }
@@ -237,7 +249,8 @@ export function multiplyByChain(
     const products = runChain<f64>(task.chain, tile);
     for (let row = first; row < min(first + LINE_LANES, end); row++) {
       const offset = task.offsets ? get<f64>(task.offsets, row) : 0;
-      const out = rowAt(task.out, row), column = at<f64>(products, row - first); // prettier-ignore
+      const out = rowAt(task.out, row);
+      const column = at<f64>(products, row - first);
       for (let c = 0; c < k; c++) set<f64>(out, c, offset + load<f64>(lineAt(column, c)));
     }
   }

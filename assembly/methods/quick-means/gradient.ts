@@ -52,8 +52,10 @@ function tileBytes(task: GradientTask): usize {
 }
 
 function stepSquare(task: GradientTask, panel: i32, one: usize, other: usize, out: usize): void {
-  const rows = task.candidate.rows, index = task.index; // prettier-ignore
-  const gram = panelAt(task.gram, rows, panel), pull = panelAt(task.pull, rows, panel); // prettier-ignore
+  const rows = task.candidate.rows;
+  const index = task.index;
+  const gram = panelAt(task.gram, rows, panel);
+  const pull = panelAt(task.pull, rows, panel);
   const error = applyFactors<f64>(task.factors, index, -1, index + 1, gram, one, other);
   for (let i = 0; i < rows; i++) {
     const factor = f64x2.splat(-task.scale * get<f64>(task.rowWeights, i));
@@ -70,7 +72,8 @@ function stepSquare(task: GradientTask, panel: i32, one: usize, other: usize, ou
 
 /** The last factor is wide, so the way up is replaced by one product with the Gram matrix of L. */
 function stepLast(task: GradientTask, panel: i32, one: usize, other: usize, out: usize): void {
-  const rows = task.candidate.rows, index = task.index; // prettier-ignore
+  const rows = task.candidate.rows;
+  const index = task.index;
   const pull = applyFactors<f64>(
     task.transposes,
     0,
@@ -83,7 +86,8 @@ function stepLast(task: GradientTask, panel: i32, one: usize, other: usize, out:
   const push = pull == one ? other : one;
   const block = other + tileBytes(task);
   const transposed = factorAt(task.transposes, index);
-  const first = panel * LINE_LANES, last = min(first + LINE_LANES, transposed.rows); // prettier-ignore
+  const first = panel * LINE_LANES;
+  const last = min(first + LINE_LANES, transposed.rows);
   if (last - first < LINE_LANES) clearLines(block, LINE_LANES);
   for (let row = 0; row < rows; row += LINE_LANES) {
     applyRows<f64>(transposed, first, last, panelAt(task.gram, rows, row >> 4), block);
@@ -109,14 +113,19 @@ function keysAt(values: usize): v128 {
 }
 
 function writeKeys(candidate: Candidate, panel: i32, tile: usize): void {
-  const height = roundUp(candidate.rows, LINE_LANES), width = roundUp(candidate.cols, LINE_LANES); // prettier-ignore
-  const across = <usize>width * 4, down = <usize>height * 4; // prettier-ignore
-  const rowKeys = candidate.rowKeys, columnKeys = candidate.columnKeys; // prettier-ignore
+  const height = roundUp(candidate.rows, LINE_LANES);
+  const width = roundUp(candidate.cols, LINE_LANES);
+  const across = <usize>width * 4;
+  const down = <usize>height * 4;
+  const rowKeys = candidate.rowKeys;
+  const columnKeys = candidate.columnKeys;
   for (let i = 0; i < height; i += 4) {
     for (let lane = 0; lane < LINE_LANES; lane += 4) {
       const values = at<f64>(lineAt(tile, i), lane);
-      const a = keysAt(values), b = keysAt(values + LINE_BYTES); // prettier-ignore
-      const c = keysAt(values + 2 * LINE_BYTES), d = keysAt(values + 3 * LINE_BYTES); // prettier-ignore
+      const a = keysAt(values);
+      const b = keysAt(values + LINE_BYTES);
+      const c = keysAt(values + 2 * LINE_BYTES);
+      const d = keysAt(values + 3 * LINE_BYTES);
       const j = panel * LINE_LANES + lane;
       const row = at<f32>(rowKeys, i * width + j);
       v128.store(row, a);
@@ -138,7 +147,8 @@ export function stepPanelsScratch(task: GradientTask): usize {
 
 /** Writes the candidate: the factor after its step, before its projection. */
 export function stepPanels(task: GradientTask, begin: i32, end: i32, thread: Thread): void {
-  const one = thread.scratch, other = one + tileBytes(task); // prettier-ignore
+  const one = thread.scratch;
+  const other = one + tileBytes(task);
   const candidate = task.candidate;
   for (let panel = begin; panel < end; panel++) {
     const out = panelAt(candidate.values, candidate.rows, panel);
@@ -155,9 +165,12 @@ export function measureGapsScratch(task: GradientTask): usize {
 
 /** The loss of each panel, from differences. `pull` is Y. */
 export function measureGaps(task: GradientTask, begin: i32, end: i32, thread: Thread): void {
-  const one = thread.scratch, other = one + tileBytes(task); // prettier-ignore
-  const rows = task.candidate.rows, last = task.count - 1; // prettier-ignore
-  const scale = f64x2.splat(-task.scale), zero = f64x2.splat(0); // prettier-ignore
+  const one = thread.scratch;
+  const other = one + tileBytes(task);
+  const rows = task.candidate.rows;
+  const last = task.count - 1;
+  const scale = f64x2.splat(-task.scale);
+  const zero = f64x2.splat(0);
   for (let panel = begin; panel < end; panel++) {
     clearLines(one, rows);
     addTransposed(factorAt(task.transposes, last), panel, 0, one);

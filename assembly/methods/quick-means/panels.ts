@@ -21,7 +21,8 @@ export function elementAt(matrix: usize, rows: i32, row: i32, column: i32): usiz
 
 /** Adds one panel of diag(weights) * factor^T to a tile. The address 0 stands for all ones. */
 export function addTransposed(factor: SparseMatrix, panel: i32, weights: usize, tile: usize): void {
-  const data = factor.data, indices = factor.indices; // prettier-ignore
+  const data = factor.data;
+  const indices = factor.indices;
   const first = panel * LINE_LANES;
   for (let row = first, end = min(first + LINE_LANES, factor.rows); row < end; row++) {
     for (
@@ -57,7 +58,8 @@ export function multiplyPanelsScratch(task: PanelProductTask): usize {
 }
 
 export function multiplyPanels(task: PanelProductTask, begin: i32, end: i32, thread: Thread): void {
-  const factor = task.factor, rows = factor.rows; // prettier-ignore
+  const factor = task.factor;
+  const rows = factor.rows;
   for (let panel = begin; panel < end; panel++) {
     const source = task.source ? panelAt(task.source, factor.cols, panel) : thread.scratch;
     if (!task.source) {
@@ -101,7 +103,9 @@ export function iteratePower(matrix: usize, size: i32, vector: usize, image: usi
   for (let column = 0; column < size; column += 8) {
     let line = elementAt(matrix, size, 0, column);
     let a = f64x2.splat(0);
-    let b = a, c = a, d = a; // prettier-ignore
+    let b = a;
+    let c = a;
+    let d = a;
     for (let i = 0; i < size; i++, line += LINE_BYTES) {
       const x = v128.load_splat<f64>(at<f64>(vector, i));
       a = addLanes<f64>(a, x, v128.load(line));

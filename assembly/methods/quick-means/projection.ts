@@ -69,7 +69,8 @@ function markLargest(keys: usize, length: i32, quota: i32, cut: i32, marks: usiz
   set<u64>(marks, (length - 1) >> 6, 0);
   if (quota == 0) cut = i32.MAX_VALUE;
   // Too many keys lie above `low`, and too few above `high`.
-  let low: i64 = -1, high: i64 = i32.MAX_VALUE; // prettier-ignore
+  let low: i64 = -1;
+  let high: i64 = i32.MAX_VALUE;
   let count = markAbove(keys, length, cut, marks);
   for (let stride: i64 = FIRST_STRIDE; count != quota; stride = min(2 * stride, 1 << 30)) {
     if (count > quota) low = cut;
@@ -102,8 +103,12 @@ export function markLines(task: Candidate, begin: i32, end: i32, _thread: Thread
 
 /** Writes the marked entries at norm 1, and returns their number. */
 export function gatherMarked(task: Candidate, factor: SparseMatrix): i32 {
-  const rows = task.rows, cols = task.cols, values = task.values, rowMarks = task.rowMarks; // prettier-ignore
-  const data = factor.data, indices = factor.indices; // prettier-ignore
+  const rows = task.rows;
+  const cols = task.cols;
+  const values = task.values;
+  const rowMarks = task.rowMarks;
+  const data = factor.data;
+  const indices = factor.indices;
   for (let j = 0, word = task.columnMarks; j < cols; j++) {
     for (let first = 0; first < rows; first += 64, word += 8) {
       for (let bits = load<u64>(word); bits; bits &= bits - 1) {
@@ -132,8 +137,11 @@ export function gatherMarked(task: Candidate, factor: SparseMatrix): i32 {
 
 /** Both are float64. The target's `indptr` has a spare place at its end. */
 export function transposeFactor(source: SparseMatrix, target: SparseMatrix): void {
-  const data = source.data, indices = source.indices, starts = target.indptr; // prettier-ignore
-  const targetData = target.data, targetIndices = target.indices; // prettier-ignore
+  const data = source.data;
+  const indices = source.indices;
+  const starts = target.indptr;
+  const targetData = target.data;
+  const targetIndices = target.indices;
   // Counted two places up, so that filling the rows leaves each start where it belongs.
   fillInt32(starts, source.cols + 2, 0);
   for (let entry = 0, end = rowStart(source, source.rows); entry < end; entry++) {

@@ -40,13 +40,20 @@ export function applyRows<T>(
   source: usize,
   target: usize,
 ): void {
-  const indptr = factor.indptr, indices = factor.indices; // prettier-ignore
+  const indptr = factor.indptr;
+  const indices = factor.indices;
   let index = at<i32>(indices, rowStart(factor, begin));
   let value = at<T>(factor.data, rowStart(factor, begin));
   for (let row = begin; row < end; row++, target += LINE_BYTES) {
     const last = at<i32>(indices, get<i32>(indptr, row + 1));
     let a = i32x4.splat(0);
-    let b = a, c = a, d = a, e = a, f = a, g = a, h = a; // prettier-ignore
+    let b = a;
+    let c = a;
+    let d = a;
+    let e = a;
+    let f = a;
+    let g = a;
+    let h = a;
     if (index < last) {
       do {
         const x = v128.load_splat<T>(value);

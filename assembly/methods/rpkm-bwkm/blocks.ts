@@ -50,7 +50,10 @@ function route<T>(task: RouteTask, begin: i32, end: i32): void {
     const rowB = itemAt(task, second);
     const rowC = itemAt(task, third);
     const rowD = itemAt(task, fourth);
-    let a = 0, b = 0, c = 0, d = 0; // prettier-ignore
+    let a = 0;
+    let b = 0;
+    let c = 0;
+    let d = 0;
     while (
       (get<i32>(children, a) &
         get<i32>(children, b) &

@@ -81,7 +81,10 @@ function columnPair<T>(first: usize, second: usize): v128 {
  * grid line, so it stops at the first four with such a value, and returns their first row.
  */
 function scaleKeys<T>(task: GridKeyTask, begin: i32, end: i32): i32 {
-  const cols = task.rows.cols, bits = task.bits, lows = task.lows, scales = task.scales; // prettier-ignore
+  const cols = task.rows.cols;
+  const bits = task.bits;
+  const lows = task.lows;
+  const scales = task.scales;
   const keyBytes = (<usize>task.keys.cols) << 2;
   const rowBytes = <usize>cols * sizeof<T>();
   const perWord = 32 / bits;
@@ -96,7 +99,8 @@ function scaleKeys<T>(task: GridKeyTask, begin: i32, end: i32): i32 {
       let words = i32x4.splat(0);
       let j = min(first + perWord, cols);
       do {
-        const a = at<T>(values, --j), c = a + 2 * rowBytes; // prettier-ignore
+        const a = at<T>(values, --j);
+        const c = a + 2 * rowBytes;
         const low = v128.load_splat<f64>(at<f64>(lows, j));
         const scale = v128.load_splat<f64>(at<f64>(scales, j));
         const ab = f64x2.add(

@@ -12,7 +12,9 @@ export function plantFamilies(
   spread: f64,
   linkLimit: i32,
 ): void {
-  const count = search.parentCount, size = network.familySize, cols = search.rows.cols; // prettier-ignore
+  const count = search.parentCount;
+  const size = network.familySize;
+  const cols = search.rows.cols;
   for (let family = 0; family < count; family++) {
     const parent = clusterIn(search.parents, family, cols);
     const reach = spread * search.beta * parent.radius;

@@ -41,7 +41,8 @@ export function matchScreensScratch(_task: ScreenMatchTask): usize {
 /** An item is one class for one image. */
 export function matchScreens(task: ScreenMatchTask, begin: i32, end: i32, thread: Thread): void {
   for (let item = begin; item < end; item++) {
-    const image = item / task.classes, group = item % task.classes; // prettier-ignore
+    const image = item / task.classes;
+    const group = item % task.classes;
     let best: f64 = Infinity;
     for (let s = 0; s < task.screenCount; s++) {
       const screen = changetype<NeuronSet>(get<usize>(task.screens, image * task.screenCount + s));

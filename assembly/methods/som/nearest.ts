@@ -48,7 +48,8 @@ function leastSquare(neuron: usize, panel: usize, end: usize): v128 {
 /** Writes a panel as float32, measured from the neuron at `origin`. */
 function narrowPanel(panel: usize, origin: usize, target: usize): void {
   for (let half: usize = 0; half < 2; half++, panel += 32, target += 16) {
-    let low = f64x2.splat(0), high = low; // prettier-ignore
+    let low = f64x2.splat(0);
+    let high = low;
     for (let j: usize = 0; j < 3; j++) {
       const zero = v128.load_splat<f64>(origin + j * COLUMN_STEP);
       const a = f64x2.sub(v128.load(panel + j * COLUMN_STEP), zero);
@@ -87,9 +88,13 @@ function scoresOf(other: usize, skip: usize, x: v128, y: v128, z: v128): v128 {
 
 /** The number of the panel nearest to each of four narrowed neurons, or -1 if it is in doubt. */
 function findPanels(four: usize, narrowed: usize, panels: i32, largest: f32): v128 {
-  const x = v128.load(four), y = v128.load(four, 32), z = v128.load(four, 64); // prettier-ignore
+  const x = v128.load(four);
+  const y = v128.load(four, 32);
+  const z = v128.load(four, 64);
   const none = f32x4.splat(Infinity);
-  let least = none, second = none, winners = i32x4.splat(0); // prettier-ignore
+  let least = none;
+  let second = none;
+  let winners = i32x4.splat(0);
   for (let panel = 0; panel < panels; panel++, narrowed += NARROW_BYTES) {
     let score = scoresOf(narrowed, 0, x, y, z);
     score = f32x4.pmin(score, scoresOf(narrowed, 4, x, y, z));
@@ -121,7 +126,8 @@ export function sumNearestDistances(
   scratch: usize,
 ): f64 {
   const panels = roundUp(to.count, NEURON_PANEL) / NEURON_PANEL;
-  const begin = to.values, end = begin + <usize>panels * PANEL_BYTES; // prettier-ignore
+  const begin = to.values;
+  const end = begin + <usize>panels * PANEL_BYTES;
   const isScored = to.count >= LEAST_SCORED && to.count <= MOST_SCORED;
   const largest: f32 = isScored ? narrowSet(to, scratch + NARROW_SET) : 0;
   const winners = scratch + WINNERS;

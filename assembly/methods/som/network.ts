@@ -78,10 +78,14 @@ function listRun(
 }
 
 function listWindow(network: SomNetwork, winner: i32, end: usize): usize {
-  const neurons = network.neurons, width = network.gridCols; // prettier-ignore
-  const reachRows = network.reachRows, reachCols = network.reachCols; // prettier-ignore
-  const row = winner / width, col = winner - row * width; // prettier-ignore
-  const left = min(col, reachCols), right = min(width - 1 - col, reachCols); // prettier-ignore
+  const neurons = network.neurons;
+  const width = network.gridCols;
+  const reachRows = network.reachRows;
+  const reachCols = network.reachCols;
+  const row = winner / width;
+  const col = winner - row * width;
+  const left = min(col, reachCols);
+  const right = min(width - 1 - col, reachCols);
   const above = min(row, reachRows);
   const span = 2 * reachCols + 1;
   const last = min(winner + reachRows * width, neurons.count - 1);
@@ -94,8 +98,10 @@ function listWindow(network: SomNetwork, winner: i32, end: usize): usize {
 }
 
 function listFamily(network: SomNetwork, winner: i32, end: usize): usize {
-  const neurons = network.neurons, size = network.familySize; // prettier-ignore
-  const family = winner / size, parent = family * size; // prettier-ignore
+  const neurons = network.neurons;
+  const size = network.familySize;
+  const family = winner / size;
+  const parent = family * size;
   const rates = at<f64>(network.rates, size - 1 - (winner - parent));
   end = listRun(neurons, parent, parent + size - 1, rates, winner, end);
   if (winner != parent) return end;

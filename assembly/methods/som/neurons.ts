@@ -67,7 +67,8 @@ export function closeNeurons(neurons: NeuronSet, count: i32): void {
 
 export function packNeurons(neurons: NeuronSet, source: Matrix): void {
   for (let neuron = 0; neuron < source.rows; neuron++) {
-    const place = neuronAt(neurons, neuron), row = rowAt(source, neuron); // prettier-ignore
+    const place = neuronAt(neurons, neuron);
+    const row = rowAt(source, neuron);
     for (let j = 0; j < source.cols; j++)
       store<f64>(place + <usize>j * COLUMN_STEP, get<f64>(row, j));
   }
@@ -85,7 +86,8 @@ export function unpackNeurons(neurons: NeuronSet, target: usize): void {
 
 /** The nearest neuron to a float64 row; of equals, the first. */
 export function findWinner(neurons: NeuronSet, row: usize): i32 {
-  const cols = neurons.cols, count = neurons.count; // prettier-ignore
+  const cols = neurons.cols;
+  const count = neurons.count;
   const rowEnd = at<f64>(row, cols);
   let place = neurons.values;
   let least = f64x2.splat(Infinity);

@@ -49,8 +49,10 @@ export function clearSketch(sketch: ImageSketch): void {
 
 /** Writes pixels as points in the unit cube, and returns their number. */
 function listPixels(task: ImageSketchTask, image: i32, points: usize): i32 {
-  const width = task.width, height = task.images.cols / width; // prettier-ignore
-  let pixel = rowAt(task.images, image), count = 0; // prettier-ignore
+  const width = task.width;
+  const height = task.images.cols / width;
+  let pixel = rowAt(task.images, image);
+  let count = 0;
   for (let row = 0; row < height; row++) {
     for (let col = 0; col < width; col++, pixel += 8) {
       const value = load<f64>(pixel);
@@ -80,7 +82,8 @@ function keepBright(neurons: NeuronSet, minLuminance: f64, bright: NeuronSet): v
 export function sketchImages(task: ImageSketchTask, begin: i32, end: i32, thread: Thread): void {
   for (let index = begin; index < end; index++) {
     const sketch = changetype<ImageSketch>(get<usize>(task.sketches, index));
-    const network = sketch.network, points = network.rows; // prettier-ignore
+    const network = sketch.network;
+    const points = network.rows;
     const pixels = listPixels(task, sketch.image, points.data);
     unpackNeurons(network.neurons, rowAt(points, pixels));
     points.rows = pixels + network.neurons.count;

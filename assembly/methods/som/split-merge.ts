@@ -117,8 +117,10 @@ function countSides(search: ParentSearch, begin: i32, end: i32): void {
   for (let row = begin; row < end; row++) {
     const label = clusterOf(search, get<i32>(search.labels, row)).renumbered;
     const cluster = clusterOf(search, label);
-    const point = rowAt(search.rows, row), centre = centreOf(cluster); // prettier-ignore
-    let heights = f64x2.splat(0), sizes = heights; // prettier-ignore
+    const point = rowAt(search.rows, row);
+    const centre = centreOf(cluster);
+    let heights = f64x2.splat(0);
+    let sizes = heights;
     for (let j = 0; j < cols; j += 2) {
       const whole = j + 1 < cols;
       const x = whole ? v128.load(at<f64>(point, j)) : loadLast<f64>(at<f64>(point, j));
@@ -160,7 +162,8 @@ function sumMembers(search: ParentSearch, begin: i32, end: i32): void {
     const label = select(clusterOf(search, side >> 1).lowerHalf, side >> 1, side & 1);
     set<i32>(search.labels, row, label);
     const cluster = clusterOf(search, label);
-    const point = rowAt(search.rows, row), pivot = centreOf(cluster); // prettier-ignore
+    const point = rowAt(search.rows, row);
+    const pivot = centreOf(cluster);
     const sum = at<f64>(pivot, cols);
     if (cluster.size++ == 0) {
       for (let j = 0; j < cols; j++) {
@@ -181,7 +184,8 @@ function sumMembers(search: ParentSearch, begin: i32, end: i32): void {
 function finishMeans(search: ParentSearch): void {
   const cols = search.rows.cols;
   for (let index = 0; index < search.count; index++) {
-    const cluster = clusterOf(search, index), centre = centreOf(cluster); // prettier-ignore
+    const cluster = clusterOf(search, index);
+    const centre = centreOf(cluster);
     for (let j = 0; j < cols; j++)
       increase<f64>(centre, j, get<f64>(centre, cols + j) / cluster.size);
   }
@@ -189,7 +193,9 @@ function finishMeans(search: ParentSearch): void {
 
 /** After a merge, only the cluster that grew is measured, and its new members are relabelled. */
 function measureMembers(search: ParentSearch, begin: i32, end: i32): void {
-  const taker = search.taker, taken = search.taken, labels = search.labels; // prettier-ignore
+  const taker = search.taker;
+  const taken = search.taken;
+  const labels = search.labels;
   for (let row = begin; row < end; row++) {
     let label = get<i32>(labels, row);
     if (taken) {
@@ -210,7 +216,8 @@ function measureMembers(search: ParentSearch, begin: i32, end: i32): void {
 /** Closes the gaps that merges left, and keeps the round if it lowered the cost. */
 function finishRound(search: ParentSearch): void {
   const bytes = parentClusterBytes(search.rows.cols);
-  let cost: f64 = 0, count = 0; // prettier-ignore
+  let cost: f64 = 0;
+  let count = 0;
   for (let index = 0; index < search.count; index++) cost += clusterOf(search, index).cost;
   search.pass = SEARCH_OVER;
   if (search.round > 0 && cost >= search.cost * (1 - LEAST_GAIN)) return;
@@ -219,7 +226,8 @@ function finishRound(search: ParentSearch): void {
     cluster.renumbered = count;
     if (cluster.size == 0) continue;
     // The labels are still the old ones, so `renumbered` stays with the place and not the cluster.
-    const target = clusterOf(search, count), renumbered = target.renumbered; // prettier-ignore
+    const target = clusterOf(search, count);
+    const renumbered = target.renumbered;
     memory.copy(search.parents + <usize>count * bytes, changetype<usize>(cluster), bytes);
     memory.copy(changetype<usize>(target), changetype<usize>(cluster), bytes);
     target.renumbered = renumbered;
@@ -239,11 +247,13 @@ function tryNextMerge(search: ParentSearch): void {
     return;
   }
   const cols = search.rows.cols;
-  const taker = clusterOf(search, search.taker), taken = clusterOf(search, search.taken); // prettier-ignore
+  const taker = clusterOf(search, search.taker);
+  const taken = clusterOf(search, search.taken);
   if (taker.size == 0 || taken.size == 0) return;
   if (distanceBetween(taker, taken, cols) >= search.mergeFactor * (taker.radius + taken.radius))
     return;
-  const size = taker.size + taken.size, centre = centreOf(taker); // prettier-ignore
+  const size = taker.size + taken.size;
+  const centre = centreOf(taker);
   for (let j = 0; j < cols; j++) {
     const gap = get<f64>(centreOf(taken), j) - get<f64>(centre, j);
     increase<f64>(centre, j, (gap * taken.size) / size);
@@ -263,7 +273,8 @@ export function advanceParentSearch(search: ParentSearch, steps: i32): void {
       steps--;
       continue;
     }
-    const begin = search.row, end = begin + min(steps, search.rows.rows - begin); // prettier-ignore
+    const begin = search.row;
+    const end = begin + min(steps, search.rows.rows - begin);
     if (pass == SIDES) countSides(search, begin, end);
     else if (pass == MEANS) sumMembers(search, begin, end);
     else measureMembers(search, begin, end);

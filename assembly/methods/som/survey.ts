@@ -41,8 +41,12 @@ function areApart(a: i32, b: i32, width: i32): bool {
 }
 
 export function surveyNetwork(task: SomSurveyTask, begin: i32, end: i32, thread: Thread): void {
-  const network = task.network, rows = network.rows, list = thread.scratch; // prettier-ignore
-  let squares: f64 = 0, distances: f64 = 0, apart = 0; // prettier-ignore
+  const network = task.network;
+  const rows = network.rows;
+  const list = thread.scratch;
+  let squares: f64 = 0;
+  let distances: f64 = 0;
+  let apart = 0;
   let distortion = f64x2.splat(0);
   for (let row = begin; row < end; row++) {
     const winner = get<i32>(task.nearest, row * task.ranks);

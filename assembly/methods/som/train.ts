@@ -34,9 +34,11 @@ export function gateThreshold(gate: i32, progress: f64, nearest: f64, farthest: 
 
 /** Takes the neighbours that are too far from the winner off the list. Returns its new end. */
 function constrain(network: SomNetwork, winner: i32, list: usize, end: usize): usize {
-  const point = neuronAt(network.neurons, winner), cols = network.neurons.cols; // prettier-ignore
+  const point = neuronAt(network.neurons, winner);
+  const cols = network.neurons.cols;
   const infinity = f64x2.splat(Infinity);
-  let lows = infinity, highs = f64x2.splat(0); // prettier-ignore
+  let lows = infinity;
+  let highs = f64x2.splat(0);
   for (let entry = list; entry < end; entry += PAIR_BYTES) {
     const masks = v128.load(entry, PAIR_MASKS);
     const squares = pairSquares(load<usize>(entry, PAIR_ADDRESS), point, COLUMN_STEP, cols);
@@ -53,7 +55,8 @@ function constrain(network: SomNetwork, winner: i32, list: usize, end: usize): u
   for (let entry = list; entry < end; entry += PAIR_BYTES) {
     const masks = v128.load(entry, PAIR_MASKS);
     const barred = v128.and(masks, f64x2.ge(v128.load(entry, PAIR_DISTANCES), threshold));
-    const rates = v128.andnot(v128.load(entry), barred), passed = v128.xor(masks, barred); // prettier-ignore
+    const rates = v128.andnot(v128.load(entry), barred);
+    const passed = v128.xor(masks, barred);
     v128.store(kept, rates);
     v128.store(kept, passed, PAIR_MASKS);
     store<usize>(kept, load<usize>(entry, PAIR_ADDRESS), PAIR_ADDRESS);
@@ -86,7 +89,8 @@ export function resetOrder(network: SomNetwork): void {
 
 /** Steps `begin` to `end` of an epoch, and of the Fisher-Yates shuffle that orders it. */
 export function presentRows(network: SomNetwork, begin: i32, end: i32, list: usize): void {
-  const rows = network.rows, order = network.order; // prettier-ignore
+  const rows = network.rows;
+  const order = network.order;
   for (let step = begin; step < end; step++) {
     const other = step + <i32>((<u64>drawBits(network) * <u64>(rows.rows - step)) >> 32);
     const row = get<i32>(order, other);

@@ -13,7 +13,8 @@ export function rootOf(parents: usize, row: i32): i32 {
 
 /** Joins the trees of two rows, and points both straight at the root, which it returns. */
 export function joinRows(parents: usize, a: i32, b: i32): i32 {
-  const first = rootOf(parents, a), second = rootOf(parents, b); // prettier-ignore
+  const first = rootOf(parents, a);
+  const second = rootOf(parents, b);
   const root = min(first, second);
   set<i32>(parents, max(first, second), root);
   set<i32>(parents, a, root);

@@ -75,7 +75,8 @@ export function placeEdges(
   begin: i32,
   end: i32,
 ): void {
-  const edges = task.edges, cursors = task.cursors; // prettier-ignore
+  const edges = task.edges;
+  const cursors = task.cursors;
   for (let i = begin; i < end; i++) {
     append(out, cursors, i, i, get<f64>(diagonal, i));
     for (let entry = rowStart(edges, i), last = rowStart(edges, i + 1); entry < last; entry++) {

@@ -66,7 +66,8 @@ function subtractRow(point: usize, cols: i32, band: usize, width: i32, out: usiz
     let high = low;
     for (let c = 0, column = at<f32>(band, j); c < cols; c++, column += ROW_BYTES) {
       const x = v128.load_splat<f32>(at<f32>(point, c));
-      const a = f32x4.sub(x, v128.load(column)), b = f32x4.sub(x, v128.load(column, 16)); // prettier-ignore
+      const a = f32x4.sub(x, v128.load(column));
+      const b = f32x4.sub(x, v128.load(column, 16));
       low = f32x4.sub(low, f32x4.mul(a, a));
       high = f32x4.sub(high, f32x4.mul(b, b));
     }
@@ -94,7 +95,10 @@ function exponentiateRow(row: usize, width: i32, accurate: bool): void {
 }
 
 function averageRow(task: FillTriangleTask, row: i32, first: i32, width: i32, out: usize): void {
-  const data = task.rows.data, wide = task.rows.wide, size = task.rows.cols, unit = task.unit; // prettier-ignore
+  const data = task.rows.data;
+  const wide = task.rows.wide;
+  const size = task.rows.cols;
+  const unit = task.unit;
   for (let j = 0; j < width; j++) {
     const there = valueAt(data, wide, row * size + first + j);
     const back = valueAt(data, wide, (first + j) * size + row);
@@ -123,9 +127,13 @@ export function fillTriangleScratch(task: FillTriangleTask): usize {
 }
 
 function fillTile(task: FillTriangleTask, down: i32, across: i32, thread: Thread): void {
-  const triangle = task.triangle, points = task.rows, source = task.source; // prettier-ignore
-  const top = down * TRIANGLE_TILE, height = bandRows(triangle, down); // prettier-ignore
-  const first = across * TRIANGLE_TILE, width = bandRows(triangle, across); // prettier-ignore
+  const triangle = task.triangle;
+  const points = task.rows;
+  const source = task.source;
+  const top = down * TRIANGLE_TILE;
+  const height = bandRows(triangle, down);
+  const first = across * TRIANGLE_TILE;
+  const width = bandRows(triangle, across);
   const columnSums = thread.scratch + multiplyBlocksScratch(task.pattern) + PRODUCT_BYTES;
   const staged = columnSums + 2 * ROW_BYTES;
   memory.fill(columnSums, 0, 2 * ROW_BYTES);

@@ -17,9 +17,11 @@ export class MixRowsTask {
 }
 
 export function mixRows(task: MixRowsTask, begin: i32, end: i32, _thread: Thread): void {
-  const cols = task.source.cols, keeps = task.keeps; // prettier-ignore
+  const cols = task.source.cols;
+  const keeps = task.keeps;
   for (let row = begin; row < end; row++) {
-    const source = rowAt(task.source, row), out = rowAt(task.out, row); // prettier-ignore
+    const source = rowAt(task.source, row);
+    const out = rowAt(task.out, row);
     const factor = v128.load_splat<f64>(at<f64>(task.factors, row));
     for (let j = 0; j < cols; j += 2) {
       const place = at<f64>(out, j);
@@ -83,7 +85,8 @@ export function findNegative(data: usize, wide: bool, begin: i32, end: i32): i32
 
 /** Writes the column of each row's first greatest positive entry, or -1, as int32. */
 export function strongestEntries(matrix: SparseMatrix, out: usize, begin: i32, end: i32): void {
-  const data = matrix.data, wide = matrix.wide; // prettier-ignore
+  const data = matrix.data;
+  const wide = matrix.wide;
   for (let i = begin; i < end; i++) {
     let column = -1;
     let greatest: f64 = 0;

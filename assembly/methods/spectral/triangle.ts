@@ -79,7 +79,9 @@ export function multiplyTriangle(
   end: i32,
   thread: Thread,
 ): void {
-  const triangle = task.triangle, pattern = task.pattern, cols = pattern.out.cols; // prettier-ignore
+  const triangle = task.triangle;
+  const pattern = task.pattern;
+  const cols = pattern.out.cols;
   const product = copyProduct(pattern, thread);
   const left = product.left;
   for (let band = begin; band < end; band++) {
@@ -100,7 +102,8 @@ export function multiplyTriangle(
 
 /** Joins the ends of every edge in one column of tiles. `parents` may be read past its end. */
 export function joinTiles(triangle: WeightTriangle, across: i32, parents: usize): void {
-  const first = across * TRIANGLE_TILE, width = bandRows(triangle, across); // prettier-ignore
+  const first = across * TRIANGLE_TILE;
+  const width = bandRows(triangle, across);
   for (let row = 0, end = first + width; row < end; row++) {
     const weights = at<f32>(tileAt(triangle, 0, across), row * TRIANGLE_TILE);
     let root = rootOf(parents, row);

@@ -146,9 +146,11 @@ function addRank(
   counted: f32,
   sums: usize,
 ): void {
-  let low = v128.load(sums), high = v128.load(sums, 16); // prettier-ignore
+  let low = v128.load(sums);
+  let high = v128.load(sums, 16);
   do {
-    const state = load<usize>(pair), own = state + place; // prettier-ignore
+    const state = load<usize>(pair);
+    const own = state + place;
     const terms = f32x4.add(v128.load_splat<f32>(state, 4), f32x4.splat(1));
     store<f32>(state, load<f32>(state, 4) + counted, 4);
     const excess = f32x4.add(v128.load(own), f32x4.mul(steps, v128.load_splat<f32>(pair, 4)));

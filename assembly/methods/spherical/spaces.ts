@@ -1,5 +1,6 @@
 // Dense and sparse unit rows, as the algorithms of bounds.ts see them. Each is a Space as in
-// bounds/search.ts, of minus the cosine, and can also bound a row's cosines with all centres at once.
+// kmeans/strategies/search.ts, of minus the cosine, and can also bound a row's cosines with all
+// centres at once.
 
 import { DenseBounder, DenseSpace } from '../../kmeans/strategies/dense-space';
 import { Search } from '../../kmeans/strategies/search';
