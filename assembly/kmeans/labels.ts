@@ -1,4 +1,5 @@
 import { get, increase, set } from '../core/runtime/arrays';
+import { assertArrays, assertRange } from '../core/runtime/asserts';
 
 /**
  * Replaces int32 labels with codes in order of appearance, of which `known` are given out so far.
@@ -13,6 +14,11 @@ export function codeLabels(
   sizes: usize,
   known: i32,
 ): i32 {
+  if (!ASC_NO_ASSERT) {
+    assert(count >= 0);
+    assertRange(0, known, slots);
+    assertArrays<i32>(labels, table, sizes);
+  }
   for (let i = 0; i < count; i++) {
     const slot = get<i32>(labels, i) + 1;
     if (<u32>slot >= <u32>slots) return -1;

@@ -1,11 +1,12 @@
 // The update step for dense rows: sums follow the rows that moved, and centres follow their sums.
 
 import { at, fetchLines, get, set, weightOf } from '../core/runtime/arrays';
+import { assertArrays, assertRange, assertScratch } from '../core/runtime/asserts';
 import { Thread } from '../core/runtime/thread';
 import { squaredDistance } from '../core/distance/exact';
-import { Matrix, rowAt } from '../core/data/matrix';
+import { Matrix, assertMatrix, rowAt } from '../core/data/matrix';
 import { addExactRows, addRow, sumBytes, writeMean } from '../core/linalg/compensated';
-import { Membership, rowOfMove, signOfMove } from './membership';
+import { Membership, assertMoves, rowOfMove, signOfMove } from './membership';
 import { scaleToUnit } from './unit';
 
 
@@ -24,6 +25,14 @@ export class Means {
   stale: usize;
   /** Out, float64 per cluster: the squared movement of its centre; 0 only if no bit changed. */
   shifts: usize;
+}
+
+export function assertMeans(means: Means): void {
+  assertMatrix(means.centres);
+  assert(means.centres.wide && means.centres.cols == means.rows.cols);
+  assert(means.centres.rows == means.membership.k);
+  assertArrays<f64>(means.sums, means.shifts);
+  assertArrays<u8>(means.stale);
 }
 
 /** Rows are brought into cache this many bytes at a time. */
@@ -45,6 +54,12 @@ function fetchMoves(means: Means, first: i32, end: i32, thread: Thread): i32 {
 
 /** Applies the listed moves to the sums of clusters `begin` up to `end`. */
 export function applyMoves(means: Means, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertMeans(means);
+    assertMatrix(means.rows);
+    assertMoves(means.membership, begin, end);
+    assert(!means.exactSums || !means.rows.wide);
+  }
   const membership = means.membership;
   const rows = means.rows;
   const bytes = sumBytes(rows.cols);
@@ -94,6 +109,11 @@ function placeCentre(means: Means, c: i32, target: usize): void {
 
 /** Moves centres to their means. The centre of an empty cluster stays where it is. */
 export function moveCentres(means: Means, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertMeans(means);
+    assertRange(begin, end, means.centres.rows);
+    assertScratch(thread);
+  }
   const cols = means.rows.cols;
   for (let c = begin; c < end; c++) {
     set<f64>(means.shifts, c, 0);
@@ -107,6 +127,10 @@ export function moveCentres(means: Means, begin: i32, end: i32, thread: Thread):
 
 /** Moves all centres to the float64 rows at `targets`. */
 export function jumpCentres(means: Means, targets: usize): void {
+  if (!ASC_NO_ASSERT) {
+    assertMeans(means);
+    assertArrays<f64>(targets);
+  }
   for (let c = 0; c < means.centres.rows; c++) {
     placeCentre(means, c, at<f64>(targets, c * means.rows.cols));
     set<u8>(means.stale, c, 1);
@@ -114,6 +138,10 @@ export function jumpCentres(means: Means, targets: usize): void {
 }
 
 export function sumValues(values: usize, count: i32): f64 {
+  if (!ASC_NO_ASSERT) {
+    assert(count >= 0);
+    assertArrays<f64>(values);
+  }
   let sum: f64 = 0;
   for (let i = 0; i < count; i++) sum += get<f64>(values, i);
   return sum;

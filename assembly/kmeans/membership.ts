@@ -1,6 +1,7 @@
 // Which rows each cluster's sum holds, and the moves that bring it in line with the labels.
 
 import { at, fillInt32, get, increase, set, weightOf } from '../core/runtime/arrays';
+import { assertArrays, assertOrdered, assertRange } from '../core/runtime/asserts';
 import { firstLanes } from '../core/runtime/lanes';
 
 
@@ -20,6 +21,12 @@ export class Membership {
   moves: usize;
 }
 
+/** Its moves have been listed. */
+export function assertMoves(state: Membership, begin: i32, end: i32): void {
+  assertRange(begin, end, state.k);
+  assertArrays<i32>(state.members, state.starts, state.moves);
+}
+
 
 @inline
 export function rowOfMove(move: i32): i32 {
@@ -34,6 +41,11 @@ export function signOfMove(move: i32): f64 {
 
 /** Lists by cluster, in row order, the moves among rows `begin` up to `end`. Returns their number. */
 export function listMoves(state: Membership, begin: i32, end: i32): i32 {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assertArrays<i32>(state.labels, state.summed, state.moved);
+    assertArrays<i32>(state.members, state.starts, state.moves);
+  }
   const labels = state.labels;
   const summed = state.summed;
   const moved = state.moved;
@@ -81,6 +93,7 @@ function append(state: Membership, cluster: i32, move: i32, change: i32): void {
 }
 
 export function countEmpty(state: Membership): i32 {
+  if (!ASC_NO_ASSERT) assertArrays<i32>(state.members);
   let count = 0;
   for (let c = 0; c < state.k; c++) count += <i32>(get<i32>(state.members, c) == 0);
   return count;
@@ -88,6 +101,10 @@ export function countEmpty(state: Membership): i32 {
 
 /** Adds each label's rows to `sizes`. */
 export function countLabels(labels: usize, rows: i32, sizes: usize): void {
+  if (!ASC_NO_ASSERT) {
+    assert(rows >= 0);
+    assertArrays<i32>(labels, sizes);
+  }
   for (let row = 0; row < rows; row++) increase<i32>(sizes, get<i32>(labels, row), 1);
 }
 
@@ -132,6 +149,10 @@ export function fillEmpty(
   heap: usize,
   left: usize,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertArrays<i32>(state.labels, state.members, heap, left);
+    assertArrays<f64>(squares);
+  }
   let size = heapFarRows(squares, state.weights, rows, heap);
   memory.copy(left, state.members, (<usize>state.k) << 2);
   for (let c = 0; c < state.k; c++) {

@@ -1,6 +1,15 @@
 // The D^2 distribution of k-means++: each row's exact squared distance to its closest seed.
 
+import { assertRows } from '../core/data/matrix';
 import { at, get, increase, set, weightOf } from '../core/runtime/arrays';
+import {
+  assertArrays,
+  assertChunk,
+  assertIndex,
+  assertOrdered,
+  assertRange,
+  assertScratch,
+} from '../core/runtime/asserts';
 import { sumF64 } from '../core/runtime/lanes';
 import { Thread } from '../core/runtime/thread';
 import { exactSquare } from '../core/distance/exact';
@@ -17,6 +26,7 @@ import {
   PANEL_WIDTH,
   Panels,
   ScreenedRows,
+  assertScreening,
   cutoffs,
   upperFromExact,
 } from '../core/distance/screen';
@@ -42,6 +52,18 @@ export class Potential {
   /** Float64 per chunk: the weighted sum of `closest`, and by how much each candidate lowers it. */
   chunkCosts: usize;
   chunkGains: usize;
+}
+
+function assertPotential(state: Potential): void {
+  assert(state.chunks == (state.rows + state.chunkRows - 1) / state.chunkRows);
+  assertArrays<i32>(state.slots, state.improves);
+  assertArrays<f64>(state.closest, state.chunkCosts, state.chunkGains);
+}
+
+export function assertPotentialChunk(state: Potential, begin: i32, end: i32): void {
+  assertPotential(state);
+  assertRange(begin, end, state.rows);
+  assertChunk(begin, end, state.chunkRows);
 }
 
 
@@ -78,6 +100,13 @@ export function tryCandidatesScratch(dense: DensePotential): usize {
 }
 
 export function tryCandidates(dense: DensePotential, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertPotentialChunk(dense.potential, begin, end);
+    assertScreening(dense.rows, begin, end, dense.candidates);
+    assert(dense.candidates.count * PANEL_WIDTH <= MOST_TRIALS);
+    assertArrays<f32>(dense.upper);
+    assertScratch(thread);
+  }
   const state = dense.potential;
   const batch = thread.scratch;
   const gains = at<f64>(state.chunkGains, (begin / state.chunkRows) * MOST_TRIALS);
@@ -103,6 +132,10 @@ export function tryCandidates(dense: DensePotential, begin: i32, end: i32, threa
 
 /** The slot of the first of `trials` candidates with the greatest gain. */
 export function bestCandidate(state: Potential, trials: i32): i32 {
+  if (!ASC_NO_ASSERT) {
+    assertPotential(state);
+    assert(0 < trials && trials <= MOST_TRIALS);
+  }
   let best = 0;
   let bestGain: f64 = -1;
   for (let slot = 0; slot < trials; slot++) {
@@ -135,6 +168,12 @@ export function sumChunk(state: Potential, begin: i32, end: i32): void {
 
 /** Makes the winner a seed for the rows that it improves. */
 export function acceptWinner(dense: DensePotential, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertPotentialChunk(dense.potential, begin, end);
+    assertIndex(dense.potential.winner, MOST_TRIALS);
+    assertRows(dense.rows.matrix, begin, end);
+    assertArrays<f32>(dense.upper);
+  }
   const state = dense.potential;
   const matrix = dense.rows.matrix;
   const seed = get<i32>(state.slots, state.winner);
@@ -159,6 +198,10 @@ export function acceptWinner(dense: DensePotential, begin: i32, end: i32, _threa
  * off the end, the last index that counts for something; -1 if there is none.
  */
 export function drawIndex(values: usize, weights: usize, begin: i32, end: i32, target: f64): i32 {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assertArrays<f64>(values);
+  }
   let last = -1;
   for (let i = begin; i < end; i++) {
     const mass = get<f64>(values, i) * weightOf(weights, i);
@@ -172,6 +215,10 @@ export function drawIndex(values: usize, weights: usize, begin: i32, end: i32, t
 
 /** Draws a row from the distribution, given a `uniform` in [0, 1); -1 if every row is on a seed. */
 export function drawRow(state: Potential, uniform: f64): i32 {
+  if (!ASC_NO_ASSERT) {
+    assertPotential(state);
+    assert(0 <= uniform && uniform < 1);
+  }
   const target = uniform * weightedSum(state.chunkCosts, 0, 0, state.chunks);
   const chunk = drawIndex(state.chunkCosts, 0, 0, state.chunks, target);
   if (chunk < 0) return -1;

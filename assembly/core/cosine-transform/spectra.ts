@@ -6,11 +6,12 @@
 // padded with zeros.
 
 import { at, get, roundUp, set } from '../runtime/arrays';
+import { assertArrays, assertScratch } from '../runtime/asserts';
 import { highHalves, lowHalves, zipHigh, zipLow } from '../runtime/lanes';
 import { Thread } from '../runtime/thread';
-import { narrowPairs } from '../data/matrix';
+import { assertRows, narrowPairs } from '../data/matrix';
 import { encodeRow } from '../distance/encode';
-import { RECORD_HEADER, ScreenedRows } from '../distance/screen';
+import { RECORD_HEADER, ScreenedRows, assertScreened } from '../distance/screen';
 import { CosineAxis, axisBytes, transformAxis } from './cosine';
 
 export const LEVEL_STEP: i32 = 16;
@@ -40,6 +41,17 @@ export class Spectra {
   data: usize;
   /** Int32 per item: the rows to transform. 0 stands for all, in order. */
   chosen: usize;
+}
+
+export function assertSpectra(spectra: Spectra): void {
+  const transform = spectra.transform;
+  assertScreened(spectra.source);
+  assert(!spectra.source.screen.integer);
+  assert(spectra.source.matrix.cols % (transform.across.length * transform.down.length) == 0);
+  assertArrays<i32>(transform.starts, transform.sizes, transform.order);
+  assert(spectra.slots % LEVEL_STEP == 0);
+  assert(spectra.slots == get<i32>(transform.starts, transform.levels));
+  assertArrays<f32>(spectra.data);
 }
 
 
@@ -152,6 +164,11 @@ export function transformRowsScratch(spectra: Spectra): usize {
 
 /** Each lane is one row, so a row's error owes nothing to the other three. */
 export function transformRows(spectra: Spectra, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertSpectra(spectra);
+    assertRows(spectra.source.matrix, begin, end);
+    assertScratch(thread);
+  }
   const cols = spectra.source.matrix.cols;
   const images = thread.scratch;
   const work = images + 4 * laneBytes(spectra);

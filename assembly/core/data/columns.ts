@@ -1,9 +1,10 @@
 // Passes over the columns of a dense matrix: their ranges, and copies of some of them.
 
 import { at, get, roundUp } from '../runtime/arrays';
+import { assertArrays, assertChunk } from '../runtime/asserts';
 import { gatherIndexed } from '../runtime/lanes';
 import { Thread } from '../runtime/thread';
-import { Matrix, loadPair, rowAt } from './matrix';
+import { Matrix, assertRows, loadPair, rowAt } from './matrix';
 
 /** Rows that stay in cache while each pair of columns goes down them. */
 const STRIP_ROWS: i32 = 32;
@@ -41,6 +42,11 @@ export function findColumnRanges(
   end: i32,
   _thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.rows, begin, end);
+    assertChunk(begin, end, task.chunkRows);
+    assertArrays<f64>(task.results);
+  }
   const width = roundUp(task.rows.cols, 2);
   const lows = at<f64>(task.results, (begin / task.chunkRows) * 2 * width);
   if (task.rows.wide) findRanges<f64>(task.rows, begin, end, lows, at<f64>(lows, width));
@@ -57,6 +63,12 @@ export class ColumnCopy {
 }
 
 export function copyColumns(task: ColumnCopy, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.source, begin, end);
+    assertRows(task.target, begin, end);
+    assert(task.source.wide == task.target.wide);
+    assertArrays<i32>(task.columns);
+  }
   const cols = task.target.cols;
   const columns = task.columns;
   for (let row = begin; row < end; row++) {

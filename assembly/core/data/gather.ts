@@ -1,6 +1,7 @@
 import { get } from '../runtime/arrays';
+import { assertArrays } from '../runtime/asserts';
 import { Thread } from '../runtime/thread';
-import { Matrix, rowAt } from './matrix';
+import { Matrix, assertRows, assertSameWidth, rowAt } from './matrix';
 
 
 @unmanaged
@@ -12,6 +13,12 @@ export class GatherTask {
 }
 
 export function gatherRows(task: GatherTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.target, begin, end);
+    assertSameWidth(task.source, task.target);
+    assert(task.source.wide == task.target.wide);
+    assertArrays<i32>(task.picks);
+  }
   const bytes = rowAt(task.source, 1) - task.source.data;
   for (let i = begin; i < end; i++) {
     const from = rowAt(task.source, get<i32>(task.picks, i));

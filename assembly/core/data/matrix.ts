@@ -1,3 +1,4 @@
+import { assertArrays, assertIndex, assertRange } from '../runtime/asserts';
 import { lowHalves } from '../runtime/lanes';
 import { Thread } from '../runtime/thread';
 
@@ -9,6 +10,23 @@ export class Matrix {
   cols: i32;
   /** Float64 if set, else float32. */
   wide: bool;
+}
+
+export function assertMatrix(matrix: Matrix): void {
+  assert(matrix.rows >= 0 && matrix.cols >= 0);
+  if (matrix.wide) assertArrays<f64>(matrix.data);
+  else assertArrays<f32>(matrix.data);
+}
+
+export function assertRows(matrix: Matrix, begin: i32, end: i32): void {
+  assertMatrix(matrix);
+  assertRange(begin, end, matrix.rows);
+}
+
+export function assertSameWidth(a: Matrix, b: Matrix): void {
+  assertMatrix(a);
+  assertMatrix(b);
+  assert(a.cols == b.cols);
 }
 
 
@@ -52,11 +70,22 @@ export function widenRow(matrix: Matrix, row: i32, target: usize): void {
 
 /** Copies a row of any matrix into a row of a float64 matrix. */
 export function copyRow(source: Matrix, row: i32, target: Matrix, targetRow: i32): void {
+  if (!ASC_NO_ASSERT) {
+    assertSameWidth(source, target);
+    assert(target.wide);
+    assertIndex(row, source.rows);
+    assertIndex(targetRow, target.rows);
+  }
   widenRow(source, row, rowAt(target, targetRow));
 }
 
 /** Writes float64 values as float32, and tells whether that lost nothing. */
 export function narrowValues(source: usize, count: i32, target: usize): bool {
+  if (!ASC_NO_ASSERT) {
+    assert(count >= 0);
+    assertArrays<f64>(source);
+    assertArrays<f32>(target);
+  }
   let lost = i32x4.splat(0);
   let i: usize = 0;
   for (; i + 2 <= <usize>count; i += 2) {
@@ -75,6 +104,11 @@ export function narrowValues(source: usize, count: i32, target: usize): bool {
 
 /** Writes unsigned bytes as float32. */
 export function widenBytes(source: usize, count: i32, target: usize): void {
+  if (!ASC_NO_ASSERT) {
+    assert(count >= 0);
+    assertArrays<u8>(source);
+    assertArrays<f32>(target);
+  }
   let i: usize = 0;
   for (; i + 4 <= <usize>count; i += 4) {
     const shorts = i16x8.extend_low_i8x16_u(v128.load_zero<i32>(source + i));
@@ -87,5 +121,9 @@ export const PAGE_BYTES: i32 = 4096;
 
 /** Writes to each page of a matrix that has no values yet, so that the system provides it. */
 export function touchPages(matrix: Matrix, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertMatrix(matrix);
+    assertRange(begin, end, <i32>((rowAt(matrix, matrix.rows) - matrix.data) / PAGE_BYTES));
+  }
   for (let page = begin; page < end; page++) store<u8>(matrix.data + <usize>page * PAGE_BYTES, 0);
 }

@@ -1,9 +1,10 @@
 // One pass over a matrix: its range, and its moments about a pivot row.
 
 import { at, roundUp, set, weightOf } from '../runtime/arrays';
+import { assertArrays, assertChunk } from '../runtime/asserts';
 import { sumF64 } from '../runtime/lanes';
 import { Thread } from '../runtime/thread';
-import { Matrix, loadLast, loadPair, rowAt } from './matrix';
+import { Matrix, assertRows, loadLast, loadPair, rowAt } from './matrix';
 
 /** The float64 values that lead a chunk's result: largest, smallest, sum of squares, total weight. */
 export const SUMMARY_HEADER: i32 = 4;
@@ -80,6 +81,11 @@ function findRange<T extends number>(from: usize, to: usize, result: usize): voi
 }
 
 export function summarizeRows(task: SummaryTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.rows, begin, end);
+    assertChunk(begin, end, task.chunkRows);
+    assertArrays<f64>(task.pivot, task.results);
+  }
   const rows = task.rows;
   const width = SUMMARY_HEADER + roundUp(rows.cols, 2);
   const result = at<f64>(task.results, (begin / task.chunkRows) * width);

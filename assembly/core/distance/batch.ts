@@ -5,6 +5,7 @@
 //   | EXACT (f64) | SQUARES (8 each) | records of rows that have no stored one |
 
 import { at, get, set } from '../runtime/arrays';
+import { assertArrays } from '../runtime/asserts';
 import { gatherAt, highHalves, lowHalves, zipHigh, zipLow } from '../runtime/lanes';
 import { encodeBytes, encodeRow } from './encode';
 import { Panels, ScreenedRows, lowerBounds, panelAt, recordBytes } from './screen';
@@ -56,6 +57,10 @@ export function listRecords(batch: usize, count: i32, records: usize, bytes: usi
 
 /** Finds or makes the records of the `count` rows listed under ROW. */
 export function openBatch(batch: usize, rows: ScreenedRows, count: i32): void {
+  if (!ASC_NO_ASSERT) {
+    assert(0 < count && count <= BATCH_ROWS);
+    assertArrays<v128>(batch);
+  }
   const bytes = recordBytes(rows.screen);
   if (rows.records) listRecords(batch, count, rows.records, bytes);
   else {

@@ -6,10 +6,12 @@
 // An error is the measured distance between a row and its bytes. Everything else that can go wrong
 // is as for int16, and the int16 screen's own error terms cover it.
 
+import { assertRows } from '../data/matrix';
 import { at, get, set } from '../runtime/arrays';
+import { assertArrays, assertRange, assertScratch } from '../runtime/asserts';
 import { gatherAt, sumF32, sumI32 } from '../runtime/lanes';
 import { Thread } from '../runtime/thread';
-import { LOWER_FIRST, RECORD, SQUARES, leastSquares, listRecords } from './batch';
+import { BATCH_ROWS, LOWER_FIRST, RECORD, SQUARES, leastSquares, listRecords } from './batch';
 import { centreRow, encodeBytes, roundToIntegers } from './encode';
 import {
   FAR,
@@ -18,6 +20,7 @@ import {
   Panels,
   RECORD_HEADER,
   ScreenedRows,
+  assertScreening,
   lowerBounds,
 } from './screen';
 import { tiles } from './tile';
@@ -39,6 +42,12 @@ export class ByteScreen {
   words: i32;
   records: usize;
   panels: usize;
+}
+
+function assertByteScreen(bytes: ByteScreen): void {
+  assertScreening(bytes.rows, 0, 0, bytes.centres);
+  assert(bytes.rows.screen.integer && bytes.words == (bytes.rows.matrix.cols + 3) >> 2);
+  assertArrays<i32>(bytes.records, bytes.panels);
 }
 
 export function byteRecordBytes(words: i32): usize {
@@ -100,6 +109,11 @@ export function encodeByteRowsScratch(bytes: ByteScreen): usize {
 }
 
 export function encodeByteRows(bytes: ByteScreen, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertByteScreen(bytes);
+    assertRows(bytes.rows.matrix, begin, end);
+    assertScratch(thread);
+  }
   for (let row = begin; row < end; row++) {
     const record = bytes.records + <usize>row * byteRecordBytes(bytes.words);
     writeRecord(bytes.rows, row, record, ROW_PEAK, ROW_OFFSET, thread.scratch);
@@ -111,6 +125,11 @@ export function packBytePanelsScratch(bytes: ByteScreen): usize {
 }
 
 export function packBytePanels(bytes: ByteScreen, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertByteScreen(bytes);
+    assertRange(begin, end, bytes.centres.count);
+    assertScratch(thread);
+  }
   const words = bytes.words;
   const record = thread.scratch + encodeBytes(bytes.rows.matrix);
   for (let index = begin; index < end; index++) {
@@ -141,6 +160,11 @@ export function boundByBytes(
   from: i32,
   to: i32,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertByteScreen(bytes);
+    assert(0 < count && count <= BATCH_ROWS);
+    assertRange(from, to, bytes.centres.count);
+  }
   const words = bytes.words;
   const screen = bytes.rows.screen;
   const errorOffset = RECORD_HEADER + ((<usize>words) << 2);

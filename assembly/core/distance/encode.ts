@@ -1,9 +1,10 @@
 // Rows to records, and records to panels.
 
 import { at, get, roundUp, set } from '../runtime/arrays';
+import { assertArrays, assertRange, assertScratch } from '../runtime/asserts';
 import { firstLanes, sumF32, sumI32 } from '../runtime/lanes';
 import { Thread } from '../runtime/thread';
-import { Matrix, loadPair, narrowPairs, rowAt } from '../data/matrix';
+import { Matrix, assertRows, loadPair, narrowPairs, rowAt } from '../data/matrix';
 import {
   FAR,
   PANEL_HEADER,
@@ -12,6 +13,8 @@ import {
   RECORD_HEADER,
   Screen,
   ScreenedRows,
+  assertPanels,
+  assertScreened,
   panelAt,
   recordAt,
   recordBytes,
@@ -115,6 +118,13 @@ export function encodeRowsScratch(rows: ScreenedRows): usize {
 }
 
 export function encodeRows(rows: ScreenedRows, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertScreened(rows);
+    assertRows(rows.matrix, begin, end);
+    assert(begin < end);
+    assertArrays<f32>(rows.records);
+    assertScratch(thread);
+  }
   for (let row = begin; row < end - 1; row++) {
     encodeRow(rows, row, recordAt(rows, row), thread.scratch);
   }
@@ -129,6 +139,11 @@ export function packPanelsScratch(panels: Panels): usize {
 
 /** Fills panels from their members' rows. */
 export function packPanels(panels: Panels, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertPanels(panels);
+    assertRange(begin, end, panels.count);
+    assertScratch(thread);
+  }
   const source = panels.source;
   const words = source.screen.words;
   for (let slot = begin * PANEL_WIDTH; slot < end * PANEL_WIDTH; slot++) {

@@ -2,9 +2,10 @@
 // Each algorithm settles its close calls here, which is why they all agree to the bit.
 
 import { get, set, weightOf } from '../runtime/arrays';
+import { assertArrays, assertChunk } from '../runtime/asserts';
 import { sumF64 } from '../runtime/lanes';
 import { Thread } from '../runtime/thread';
-import { Matrix, loadPair, rowAt } from '../data/matrix';
+import { Matrix, assertRows, assertSameWidth, loadPair, rowAt } from '../data/matrix';
 
 
 @inline
@@ -67,6 +68,13 @@ export class CostTask {
 }
 
 export function measureCosts(task: CostTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.rows, begin, end);
+    assertChunk(begin, end, task.chunkRows);
+    assertSameWidth(task.rows, task.centres);
+    assertArrays<i32>(task.labels);
+    assertArrays<f64>(task.chunkCosts);
+  }
   const squares = task.squares;
   let cost: f64 = 0;
   for (let row = begin; row < end; row++) {

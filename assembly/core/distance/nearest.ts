@@ -1,6 +1,8 @@
 // The nearest member of a set of panels: screened first, and settled exactly where that is close.
 
+import { assertSameWidth } from '../data/matrix';
 import { at, get, set } from '../runtime/arrays';
+import { assertArrays, assertRange, assertScratch } from '../runtime/asserts';
 import { gatherIndexed, highHalves, lowHalves, zipHigh, zipLow } from '../runtime/lanes';
 import { Thread } from '../runtime/thread';
 import { exactSquare } from './exact';
@@ -23,7 +25,16 @@ import {
   openRange,
   screenBatch,
 } from './batch';
-import { FAR, PANEL_WIDTH, Panels, ScreenedRows, cutoff, lowerBounds, upperBounds } from './screen';
+import {
+  FAR,
+  PANEL_WIDTH,
+  Panels,
+  ScreenedRows,
+  assertScreening,
+  cutoff,
+  lowerBounds,
+  upperBounds,
+} from './screen';
 
 /** The second least of two sorted pairs. */
 @inline
@@ -115,6 +126,10 @@ function boundLeastTwo(batch: usize, count: i32, panels: Panels): void {
 
 /** Screens an open batch against panels `from` up to `to`. Fills NEAREST and the three bounds. */
 export function screenNearest(batch: usize, count: i32, panels: Panels, from: i32, to: i32): void {
+  if (!ASC_NO_ASSERT) {
+    assertRange(0, count, BATCH_ROWS);
+    assertRange(from, to, panels.count);
+  }
   forgetLeastTwo(batch, count);
   for (let panel = from; panel < to; panel++) {
     screenBatch(batch, count, panels, panel);
@@ -174,6 +189,13 @@ export class NearestTask {
   lower: usize;
 }
 
+export function assertNearest(task: NearestTask, begin: i32, end: i32): void {
+  assertScreening(task.rows, begin, end, task.centres);
+  assertSameWidth(task.rows.matrix, task.centres.source.matrix);
+  assertArrays<i32>(task.labels);
+  if (task.upper || task.lower) assertArrays<f32>(task.upper, task.lower);
+}
+
 /** Gives each row of an open batch its exact nearest centre. The batch is used up. */
 export function assignBatch(task: NearestTask, batch: usize, count: i32, thread: Thread): void {
   const centres = task.centres;
@@ -210,6 +232,10 @@ export function assignRowsScratch(task: NearestTask): usize {
 }
 
 export function assignRows(task: NearestTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertNearest(task, begin, end);
+    assertScratch(thread);
+  }
   for (let first = begin; first < end; first += BATCH_ROWS) {
     const count = min(BATCH_ROWS, end - first);
     openRange(thread.scratch, task.rows, first, count);

@@ -1,7 +1,9 @@
 // The k nearest members of a set of panels. Each query keeps a heap of exact squares, farthest on
 // top, and only members that the screen cannot rule out are measured.
 
+import { assertSameWidth } from '../data/matrix';
 import { at, get, set } from '../runtime/arrays';
+import { assertArrays, assertRange, assertScratch } from '../runtime/asserts';
 import { Thread } from '../runtime/thread';
 import { exactSquare } from './exact';
 import {
@@ -13,7 +15,14 @@ import {
   openRange,
   screenBatch,
 } from './batch';
-import { PANEL_WIDTH, Panels, ScreenedRows, cutoff, upperFromExact } from './screen';
+import {
+  PANEL_WIDTH,
+  Panels,
+  ScreenedRows,
+  assertScreening,
+  cutoff,
+  upperFromExact,
+} from './screen';
 
 
 @unmanaged
@@ -93,6 +102,15 @@ export function findNeighborsScratch(task: NeighborsTask): usize {
 }
 
 export function findNeighbors(task: NeighborsTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertScreening(task.queries, begin, end, task.references);
+    assertSameWidth(task.queries.matrix, task.references.source.matrix);
+    assertRange(task.fromPanel, task.toPanel, task.references.count);
+    assert(0 < task.k && task.k <= task.references.source.matrix.rows - <i32>task.skipSelf);
+    assertArrays<i32>(task.indices);
+    assertArrays<f64>(task.distances);
+    assertScratch(thread);
+  }
   const batch = thread.scratch;
   const k = task.k;
   if (task.fromPanel == 0) {

@@ -1,8 +1,9 @@
 // True distances between all rows of two matrices, by float64 differences in a 2 x 8 register tile.
 
 import { at, get, roundUp, set } from '../runtime/arrays';
+import { assertArrays, assertScratch } from '../runtime/asserts';
 import { Thread } from '../runtime/thread';
-import { Matrix, rowAt, widenRow } from '../data/matrix';
+import { Matrix, assertRows, assertSameWidth, rowAt, widenRow } from '../data/matrix';
 
 /** Rows widened at a time, and then run past each panel while it is in cache. */
 const BLOCK_ROWS = 16;
@@ -21,6 +22,10 @@ export class PairwiseTask {
 }
 
 export function packOthers(task: PairwiseTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.others, begin, end);
+    assertArrays<f64>(task.panels);
+  }
   const others = task.others;
   const cols = others.cols;
   for (let row = begin; row < end; row++) {
@@ -82,6 +87,12 @@ export function measurePairsScratch(task: PairwiseTask): usize {
 }
 
 export function measurePairs(task: PairwiseTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.rows, task.firstRow + begin, task.firstRow + end);
+    assertSameWidth(task.rows, task.others);
+    assertArrays<f64>(task.panels, task.distances);
+    assertScratch(thread);
+  }
   const cols = task.rows.cols;
   const width = roundUp(task.others.rows, 8);
   const block = thread.scratch;

@@ -8,6 +8,7 @@
 // Every bound in this folder and in kmeans/strategies/ is a float32 distance in these scaled units.
 
 import { fetchLines, get } from '../runtime/arrays';
+import { assertArrays, assertRange } from '../runtime/asserts';
 import { Matrix } from '../data/matrix';
 
 
@@ -42,6 +43,14 @@ export class ScreenedRows {
   records: usize;
 }
 
+/** Only the shape of the matrix counts, since rows that have records may have no values. */
+export function assertScreened(rows: ScreenedRows): void {
+  const cols = rows.matrix.cols;
+  assert(cols > 0 && rows.screen.words == (rows.screen.integer ? (cols + 1) >> 1 : cols));
+  assertArrays<f64>(rows.screen.origin);
+  assertArrays<f32>(rows.records ? rows.records : rows.matrix.data);
+}
+
 // A panel is eight encoded rows side by side:
 //   | 8 squared norms | 8 steps times -2 | word 0 of all 8 | word 1 of all 8 | ...
 export const PANEL_WIDTH: i32 = 8;
@@ -58,6 +67,21 @@ export class Panels {
   data: usize;
   /** Int32 per slot: the row of `source` that it holds, or -1. */
   members: usize;
+}
+
+export function assertPanels(panels: Panels): void {
+  assertScreened(panels.source);
+  assert(panels.count > 0);
+  assertArrays<v128>(panels.data);
+  assertArrays<i32>(panels.members);
+}
+
+/** The tile can run rows `begin` up to `end` past these panels. */
+export function assertScreening(rows: ScreenedRows, begin: i32, end: i32, panels: Panels): void {
+  assertScreened(rows);
+  assertRange(begin, end, rows.matrix.rows);
+  assertPanels(panels);
+  assert(rows.screen == panels.source.screen);
 }
 
 

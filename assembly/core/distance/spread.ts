@@ -1,8 +1,9 @@
 // The direction along which some rows of a float64 matrix spread the most, roughly.
 
 import { at, get, set } from '../runtime/arrays';
+import { assertArrays } from '../runtime/asserts';
 import { sumF64 } from '../runtime/lanes';
-import { Matrix, rowAt } from '../data/matrix';
+import { Matrix, assertMatrix, rowAt } from '../data/matrix';
 
 const SAMPLE_ROWS = 48;
 const POWER_STEPS = 4;
@@ -46,6 +47,12 @@ export function projectOnSpread(
   keys: usize,
   work: usize,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertMatrix(matrix);
+    assert(matrix.wide && count > 0);
+    assertArrays<i32>(members);
+    assertArrays<f64>(keys, work);
+  }
   const cols = matrix.cols;
   const bytes = (<usize>(cols + 1)) << 3;
   const mean = work;

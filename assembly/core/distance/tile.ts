@@ -1,6 +1,7 @@
 // The distance tile: four records against one panel of eight, in eight registers.
 // It uses |x - c|^2 = |x|^2 + |c|^2 - 2 x.c, and is generic over words of float32, int16 and bytes.
 
+import { assertArrays } from '../runtime/asserts';
 import { PANEL_HEADER, RECORD_HEADER, Screen } from './screen';
 
 
@@ -29,6 +30,10 @@ function storeSquares<T>(out: usize, record: usize, panel: usize, low: v128, hig
 }
 
 export function tiles<T>(list: usize, count: i32, panel: usize, words: i32, out: usize): void {
+  if (!ASC_NO_ASSERT) {
+    assert(count >= 0 && words > 0);
+    assertArrays<v128>(list, panel, out);
+  }
   const bytes = (<usize>words) << 2;
   // A panel of bytes ends with the values that its sums start from.
   const starts = panel + PANEL_HEADER + (bytes << 3);

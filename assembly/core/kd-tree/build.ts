@@ -1,11 +1,12 @@
 // Growing a kd-tree a level at a time, and summing its nodes from the leaves up.
 
-import { at, fillInt32, get, increase, set } from '../runtime/arrays';
+import { at, fillInt32, get, increase, roundUp, set } from '../runtime/arrays';
+import { assertArrays, assertRange, assertScratch } from '../runtime/asserts';
 import { Thread } from '../runtime/thread';
-import { Matrix, loadLast, loadPair, rowAt } from '../data/matrix';
+import { Matrix, assertRows, loadLast, loadPair, rowAt } from '../data/matrix';
 import { addSum, addToCell, addValues, sumBytes, writeMean } from '../linalg/compensated';
 import { HISTOGRAM_BYTES, findMedian } from './median';
-import { KdNode, KdTree, boxOf, nodeAt, pointBytes, sumOf } from './tree';
+import { KdNode, KdTree, assertKdTree, boxOf, nodeAt, pointBytes, sumOf } from './tree';
 
 /** The steps of a split, as bits. Large nodes take them one at a time, to keep chunks short. */
 export const MEASURE_STEP: i32 = 1;
@@ -35,7 +36,19 @@ export class KdLevel {
   splitPoints: i32;
 }
 
+function assertLevel(level: KdLevel, begin: i32, end: i32): void {
+  assertKdTree(level.tree);
+  assertRange(begin, end, level.count);
+  assertArrays<f64>(level.nodes);
+}
+
 export function padRows(task: PadTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.source, begin, end);
+    assertRows(task.target, begin, end);
+    assert(task.target.wide && task.target.cols == roundUp(task.source.cols, 2));
+    assertArrays<i32>(task.indices);
+  }
   const cols = task.source.cols;
   const wide = task.source.wide;
   let source = rowAt(task.source, begin);
@@ -120,6 +133,11 @@ export function splitNodesScratch(_level: KdLevel): usize {
 }
 
 export function splitNodes(level: KdLevel, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertLevel(level, begin, end);
+    assertArrays<f64>(level.spare);
+    assertScratch(thread);
+  }
   const tree = level.tree;
   for (let index = begin; index < end; index++) {
     const node = nodeAt(tree, level.nodes, index);
@@ -139,6 +157,7 @@ export function splitNodes(level: KdLevel, begin: i32, end: i32, thread: Thread)
 
 /** Returns the number of nodes in the next level, and starts them at `children` unless that is 0. */
 export function openChildren(level: KdLevel, children: usize): i32 {
+  if (!ASC_NO_ASSERT) assertLevel(level, 0, level.count);
   const tree = level.tree;
   let count = 0;
   level.splitPoints = 0;
@@ -157,6 +176,10 @@ export function openChildren(level: KdLevel, children: usize): i32 {
 }
 
 export function openNode(address: usize, begin: i32, end: i32): void {
+  if (!ASC_NO_ASSERT) {
+    assert(0 <= begin && begin < end);
+    assertArrays<f64>(address);
+  }
   const node = changetype<KdNode>(address);
   node.begin = begin;
   node.end = end;
@@ -205,6 +228,7 @@ export function sumNode(tree: KdTree, node: KdNode): void {
 }
 
 export function sumNodes(level: KdLevel, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) assertLevel(level, begin, end);
   for (let index = begin; index < end; index++)
     sumNode(level.tree, nodeAt(level.tree, level.nodes, index));
 }

@@ -1,8 +1,9 @@
 // The distinct rows of a float32 matrix, found with a hash table, and how often each occurs.
 
 import { get, increase, set } from '../runtime/arrays';
+import { assertArrays, assertRange } from '../runtime/asserts';
 import { Thread } from '../runtime/thread';
-import { Matrix } from '../data/matrix';
+import { Matrix, assertRows } from '../data/matrix';
 
 
 @unmanaged
@@ -23,6 +24,13 @@ export class Distinct {
 }
 
 export function findDistinct(state: Distinct, begin: i32, end: i32): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(state.source, begin, end);
+    assert(!state.source.wide && 0 < state.tableBits && state.tableBits < 32);
+    assertArrays<i32>(state.table, state.places);
+    assertArrays<f32>(state.values);
+    assertArrays<f64>(state.counts);
+  }
   const bytes = (<usize>state.source.cols) << 2;
   const table = state.table;
   const values = state.values;
@@ -58,6 +66,10 @@ export function findDistinct(state: Distinct, begin: i32, end: i32): void {
 }
 
 export function spreadLabels(state: Distinct, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRange(begin, end, state.source.rows);
+    assertArrays<i32>(state.labels, state.distinctLabels, state.places);
+  }
   for (let row = begin; row < end; row++) {
     set<i32>(state.labels, row, get<i32>(state.distinctLabels, get<i32>(state.places, row)));
   }

@@ -3,7 +3,9 @@
 // A node is a header, three points and a compensated sum of its rows:
 //   | KdNode, 32 bytes | lowest corner | highest corner | mean | sum |
 
-import { Matrix } from '../data/matrix';
+import { Matrix, assertMatrix } from '../data/matrix';
+import { sumBytes } from '../linalg/compensated';
+import { assertArrays } from '../runtime/asserts';
 
 export const NODE_HEADER: usize = 32;
 
@@ -20,6 +22,13 @@ export class KdTree {
   counted: bool;
   leafSize: i32;
   nodeBytes: usize;
+}
+
+export function assertKdTree(tree: KdTree): void {
+  assertMatrix(tree.points);
+  assert(tree.points.wide && tree.points.cols % 2 == 0 && tree.leafSize > 0);
+  assert(tree.nodeBytes >= NODE_HEADER + 3 * pointBytes(tree) + sumBytes(tree.points.cols));
+  assertArrays<i32>(tree.order);
 }
 
 

@@ -1,3 +1,5 @@
+import { assertArrays } from './asserts';
+
 /** The address of element `index` of an array of T. */
 @inline
 export function at<T>(array: usize, index: i32): usize {
@@ -35,6 +37,10 @@ export function roundUp(value: i32, step: i32): i32 {
 }
 
 export function fillInt32(array: usize, count: i32, value: i32): void {
+  if (!ASC_NO_ASSERT) {
+    assert(count >= 0);
+    if (count) assertArrays<i32>(array);
+  }
   let i = 0;
   for (; i + 4 <= count; i += 4) v128.store(at<i32>(array, i), i32x4.splat(value));
   for (; i < count; i++) set<i32>(array, i, value);

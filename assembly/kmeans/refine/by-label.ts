@@ -1,6 +1,7 @@
 // Sums and draws over the rows of each cluster.
 
 import { get, increase, set, weightOf } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 
 /** Adds value times weight to each row's cluster in `totals`. The address 0 stands for all ones. */
 export function sumByLabel(
@@ -10,6 +11,10 @@ export function sumByLabel(
   rows: i32,
   totals: usize,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertArrays<i32>(labels);
+    assertArrays<f64>(totals);
+  }
   for (let row = 0; row < rows; row++) {
     increase<f64>(totals, get<i32>(labels, row), weightOf(values, row) * weightOf(weights, row));
   }
@@ -27,6 +32,10 @@ export function drawByLabel(
   targets: usize,
   chosen: usize,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertArrays<i32>(labels, chosen);
+    assertArrays<f64>(targets);
+  }
   for (let row = 0; row < rows; row++) {
     const label = get<i32>(labels, row);
     const mass = weightOf(values, row) * weightOf(weights, row);
@@ -44,6 +53,10 @@ export function sumUtilities(
   rows: i32,
   utilities: usize,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertArrays<i32>(indices);
+    assertArrays<f64>(distances, utilities);
+  }
   for (let row = 0; row < rows; row++) {
     const first = get<f64>(distances, 2 * row);
     const second = get<f64>(distances, 2 * row + 1);

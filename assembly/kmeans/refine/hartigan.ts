@@ -2,8 +2,9 @@
 // clustering that Lloyd's algorithm cannot.
 
 import { at, get, set, weightOf } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import { exactSquare } from '../../core/distance/exact';
-import { Matrix, rowAt, widenRow } from '../../core/data/matrix';
+import { Matrix, assertRows, assertSameWidth, rowAt, widenRow } from '../../core/data/matrix';
 
 
 @unmanaged
@@ -39,6 +40,13 @@ function shiftMean(state: Hartigan, cluster: i32, weight: f64): void {
 
 /** Moves each row in the range whose move lowers the inertia. Returns how many moved. */
 export function moveRows(state: Hartigan, begin: i32, end: i32): i32 {
+  if (!ASC_NO_ASSERT) {
+    assertRows(state.rows, begin, end);
+    assertSameWidth(state.rows, state.means);
+    assert(state.means.wide);
+    assertArrays<i32>(state.choices);
+    assertArrays<f64>(state.totals, state.work);
+  }
   let moves = 0;
   for (let row = begin; row < end; row++) {
     const from = get<i32>(state.choices, 2 * row);

@@ -1,9 +1,10 @@
 // A 2-means inside every cluster at once, and the cheapest pair of clusters to merge.
 
 import { get, set } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { exactSquare } from '../../core/distance/exact';
-import { Matrix } from '../../core/data/matrix';
+import { Matrix, assertRows, assertSameWidth } from '../../core/data/matrix';
 
 
 @unmanaged
@@ -18,6 +19,13 @@ export class HalvesTask {
 }
 
 export function assignHalves(task: HalvesTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.rows, begin, end);
+    assertSameWidth(task.rows, task.halves);
+    assert(task.halves.rows % 2 == 0);
+    assertArrays<f64>(task.shifts);
+    assertArrays<i32>(task.labels);
+  }
   const k = task.halves.rows >> 1;
   let measured = 0;
   for (let row = begin; row < end; row++) {
@@ -47,6 +55,11 @@ export class PartnerTask {
 
 /** Merging clusters of weights a and b adds a b / (a + b) times their squared distance. */
 export function findPartners(task: PartnerTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.centres, begin, end);
+    assertArrays<f64>(task.weights, task.costs);
+    assertArrays<i32>(task.partners);
+  }
   const centres = task.centres;
   for (let i = begin; i < end; i++) {
     const a = get<f64>(task.weights, i);

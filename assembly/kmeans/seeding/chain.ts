@@ -1,9 +1,11 @@
 // The distances that a Markov chain of seeding asks for: a few rows against the seeds so far.
 
+import { assertSparse } from '../../core/data/sparse/matrix';
 import { get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertOrdered } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { exactSquare } from '../../core/distance/exact';
-import { Matrix } from '../../core/data/matrix';
+import { Matrix, assertMatrix } from '../../core/data/matrix';
 import { SparseSpace, exactSparseSquare } from '../../core/distance/sparse/space';
 
 
@@ -36,6 +38,11 @@ export class SparseChain {
 }
 
 function measureProposals<Rows>(chain: Chain, rows: Rows, begin: i32, end: i32): void {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assertArrays<i32>(chain.proposals, chain.seeds, chain.met);
+    assertArrays<f64>(chain.closest, chain.squares);
+  }
   for (let i = begin; i < end; i++) {
     const row = get<i32>(chain.proposals, i);
     let least = get<f64>(chain.closest, row);
@@ -49,9 +56,14 @@ function measureProposals<Rows>(chain: Chain, rows: Rows, begin: i32, end: i32):
 }
 
 export function measureDenseChain(task: DenseChain, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) assertMatrix(task.rows);
   measureProposals<Matrix>(task.chain, task.rows, begin, end);
 }
 
 export function measureSparseChain(task: SparseChain, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertSparse(task.space.rows.matrix);
+    assert(task.space.centres.matrix == task.space.rows.matrix);
+  }
   measureProposals<SparseSpace>(task.chain, task.space, begin, end);
 }

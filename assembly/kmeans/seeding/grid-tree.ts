@@ -3,10 +3,11 @@
 // No node is stored. The rows are ordered so that every cell is a range, and `shared` says how deep
 // two neighbours stay together. The least value between two places is then their common depth.
 
-import { at, fillInt32, get, set } from '../../core/runtime/arrays';
+import { at, fillInt32, get, roundUp, set } from '../../core/runtime/arrays';
+import { assertArrays, assertOrdered } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { exactSquare } from '../../core/distance/exact';
-import { Matrix, loadPair, rowAt } from '../../core/data/matrix';
+import { Matrix, assertMatrix, loadPair, rowAt } from '../../core/data/matrix';
 
 /** A coordinate is mapped into [1, 2), so that each bit of its mantissa is one level. */
 const MOST_DEPTH = 52;
@@ -71,6 +72,14 @@ export class Forest {
 
 /** Until a cell is split, its rows all have its first place, and `order` holds its end there. */
 export function plantTree(tree: GridTree): void {
+  if (!ASC_NO_ASSERT) {
+    assertMatrix(tree.rows);
+    assert(tree.active == tree.rows.rows && tree.depth == 0);
+    assert(tree.cellBytes == CELL_HEADER + ((<usize>roundUp(tree.rows.cols, 32)) >> 3));
+    assertArrays<i32>(tree.order, tree.places, tree.list, tree.homes);
+    assertArrays<i32>(tree.cells, tree.table);
+    assertArrays<f64>(tree.origin, tree.offsets);
+  }
   const rows = tree.rows.rows;
   for (let row = 0; row < rows; row++) set<i32>(tree.list, row, row);
   set<i32>(tree.order, 0, rows);
@@ -163,6 +172,11 @@ function placeRows(tree: GridTree, begin: i32, end: i32): void {
 
 /** Takes each tree one step on. A tree is complete when no row is active. */
 export function growTrees(forest: Forest, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assert(forest.stepRows > 0);
+    assertArrays<usize>(forest.trees);
+  }
   for (let index = begin; index < end; index++) {
     const tree = changetype<GridTree>(get<usize>(forest.trees, index));
     if (!tree.active) continue;

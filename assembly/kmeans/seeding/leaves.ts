@@ -1,11 +1,20 @@
 // The leaves of a kd-tree as candidates for seeds: their means, densities and distances to the seeds.
 
-import { at, get, set } from '../../core/runtime/arrays';
+import { at, get, roundUp, set } from '../../core/runtime/arrays';
+import { assertArrays, assertChunk, assertIndex, assertRange } from '../../core/runtime/asserts';
 import { sumF64 } from '../../core/runtime/lanes';
 import { logPair } from '../../core/runtime/log';
 import { Thread } from '../../core/runtime/thread';
 import { squaredDistance } from '../../core/distance/exact';
-import { KdNode, KdTree, boxOf, nodeAt, pointBytes, sumOf } from '../../core/kd-tree/tree';
+import {
+  KdNode,
+  KdTree,
+  assertKdTree,
+  boxOf,
+  nodeAt,
+  pointBytes,
+  sumOf,
+} from '../../core/kd-tree/tree';
 
 
 @unmanaged
@@ -55,6 +64,12 @@ function logVolume(node: KdNode, bytes: usize, cols: i32): f64 {
 
 /** Lists the leaves from point `begin` until one reaches `end`. Returns the point to go on from. */
 export function listLeaves(list: LeafList, begin: i32, end: i32): i32 {
+  if (!ASC_NO_ASSERT) {
+    assertKdTree(list.tree);
+    assertRange(begin, end, list.tree.points.rows);
+    assert(roundUp(list.cols, 2) == list.tree.points.cols);
+    assertArrays<f64>(list.root, list.means, list.logDensities);
+  }
   const tree = list.tree;
   const bytes = pointBytes(tree);
   const meanBytes = (<usize>list.cols) << 3;
@@ -78,6 +93,12 @@ export function listLeaves(list: LeafList, begin: i32, end: i32): i32 {
 }
 
 export function approachLeaves(choice: LeafChoice, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRange(begin, end, choice.leaves.count);
+    assertChunk(begin, end, choice.chunkLeaves);
+    assertIndex(choice.seed, choice.leaves.count);
+    assertArrays<f64>(choice.leaves.means, choice.gaps, choice.chunkGaps);
+  }
   const cols = choice.leaves.cols;
   const bytes = (<usize>cols) << 3;
   const gaps = choice.gaps;
@@ -98,6 +119,7 @@ export function approachLeaves(choice: LeafChoice, begin: i32, end: i32, _thread
 
 /** The first leaf with the highest score among those with a positive gap; -1 if there is none. */
 export function bestLeaf(choice: LeafChoice, scale: f64): i32 {
+  if (!ASC_NO_ASSERT) assertArrays<f64>(choice.gaps, choice.bases, choice.factors);
   const count = choice.leaves.count;
   const gaps = choice.gaps;
   const bases = choice.bases;

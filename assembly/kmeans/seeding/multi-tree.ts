@@ -2,8 +2,9 @@
 // rejection step that turns that into the D^2 distribution (Cohen-Addad and others, 2020).
 
 import { at, get, set, weightOf } from '../../core/runtime/arrays';
+import { assertArrays, assertIndex } from '../../core/runtime/asserts';
 import { exactSquare } from '../../core/distance/exact';
-import { Matrix } from '../../core/data/matrix';
+import { Matrix, assertMatrix } from '../../core/data/matrix';
 import { GridTree } from './grid-tree';
 import { SeedIndex, visitBuckets } from './seed-index';
 
@@ -36,6 +37,14 @@ export class TreeSampler {
   walk: i32;
   place: i32;
   levels: i32;
+}
+
+function assertSampler(state: TreeSampler): void {
+  assertMatrix(state.rows);
+  assert(state.leaves >= state.rows.rows);
+  assertArrays<usize>(state.trees);
+  assertArrays<f64>(state.bounds, state.sums);
+  assertArrays<i32>(state.owners, state.queue, state.seeds);
 }
 
 /** Queues a node's parent, once: a negative sum marks it. Returns the queue's new end. */
@@ -75,6 +84,10 @@ function halved(times: i32): f64 {
 }
 
 export function openSeed(state: TreeSampler, row: i32): void {
+  if (!ASC_NO_ASSERT) {
+    assertSampler(state);
+    assertIndex(row, state.rows.rows);
+  }
   set<i32>(state.seeds, state.count++, row);
   state.walk = 0;
   state.levels = -1;
@@ -85,6 +98,10 @@ export function openSeed(state: TreeSampler, row: i32): void {
  * Returns whether there is more to do.
  */
 export function lowerBounds(state: TreeSampler): bool {
+  if (!ASC_NO_ASSERT) {
+    assertSampler(state);
+    assert(state.count > 0);
+  }
   const seed = get<i32>(state.seeds, state.count - 1);
   const rootSquare = 64 * <f64>state.rows.cols;
   const bounds = state.bounds;
@@ -133,6 +150,10 @@ export function lowerBounds(state: TreeSampler): bool {
 
 /** Draws a row by its mass, given a `uniform` in [0, 1); -1 if none has any. */
 export function drawByBound(state: TreeSampler, uniform: f64): i32 {
+  if (!ASC_NO_ASSERT) {
+    assertSampler(state);
+    assert(0 <= uniform && uniform < 1);
+  }
   const sums = state.sums;
   if (get<f64>(sums, 1) == 0) return -1;
   let target = uniform * get<f64>(sums, 1);
@@ -153,6 +174,11 @@ export function drawByBound(state: TreeSampler, uniform: f64): i32 {
  * distribution, and a tight one saves draws. With an `index`, only the seeds found there count.
  */
 export function acceptRow(state: TreeSampler, row: i32, uniform: f64, index: usize): bool {
+  if (!ASC_NO_ASSERT) {
+    assertSampler(state);
+    assertIndex(row, state.rows.rows);
+    if (!index) assertArrays<i32>(state.met);
+  }
   const rows = state.rows;
   const limit = uniform * get<f64>(state.bounds, row) * state.unit;
   let square = exactSquare(rows, row, rows, get<i32>(state.owners, row));

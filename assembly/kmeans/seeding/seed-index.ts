@@ -2,6 +2,7 @@
 // good, so the distance that a query finds never grows.
 
 import { at, fillInt32, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertIndex } from '../../core/runtime/asserts';
 import { exactSquare } from '../../core/distance/exact';
 import { Matrix, rowAt } from '../../core/data/matrix';
 
@@ -71,6 +72,13 @@ function findBucket(index: SeedIndex, table: i32, scale: i32, claims: bool): usi
  * With a negative `limit`, it adds the row to those buckets instead.
  */
 export function visitBuckets(index: SeedIndex, row: i32, limit: f64): f64 {
+  if (!ASC_NO_ASSERT) {
+    assertIndex(row, index.rows.rows);
+    assertIndex(index.first, index.rows.rows);
+    assert(0 < index.bucketBits && index.bucketBits < 32 && index.scales < 64);
+    assertArrays<f64>(index.origin, index.directions, index.offsets, index.projections);
+    assertArrays<i32>(index.buckets, index.seen);
+  }
   const rows = index.rows;
   const visit = ++index.visits;
   let least = exactSquare(rows, row, rows, index.first);

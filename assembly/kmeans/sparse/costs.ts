@@ -1,7 +1,12 @@
 import { get, set, weightOf } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { Membership } from '../membership';
-import { SparseSpace, exactSparseSquare } from '../../core/distance/sparse/space';
+import {
+  SparseSpace,
+  assertSparseSpace,
+  exactSparseSquare,
+} from '../../core/distance/sparse/space';
 
 /** Unit vectors with a smaller squared distance have a product that rounding cannot tell from 1. */
 const SAME_DIRECTION: f64 = 1e-14;
@@ -17,6 +22,11 @@ export class SparseCosts {
 }
 
 export function measureSparseCosts(task: SparseCosts, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertSparseSpace(task.space, begin, end);
+    assertArrays<i32>(task.membership.labels);
+    assertArrays<f64>(task.squares, task.weighted);
+  }
   const membership = task.membership;
   const least = task.space.cosine ? SAME_DIRECTION : 0;
   for (let row = begin; row < end; row++) {

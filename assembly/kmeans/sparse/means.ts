@@ -1,11 +1,12 @@
 // New sparse centres from their sums. They are drafted apart, since their lengths are not known.
 
 import { at, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertScratch } from '../../core/runtime/asserts';
 import { highHalves, lowHalves } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
 import { divide } from '../../core/linalg/compensated';
 import { scaleToUnit } from '../unit';
-import { SparseMatrix, rowStart } from '../../core/data/sparse/matrix';
+import { SparseMatrix, assertSparseRows, rowStart } from '../../core/data/sparse/matrix';
 import {
   compareEntries,
   directoryBytes,
@@ -13,10 +14,14 @@ import {
   lookUp,
   surveyRow,
 } from '../../core/distance/sparse/space';
-import { SparseUpdate, sumCluster } from './sums';
+import { SparseUpdate, assertUpdate, sumCluster } from './sums';
 
 /** Gives each draft room for its old centre and for its new one. Returns the total of entries. */
 export function placeDrafts(task: SparseUpdate): f64 {
+  if (!ASC_NO_ASSERT) {
+    assertUpdate(task, 0, task.membership.k);
+    assertArrays<i32>(task.drafts.indptr);
+  }
   const membership = task.membership;
   const rows = task.space.rows.matrix;
   const centres = task.space.centres.matrix;
@@ -134,6 +139,13 @@ export function draftCentresScratch(task: SparseUpdate): usize {
 
 /** A centre stays where it is if its cluster is empty or, for cosines, has a sum of zero. */
 export function draftCentres(task: SparseUpdate, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertUpdate(task, begin, end);
+    assertSparseRows(task.drafts, begin, end);
+    assertArrays<i32>(task.lengths);
+    assertArrays<f64>(task.shifts);
+    assertScratch(thread);
+  }
   const space = task.space;
   const drafts = task.drafts;
   const centres = space.centres.matrix;
@@ -162,6 +174,11 @@ export function draftCentres(task: SparseUpdate, begin: i32, end: i32, thread: T
 
 /** Copies the drafts into the centres, whose `indptr` must already follow their lengths. */
 export function adoptDrafts(task: SparseUpdate, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertUpdate(task, begin, end);
+    assertSparseRows(task.drafts, begin, end);
+    assertSparseRows(task.space.centres.matrix, begin, end);
+  }
   const centres = task.space.centres;
   for (let c = begin; c < end; c++) {
     const out = rowStart(centres.matrix, c);

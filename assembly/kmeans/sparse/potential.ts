@@ -2,12 +2,13 @@
 // candidate meets only those that share a column with it.
 
 import { at, fillInt32, get, increase, set, weightOf } from '../../core/runtime/arrays';
+import { assertArrays, assertIndex, assertRange } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { loadPair } from '../../core/data/matrix';
-import { MOST_TRIALS, Potential, sumChunk } from '../potential';
-import { InvertedIndex } from '../../core/distance/sparse/inverted';
+import { MOST_TRIALS, Potential, assertPotentialChunk, sumChunk } from '../potential';
+import { InvertedIndex, assertScoring, slotCount } from '../../core/distance/sparse/inverted';
 import { scoreBytes, scoreCutoff, scoreOfCost, scoreRow } from '../../core/distance/sparse/scores';
-import { exactSparseSquare } from '../../core/distance/sparse/space';
+import { assertSparseSpace, exactSparseSquare } from '../../core/distance/sparse/space';
 
 
 @unmanaged
@@ -32,6 +33,12 @@ export function scoreCandidates(
   end: i32,
   _thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertRange(begin, end, min(state.trials, MOST_TRIALS));
+    assertScoring(state.index, 0, state.potential.rows);
+    assert(slotCount(state.index) == state.potential.rows && !state.index.space.cosine);
+    assertArrays<f32>(state.scores);
+  }
   const potential = state.potential;
   for (let slot = begin; slot < end; slot++) {
     scoreRow(state.index, get<i32>(potential.slots, slot), potential.rows, scoresOf(state, slot));
@@ -44,6 +51,12 @@ export function trySparseCandidates(
   end: i32,
   _thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertPotentialChunk(state.potential, begin, end);
+    assertSparseSpace(state.index.space, begin, end);
+    assert(state.trials <= MOST_TRIALS);
+    assertArrays<f32>(state.scores);
+  }
   const potential = state.potential;
   const space = state.index.space;
   const closest = potential.closest;
@@ -80,6 +93,11 @@ export function acceptSparseWinner(
   end: i32,
   _thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertPotentialChunk(state.potential, begin, end);
+    assertSparseSpace(state.index.space, begin, end);
+    assertIndex(state.potential.winner, MOST_TRIALS);
+  }
   const potential = state.potential;
   const seed = get<i32>(potential.slots, potential.winner);
   for (let row = begin; row < end; row++) {

@@ -2,9 +2,10 @@
 // rows. Where a table of all sums is small, they follow the rows that moved instead.
 
 import { at, fillInt32, get, set, weightOf } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { productError } from '../../core/linalg/compensated';
-import { Membership, rowOfMove, signOfMove } from '../membership';
+import { Membership, assertMoves, rowOfMove, signOfMove } from '../membership';
 import { SparseMatrix, rowStart, valueAt } from '../../core/data/sparse/matrix';
 import {
   SparseSpace,
@@ -31,8 +32,18 @@ export class SparseUpdate {
   shifts: usize;
 }
 
+/** For clusters `begin` up to `end`. */
+export function assertUpdate(task: SparseUpdate, begin: i32, end: i32): void {
+  const centres = task.space.centres.matrix;
+  assertMoves(task.membership, begin, end);
+  assert(centres.wide && centres.rows == task.membership.k);
+  assert(task.drafts.wide && task.drafts.cols == centres.cols);
+  assertArrays<u8>(task.stale);
+}
+
 /** Marks the clusters that have moves listed. */
 export function markStale(task: SparseUpdate): void {
+  if (!ASC_NO_ASSERT) assertUpdate(task, 0, task.membership.k);
   const starts = task.membership.starts;
   for (let c = 0; c < task.membership.k; c++) {
     if (get<i32>(starts, c) < get<i32>(starts, c + 1)) set<u8>(task.stale, c, 1);
@@ -101,6 +112,10 @@ function runningSums(task: SparseUpdate, c: i32): usize {
 }
 
 export function applySparseMoves(task: SparseUpdate, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertUpdate(task, begin, end);
+    assertArrays<v128>(task.sums);
+  }
   for (let c = begin; c < end; c++) addMoves(task, c, 0, runningSums(task, c));
 }
 

@@ -3,6 +3,7 @@
 // that stood still cannot win a row whose own came no farther, then the norms, then the blocks.
 
 import { at, get, roundUp, set } from '../../core/runtime/arrays';
+import { assertArrays, assertRange } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { BATCH_ROWS } from '../../core/distance/batch';
 import { PANEL_WIDTH } from '../../core/distance/screen';
@@ -28,6 +29,13 @@ export class BlockVector {
   slotNorms: usize;
 }
 
+function assertBlockVector(state: BlockVector): void {
+  assert(state.k > 0);
+  assertArrays<i32>(state.labels, state.members);
+  assertArrays<f32>(state.drift, state.rowNorms, state.centreNorms, state.slotNorms);
+  assertArrays<f64>(state.squares);
+}
+
 
 @inline
 function hasMoved(state: BlockVector, centre: i32): bool {
@@ -36,6 +44,7 @@ function hasMoved(state: BlockVector, centre: i32): bool {
 
 /** Puts the centres that moved first, and the rest from the next panel on. Returns the panels. */
 export function arrangeCentres(state: BlockVector): i32 {
+  if (!ASC_NO_ASSERT) assertBlockVector(state);
   let slot = 0;
   for (let still = 0; still < 2; still++) {
     for (let centre = 0; centre < state.k; centre++) {
@@ -129,6 +138,10 @@ export function runBlockVector<Space, Bounder>(
   end: i32,
   thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertBlockVector(state);
+    assertRange(0, state.moved, state.k);
+  }
   const scratch = thread.scratch;
   const spaceWork = scratch + BOUNDER_WORK + bounder.workBytes();
   const still = state.k - state.moved;

@@ -2,11 +2,12 @@
 // as their block vectors. Lengths lose signs, so the rows are scaled but never centred.
 
 import { at, set } from '../../core/runtime/arrays';
+import { assertArrays, assertScratch } from '../../core/runtime/asserts';
 import { highHalves, lowHalves, sumF64 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
-import { Matrix, loadLast, loadPair, narrowPairs, rowAt } from '../../core/data/matrix';
+import { Matrix, assertRows, loadLast, loadPair, narrowPairs, rowAt } from '../../core/data/matrix';
 import { encodeBytes, encodeRow, spareBytes } from '../../core/distance/encode';
-import { ScreenedRows, recordAt, recordBytes } from '../../core/distance/screen';
+import { ScreenedRows, assertScreened, recordAt, recordBytes } from '../../core/distance/screen';
 
 
 @unmanaged
@@ -69,6 +70,13 @@ export function encodeBlocksScratch(task: BlockTask): usize {
 }
 
 export function encodeBlocks(task: BlockTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.source, begin, end);
+    assertScreened(task.blocks);
+    assert(task.blocks.matrix.cols == (task.source.cols + task.blockLength - 1) / task.blockLength);
+    assertArrays<f32>(task.blocks.records, task.norms);
+    assertScratch(thread);
+  }
   const blocks = task.blocks;
   const source = task.source;
   const cols = blocks.matrix.cols;

@@ -1,6 +1,8 @@
 // The Space and the Bounder of dense rows (see search.ts).
 
+import { assertRows, assertSameWidth } from '../../core/data/matrix';
 import { set } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import { exactSquare } from '../../core/distance/exact';
 import { ROW, batchBytes, boundBatch, boundsAt, openBatch } from '../../core/distance/batch';
 import { encodeBytes, encodeRow } from '../../core/distance/encode';
@@ -8,6 +10,7 @@ import { screenRecords } from '../../core/distance/pair';
 import {
   Panels,
   ScreenedRows,
+  assertScreening,
   lowerBounds,
   lowerFromExact,
   recordAt,
@@ -107,4 +110,17 @@ export class DenseBounder {
     boundBatch(work, count, this.centres, panel);
     return boundsAt(work, 0);
   }
+}
+
+export function assertDenseSearch(
+  space: DenseSpace,
+  bounder: DenseBounder,
+  begin: i32,
+  end: i32,
+): void {
+  assertRows(space.rows.matrix, begin, end);
+  assertSameWidth(space.rows.matrix, space.centres.matrix);
+  assert(space.rows.screen == space.centres.screen);
+  assertArrays<f32>(space.centres.records);
+  assertScreening(bounder.rows, begin, end, bounder.centres);
 }

@@ -1,8 +1,9 @@
 // Elkan, Yinyang and block-vector k-means on dense rows.
 
+import { assertScratch } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { BlockVector, blockVectorBytes, runBlockVector } from './block-vector';
-import { DenseBounder, DenseSpace } from './dense-space';
+import { DenseBounder, DenseSpace, assertDenseSearch } from './dense-space';
 import { Elkan, elkanBytes, runElkan } from './elkan';
 import { Yinyang, runYinyang, yinyangBytes } from './yinyang';
 
@@ -19,6 +20,10 @@ export function assignElkanScratch(task: DenseElkan): usize {
 }
 
 export function assignElkan(task: DenseElkan, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertDenseSearch(task.space, task.bounder, begin, end);
+    assertScratch(thread);
+  }
   runElkan(task.state, task.space, task.bounder, begin, end, thread);
 }
 
@@ -35,6 +40,10 @@ export function assignYinyangScratch(task: DenseYinyang): usize {
 }
 
 export function assignYinyang(task: DenseYinyang, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertDenseSearch(task.space, task.bounder, begin, end);
+    assertScratch(thread);
+  }
   runYinyang(task.state, task.space, task.bounder, begin, end, thread);
 }
 
@@ -56,5 +65,9 @@ export function assignBlockVector(
   end: i32,
   thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertDenseSearch(task.space, task.bounder, begin, end);
+    assertScratch(thread);
+  }
   runBlockVector(task.state, task.space, task.bounder, begin, end, thread);
 }

@@ -1,7 +1,8 @@
 // Elkan, "Using the triangle inequality to accelerate k-means" (2003): a lower bound for each row
 // and centre, and the distances between centres.
 
-import { at, get, set } from '../../core/runtime/arrays';
+import { at, get, roundUp, set } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { BATCH_ROWS } from '../../core/distance/batch';
 import { FAR, PANEL_WIDTH, raiseOne } from '../../core/distance/screen';
@@ -107,6 +108,12 @@ export function runElkan<Space, Bounder>(
   end: i32,
   thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assert(state.k > 0 && state.stride == roundUp(state.k, PANEL_WIDTH));
+    assertArrays<i32>(state.labels);
+    assertArrays<f32>(state.upper, state.lower, state.drift);
+    assertArrays<f32>(state.halves, state.halfGaps);
+  }
   const search = searchAt(thread.scratch, 0);
   const bounderWork = thread.scratch + SEARCH_BYTES;
   const spaceWork = bounderWork + bounder.workBytes();

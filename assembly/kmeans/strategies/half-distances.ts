@@ -1,10 +1,11 @@
 // Half the distances between centres. A row within half of |a - c| of a is not nearer to c.
 
 import { at, set } from '../../core/runtime/arrays';
+import { assertArrays, assertScratch } from '../../core/runtime/asserts';
 import { minF32 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
 import { BATCH_ROWS, batchBytes, boundBatch, boundsAt, openRange } from '../../core/distance/batch';
-import { FAR, PANEL_WIDTH, Panels } from '../../core/distance/screen';
+import { FAR, PANEL_WIDTH, Panels, assertScreening } from '../../core/distance/screen';
 import { lineAt } from './lower-table';
 
 
@@ -28,6 +29,11 @@ export function measureHalfDistances(
   end: i32,
   thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertScreening(task.centres.source, begin, end, task.centres);
+    assertArrays<f32>(task.table, task.halfGaps);
+    assertScratch(thread);
+  }
   const centres = task.centres;
   const stride = centres.count * PANEL_WIDTH;
   const batch = thread.scratch;

@@ -1,6 +1,7 @@
 // Hamerly, "Making k-means even faster" (2010): one upper and one lower bound for each row.
 
 import { at, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertScratch } from '../../core/runtime/asserts';
 import { firstLanes, gatherIndexed } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
 import { exactSquare } from '../../core/distance/exact';
@@ -12,8 +13,13 @@ import {
   openBatch,
   openRange,
 } from '../../core/distance/batch';
-import { NearestTask, assignBatch, screenNearest } from '../../core/distance/nearest';
-import { raise, reduce, upperFromExact } from '../../core/distance/screen';
+import {
+  NearestTask,
+  assertNearest,
+  assignBatch,
+  screenNearest,
+} from '../../core/distance/nearest';
+import { assertScreening, raise, reduce, upperFromExact } from '../../core/distance/screen';
 
 
 @unmanaged
@@ -28,6 +34,7 @@ export class Hamerly {
 }
 
 export function findOtherDrift(drifts: usize, k: i32, otherDrift: usize): void {
+  if (!ASC_NO_ASSERT) assertArrays<f32>(drifts, otherDrift);
   let farthest = 0;
   let most: f32 = 0;
   let next: f32 = 0;
@@ -48,6 +55,11 @@ export function findHalfGapsScratch(state: Hamerly): usize {
 
 /** A centre is its own nearest, so its gap is the second least distance. */
 export function findHalfGaps(state: Hamerly, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertScreening(state.nearest.centres.source, begin, end, state.nearest.centres);
+    assertArrays<f32>(state.halfGaps);
+    assertScratch(thread);
+  }
   const centres = state.nearest.centres;
   const batch = thread.scratch;
   for (let first = begin; first < end; first += BATCH_ROWS) {
@@ -79,6 +91,12 @@ export function assignHamerlyScratch(state: Hamerly): usize {
 
 /** `begin` is a multiple of 4. */
 export function assignHamerly(state: Hamerly, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertNearest(state.nearest, begin, end);
+    assert(begin % 4 == 0);
+    assertArrays<f32>(state.nearest.upper, state.drift, state.otherDrift, state.halfGaps);
+    assertScratch(thread);
+  }
   const nearest = state.nearest;
   const rows = nearest.rows;
   const batch = thread.scratch;

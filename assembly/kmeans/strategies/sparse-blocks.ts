@@ -1,9 +1,10 @@
 // Block vectors of sparse rows, which stay sparse, and of their centres, which are dense.
 
 import { at, fillInt32, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertOrdered } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { FAR, PANEL_WIDTH } from '../../core/distance/screen';
-import { SparseMatrix, rowStart, valueAt } from '../../core/data/sparse/matrix';
+import { SparseMatrix, assertSparseRows, rowStart, valueAt } from '../../core/data/sparse/matrix';
 import { scaledSquare } from '../../core/distance/sparse/scores';
 import { squareOf } from '../../core/distance/sparse/space';
 import { SparseBounder, fitOf } from './sparse-space';
@@ -15,6 +16,10 @@ export function countSparseBlocks(
   end: i32,
   _thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertSparseRows(task.index.space.rows.matrix, begin, end);
+    assertArrays<i32>(task.places, task.starts);
+  }
   const rows = task.index.space.rows.matrix;
   const indices = rows.indices;
   const places = task.places;
@@ -61,6 +66,12 @@ export function encodeSparseBlocks(
   end: i32,
   _thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertSparseRows(task.index.space.rows.matrix, begin, end);
+    assertArrays<i32>(task.places, task.starts);
+    assertArrays<u64>(task.cells);
+    assertArrays<f32>(task.norms);
+  }
   const space = task.index.space;
   for (let row = begin; row < end; row++) {
     const first = at<u64>(task.cells, get<i32>(task.starts, row));
@@ -71,6 +82,12 @@ export function encodeSparseBlocks(
 }
 
 export function packSparseBlocks(task: SparseBounder, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assert(task.panelBytes % (4 * PANEL_WIDTH) == 0);
+    assertArrays<i32>(task.places, task.members);
+    assertArrays<f32>(task.panels);
+  }
   const space = task.index.space;
   for (let slot = begin * PANEL_WIDTH; slot < end * PANEL_WIDTH; slot++) {
     const lane = at<f32>(task.panels + <usize>(slot >> 3) * task.panelBytes, slot & 7);

@@ -1,10 +1,11 @@
 // Hamerly's algorithm on sparse rows, and the distances between their centres.
 
-import { at, get, set } from '../../core/runtime/arrays';
+import { at, get, roundUp, set } from '../../core/runtime/arrays';
+import { assertArrays, assertScratch } from '../../core/runtime/asserts';
 import { firstLanes, minF32 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
 import { FAR, Screen, upperFromExact } from '../../core/distance/screen';
-import { InvertedIndex, slotCount } from '../../core/distance/sparse/inverted';
+import { InvertedIndex, assertScoring, slotCount } from '../../core/distance/sparse/inverted';
 import { scoreBytes, scoreRow, settleScores } from '../../core/distance/sparse/scores';
 import { exactSparseSquare } from '../../core/distance/sparse/space';
 import { loosenFour } from './hamerly';
@@ -42,6 +43,13 @@ export function measureSparseHalves(
   end: i32,
   thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertScoring(task.index, begin, end);
+    assert(task.index.space.rows == task.index.space.centres);
+    assert(!task.table || task.stride >= roundUp(slotCount(task.index), 4));
+    assertArrays<f32>(task.halfGaps);
+    assertScratch(thread);
+  }
   const k = slotCount(task.index);
   const line = thread.scratch;
   for (let c = begin; c < end; c++) {
@@ -79,6 +87,14 @@ export function assignSparseHamerly(
   end: i32,
   thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertScoring(state.index, begin, end);
+    assert(begin % 4 == 0 && !state.index.space.cosine);
+    assertArrays<i32>(state.labels);
+    assertArrays<f32>(state.upper, state.lower);
+    assertArrays<f32>(state.drift, state.otherDrift, state.halfGaps);
+    assertScratch(thread);
+  }
   const index = state.index;
   const k = slotCount(index);
   const won = thread.scratch;

@@ -1,6 +1,7 @@
 // The Space and the Bounder of sparse rows. dense-space.ts says what their methods must do.
 
 import { at, fillInt32, get, set } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import { BATCH_ROWS } from '../../core/distance/batch';
 import {
   FAR,
@@ -11,7 +12,12 @@ import {
 } from '../../core/distance/screen';
 import { InvertedIndex, slotCount } from '../../core/distance/sparse/inverted';
 import { scaledSquare, scoreBytes, scoreError, scoreRow } from '../../core/distance/sparse/scores';
-import { SparseSpace, exactSparseSquare, nearSparseSquare } from '../../core/distance/sparse/space';
+import {
+  SparseSpace,
+  assertSparseSpace,
+  exactSparseSquare,
+  nearSparseSquare,
+} from '../../core/distance/sparse/space';
 import { Search } from './search';
 
 /** An estimate is the distance, good to float32. */
@@ -178,4 +184,15 @@ export class SparseBounder {
     v128.store(bounds, boundScores(this.screen, v128.load(first), low));
     v128.store(bounds, boundScores(this.screen, v128.load(first), high), 16);
   }
+}
+
+export function assertSparseSearch(
+  space: SparseDistances,
+  bounder: SparseBounder,
+  begin: i32,
+  end: i32,
+): void {
+  assertSparseSpace(space.space, begin, end);
+  assertArrays<i32>(bounder.members);
+  if (bounder.panels) assertArrays<i32>(bounder.starts, bounder.cells);
 }

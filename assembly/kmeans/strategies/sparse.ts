@@ -1,9 +1,10 @@
 // Elkan, Yinyang and block-vector k-means on sparse rows.
 
+import { assertScratch } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { BlockVector, blockVectorBytes, runBlockVector } from './block-vector';
 import { Elkan, elkanBytes, runElkan } from './elkan';
-import { SparseBounder, SparseDistances } from './sparse-space';
+import { SparseBounder, SparseDistances, assertSparseSearch } from './sparse-space';
 import { Yinyang, runYinyang, yinyangBytes } from './yinyang';
 
 
@@ -19,6 +20,10 @@ export function assignSparseElkanScratch(task: SparseElkan): usize {
 }
 
 export function assignSparseElkan(task: SparseElkan, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertSparseSearch(task.space, task.bounder, begin, end);
+    assertScratch(thread);
+  }
   task.bounder.forget(thread.scratch + assignSparseElkanScratch(task));
   runElkan(task.state, task.space, task.bounder, begin, end, thread);
 }
@@ -41,6 +46,10 @@ export function assignSparseYinyang(
   end: i32,
   thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertSparseSearch(task.space, task.bounder, begin, end);
+    assertScratch(thread);
+  }
   task.bounder.forget(thread.scratch + assignSparseYinyangScratch(task));
   runYinyang(task.state, task.space, task.bounder, begin, end, thread);
 }
@@ -63,5 +72,9 @@ export function assignSparseBlockVector(
   end: i32,
   thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertSparseSearch(task.space, task.bounder, begin, end);
+    assertScratch(thread);
+  }
   runBlockVector(task.state, task.space, task.bounder, begin, end, thread);
 }

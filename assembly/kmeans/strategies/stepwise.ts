@@ -4,12 +4,19 @@
 //
 //   P + (s - t)^2  <=  distance^2  <=  P + (s + t)^2.
 
+import { assertRows } from '../../core/data/matrix';
 import { at, fillFloat32, get, roundUp, set } from '../../core/runtime/arrays';
+import { assertArrays, assertScratch } from '../../core/runtime/asserts';
 import { firstLanes, sumF32 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
 import { exactSquare } from '../../core/distance/exact';
 import { lowerFromExact, upperFromExact } from '../../core/distance/screen';
-import { LEVEL_STEP, Spectra, spectrumAt } from '../../core/cosine-transform/spectra';
+import {
+  LEVEL_STEP,
+  Spectra,
+  assertSpectra,
+  spectrumAt,
+} from '../../core/cosine-transform/spectra';
 
 /** Float32 sums run over this many values at most, so their error does not grow with the width. */
 export const LEVEL_BLOCK: i32 = 1024;
@@ -20,6 +27,14 @@ export class Stepwise {
   rows: Spectra;
   centres: Spectra;
   labels: usize;
+}
+
+export function assertStepwise(state: Stepwise, begin: i32, end: i32): void {
+  assertSpectra(state.rows);
+  assertSpectra(state.centres);
+  assert(state.rows.transform == state.centres.transform);
+  assertRows(state.rows.source.matrix, begin, end);
+  assertArrays<i32>(state.labels);
 }
 
 
@@ -175,6 +190,10 @@ export function assignStepwiseScratch(state: Stepwise): usize {
 
 /** Every search starts from nothing. With no gaps between centres, the lower bounds stand in. */
 export function assignStepwise(state: Stepwise, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertStepwise(state, begin, end);
+    assertScratch(thread);
+  }
   const lower = thread.scratch + searchBytes(state);
   for (let row = begin; row < end; row++) {
     fillFloat32(lower, state.centres.source.matrix.rows, 0);

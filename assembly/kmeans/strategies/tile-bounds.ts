@@ -3,6 +3,7 @@
 // So pruning keeps the tile's throughput.
 
 import { at, fillFloat32, fillInt32, get, increase, set } from '../../core/runtime/arrays';
+import { assertArrays, assertScratch } from '../../core/runtime/asserts';
 import { gatherIndexed, scatterIndexed } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
 import {
@@ -27,8 +28,15 @@ import {
   settlePanel,
   startSettling,
 } from '../../core/distance/nearest';
-import { fetchRecords, lowerBounds, raise, recordBytes, reduce } from '../../core/distance/screen';
-import { TileBounds, boundAt, endPanel, groupSize } from './tile-groups';
+import {
+  assertScreening,
+  fetchRecords,
+  lowerBounds,
+  raise,
+  recordBytes,
+  reduce,
+} from '../../core/distance/screen';
+import { TileBounds, assertGroups, boundAt, endPanel, groupSize } from './tile-groups';
 
 export const MOST_BLOCK_ROWS: i32 = 1024;
 
@@ -302,6 +310,16 @@ function assignBlock(state: TileBounds, first: i32, count: i32, thread: Thread):
 }
 
 export function assignTileBounds(state: TileBounds, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertGroups(state);
+    assertScreening(state.rows, begin, end, state.centres);
+    assert(state.blockRows % 4 == 0 && state.blockRows <= MOST_BLOCK_ROWS);
+    assert(begin % state.blockRows == 0);
+    assertArrays<i32>(state.labels);
+    assertArrays<f32>(state.upper, state.lower);
+    if (ASC_FEATURE_RELAXED_SIMD) assertArrays<usize>(state.bytes);
+    assertScratch(thread);
+  }
   writeLaneLists(thread.scratch + LANE_LISTS);
   for (let first = begin; first < end; first += state.blockRows) {
     assignBlock(state, first, min(state.blockRows, end - first), thread);

@@ -5,7 +5,8 @@
 // A bound covers every centre of the group but the row's own.
 
 import { at, fillFloat32, get, set } from '../../core/runtime/arrays';
-import { PANEL_WIDTH, Panels, ScreenedRows } from '../../core/distance/screen';
+import { assertArrays } from '../../core/runtime/asserts';
+import { PANEL_WIDTH, Panels, ScreenedRows, assertPanels } from '../../core/distance/screen';
 
 
 @unmanaged
@@ -30,6 +31,13 @@ export class TileBounds {
   bytes: usize;
 }
 
+export function assertGroups(state: TileBounds): void {
+  assertPanels(state.centres);
+  assert(state.groups == (state.centres.count + state.groupPanels - 1) / state.groupPanels);
+  assertArrays<i32>(state.groupOf);
+  assertArrays<f32>(state.drift, state.groupDrift);
+}
+
 /** The place of a row's bound for a group. `lower` is the block's bounds, less `first` places. */
 @inline
 export function boundAt(state: TileBounds, lower: usize, group: i32, row: i32): usize {
@@ -49,6 +57,7 @@ export function endPanel(state: TileBounds, group: i32): i32 {
 
 /** Numbers the groups from the panels' members. */
 export function numberGroups(state: TileBounds): void {
+  if (!ASC_NO_ASSERT) assertGroups(state);
   const centres = state.centres;
   for (let slot = 0; slot < centres.count * PANEL_WIDTH; slot++) {
     const centre = get<i32>(centres.members, slot);
@@ -57,6 +66,10 @@ export function numberGroups(state: TileBounds): void {
 }
 
 export function findGroupDrift(state: TileBounds, k: i32): void {
+  if (!ASC_NO_ASSERT) {
+    assertGroups(state);
+    assert(k == state.centres.source.matrix.rows);
+  }
   fillFloat32(state.groupDrift, state.groups, 0);
   for (let c = 0; c < k; c++) {
     const place = at<f32>(state.groupDrift, get<i32>(state.groupOf, c));

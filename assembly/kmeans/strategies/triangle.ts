@@ -1,7 +1,9 @@
 // Elkan's and Hamerly's tests together, as in Mortensen et al. (2023). A row that they leave in doubt
 // is measured in full by their triangle-based k-means, and level by level by Marigold.
 
+import { assertRows, assertSameWidth } from '../../core/data/matrix';
 import { fillFloat32, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertScratch } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { exactSquare } from '../../core/distance/exact';
 import {
@@ -14,7 +16,7 @@ import {
 } from '../../core/distance/screen';
 import { HalfDistances } from './half-distances';
 import { lineAt, loosenLine } from './lower-table';
-import { Stepwise, searchBytes, searchLevels } from './stepwise';
+import { Stepwise, assertStepwise, searchBytes, searchLevels } from './stepwise';
 
 
 @unmanaged
@@ -28,6 +30,14 @@ export class Triangle {
   drift: usize;
   /** Set if the bounds hold nothing yet. */
   fresh: bool;
+}
+
+function assertTriangle(state: Triangle, begin: i32, end: i32): void {
+  assertRows(state.rows.matrix, begin, end);
+  assertSameWidth(state.rows.matrix, state.halves.centres.source.matrix);
+  assertArrays<i32>(state.labels);
+  assertArrays<f32>(state.upper, state.lower, state.drift);
+  assertArrays<f32>(state.halves.table, state.halves.halfGaps);
 }
 
 
@@ -102,6 +112,7 @@ function searchInFull(state: Triangle, row: i32, line: usize, thread: Thread): f
 }
 
 export function assignTriangle(state: Triangle, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) assertTriangle(state, begin, end);
   for (let row = begin; row < end; row++) {
     const line = openLine(state, row);
     if (line) closeLine(state, row, line, searchInFull(state, row, line, thread));
@@ -113,6 +124,12 @@ export function assignMarigoldScratch(state: Marigold): usize {
 }
 
 export function assignMarigold(state: Marigold, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertTriangle(state.bounds, begin, end);
+    assertStepwise(state.search, begin, end);
+    assert(state.bounds.labels == state.search.labels);
+    assertScratch(thread);
+  }
   const bounds = state.bounds;
   const gapBytes = (<usize>strideOf(bounds)) << 2;
   for (let row = begin; row < end; row++) {

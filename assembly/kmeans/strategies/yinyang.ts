@@ -4,7 +4,8 @@
 // Rows that pass the global filter gather in a batch, which is then searched group by group. Each
 // group has a queue in scratch memory:  | count | search, loosened bound | search, loosened bound | ...
 
-import { at, fillFloat32, get, set } from '../../core/runtime/arrays';
+import { at, fillFloat32, get, roundUp, set } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import { minF32 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
 import { BATCH_ROWS } from '../../core/distance/batch';
@@ -43,7 +44,14 @@ export class Yinyang {
   lags: usize;
 }
 
+function assertYinyang(state: Yinyang): void {
+  assert(state.groups > 0 && state.stride == roundUp(state.groups, 4));
+  assertArrays<i32>(state.firstSlots, state.sizes, state.members, state.groupOf);
+  assertArrays<f32>(state.drift, state.groupDrift, state.lags);
+}
+
 export function findYinyangDrift(state: Yinyang): void {
+  if (!ASC_NO_ASSERT) assertYinyang(state);
   for (let group = 0; group < state.groups; group++) {
     const first = get<i32>(state.firstSlots, group);
     const end = first + get<i32>(state.sizes, group);
@@ -190,6 +198,11 @@ export function runYinyang<Space, Bounder>(
   end: i32,
   thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertYinyang(state);
+    assertArrays<i32>(state.labels);
+    assertArrays<f32>(state.upper, state.lower);
+  }
   const searches = thread.scratch;
   const queues = searches + <usize>BATCH_ROWS * SEARCH_BYTES;
   const bounderWork = queues + <usize>state.groups * QUEUE_BYTES;

@@ -1,8 +1,9 @@
 // Checking a CSR matrix, and bringing it to canonical form.
 
 import { at, get, set } from '../../runtime/arrays';
+import { assertArrays, assertChunk, assertScratch } from '../../runtime/asserts';
 import { Thread } from '../../runtime/thread';
-import { SparseMatrix, rowStart, valueAt } from './matrix';
+import { SparseMatrix, assertSparseRows, rowStart, valueAt } from './matrix';
 
 /** What `inspectEntries` can find, each worse than the last. */
 export const UNTIDY_ENTRIES: i32 = 1;
@@ -18,6 +19,11 @@ export class InspectTask {
 }
 
 export function inspectEntries(task: InspectTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertSparseRows(task.matrix, begin, end);
+    assertChunk(begin, end, task.chunkRows);
+    assertArrays<f64>(task.results);
+  }
   const matrix = task.matrix;
   const data = matrix.data;
   const wide = matrix.wide;
@@ -86,6 +92,12 @@ export function tidyRowsScratch(task: TidyTask): usize {
 
 /** Sorts each row by column, adds up repeated entries in their given order, and drops zeros. */
 export function tidyRows(task: TidyTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertSparseRows(task.matrix, begin, end);
+    assertArrays<f64>(task.sums);
+    assertArrays<i32>(task.lengths);
+    assertScratch(thread);
+  }
   const matrix = task.matrix;
   const indices = matrix.indices;
   for (let row = begin; row < end; row++) {
@@ -112,6 +124,12 @@ export function tidyRows(task: TidyTask, begin: i32, end: i32, thread: Thread): 
 
 /** Moves tidied rows up so that they start at entry `out`. Returns the entry after the last. */
 export function closeGaps(task: TidyTask, begin: i32, end: i32, out: i32): i32 {
+  if (!ASC_NO_ASSERT) {
+    assertSparseRows(task.matrix, begin, end);
+    assert(0 <= out && out <= rowStart(task.matrix, begin));
+    assertArrays<f64>(task.sums);
+    assertArrays<i32>(task.lengths);
+  }
   const matrix = task.matrix;
   for (let row = begin; row < end; row++) {
     const first = rowStart(matrix, row);

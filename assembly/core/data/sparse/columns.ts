@@ -1,6 +1,7 @@
 // A hash table from the columns in use to their new numbers.
 
 import { at, get, set } from '../../runtime/arrays';
+import { assertArrays, assertOrdered } from '../../runtime/asserts';
 import { Thread } from '../../runtime/thread';
 
 
@@ -17,6 +18,11 @@ export class ColumnTable {
   indices: usize;
 }
 
+function assertColumnTable(table: ColumnTable): void {
+  assert(0 < table.shift && table.shift < 32);
+  assertArrays<u64>(table.slots);
+}
+
 /** The address of a column's slot, or of the free one where it belongs. */
 @inline
 function findSlot(slots: usize, multiplier: u32, shift: i32, column: i32): usize {
@@ -31,6 +37,11 @@ function findSlot(slots: usize, multiplier: u32, shift: i32, column: i32): usize
 
 /** Gives the next numbers to those of `count` columns that are new to the table. */
 export function collectColumns(table: ColumnTable, indices: usize, count: i32): void {
+  if (!ASC_NO_ASSERT) {
+    assertColumnTable(table);
+    assert(count >= 0);
+    assertArrays<i32>(indices, table.columns);
+  }
   const slots = table.slots;
   const multiplier = table.multiplier;
   const shift = table.shift;
@@ -45,6 +56,11 @@ export function collectColumns(table: ColumnTable, indices: usize, count: i32): 
 }
 
 export function renumberColumns(table: ColumnTable, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertColumnTable(table);
+    assertOrdered(begin, end);
+    assertArrays<i32>(table.indices);
+  }
   const slots = table.slots;
   const multiplier = table.multiplier;
   const shift = table.shift;

@@ -1,5 +1,6 @@
 import { set } from '../../runtime/arrays';
-import { Matrix, rowAt } from '../matrix';
+import { assertArrays } from '../../runtime/asserts';
+import { Matrix, assertRows, rowAt } from '../matrix';
 import { SparseMatrix, rowStart, valueAt } from './matrix';
 
 /**
@@ -7,6 +8,11 @@ import { SparseMatrix, rowStart, valueAt } from './matrix';
  * `sparse` has no `indices`, only its `indptr` is written.
  */
 export function listEntries(dense: Matrix, sparse: SparseMatrix, begin: i32, end: i32): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(dense, begin, end);
+    assertArrays<i32>(sparse.indptr);
+    assert(sparse.rows == dense.rows && sparse.cols == dense.cols && sparse.wide == dense.wide);
+  }
   const wide = dense.wide;
   let out = rowStart(sparse, begin);
   for (let row = begin; row < end; row++) {

@@ -1,4 +1,5 @@
 import { get } from '../../runtime/arrays';
+import { assertArrays, assertRange } from '../../runtime/asserts';
 
 /**
  * Compressed sparse rows: row i has the entries from `indptr[i]` up to `indptr[i + 1]`. Once
@@ -15,6 +16,18 @@ export class SparseMatrix {
   cols: i32;
   /** Float64 if set, else float32. */
   wide: bool;
+}
+
+export function assertSparse(matrix: SparseMatrix): void {
+  assert(matrix.rows >= 0 && matrix.cols >= 0);
+  assertArrays<i32>(matrix.indices, matrix.indptr);
+  if (matrix.wide) assertArrays<f64>(matrix.data);
+  else assertArrays<f32>(matrix.data);
+}
+
+export function assertSparseRows(matrix: SparseMatrix, begin: i32, end: i32): void {
+  assertSparse(matrix);
+  assertRange(begin, end, matrix.rows);
 }
 
 

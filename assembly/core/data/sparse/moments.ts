@@ -1,5 +1,6 @@
 import { at, get, weightOf } from '../../runtime/arrays';
-import { SparseMatrix, rowStart, valueAt } from './matrix';
+import { assertArrays } from '../../runtime/asserts';
+import { SparseMatrix, assertSparseRows, rowStart, valueAt } from './matrix';
 
 /**
  * `moments` has four float64 per column: a pivot, then the weight of the column's entries, their
@@ -12,6 +13,10 @@ export function addColumnMoments(
   end: i32,
   moments: usize,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertSparseRows(matrix, begin, end);
+    assertArrays<f64>(moments);
+  }
   const data = matrix.data;
   const wide = matrix.wide;
   const indices = matrix.indices;

@@ -5,9 +5,10 @@
 //   | offset in `lists` | entries in the leading slots | entries | entries written |
 
 import { at, fillInt32, get, roundUp, set } from '../../runtime/arrays';
+import { assertArrays, assertRange } from '../../runtime/asserts';
 import { Thread } from '../../runtime/thread';
-import { rowStart, valueAt } from '../../data/sparse/matrix';
-import { SparseSpace, seekColumn, squareOf } from './space';
+import { assertSparse, rowStart, valueAt } from '../../data/sparse/matrix';
+import { SparseSpace, assertSparseSpace, seekColumn, squareOf } from './space';
 
 
 @unmanaged
@@ -25,6 +26,19 @@ export class InvertedIndex {
   baseScores: usize;
 }
 
+function assertTerms(index: InvertedIndex): void {
+  assertSparse(index.space.centres.matrix);
+  assertRange(0, index.leading, slotCount(index));
+  assertArrays<i32>(index.members, index.terms);
+}
+
+/** The index is built, and can score rows `begin` up to `end`. */
+export function assertScoring(index: InvertedIndex, begin: i32, end: i32): void {
+  assertTerms(index);
+  assertSparseSpace(index.space, begin, end);
+  assertArrays<f32>(index.lists, index.baseScores);
+}
+
 
 @inline
 export function slotCount(index: InvertedIndex): i32 {
@@ -39,6 +53,10 @@ export function termAt(terms: usize, column: i32): usize {
 
 /** Gives the leading slots to the centres whose float64 `shifts` are not 0, or to all. */
 export function arrangeSlots(index: InvertedIndex, shifts: usize): void {
+  if (!ASC_NO_ASSERT) {
+    assertArrays<i32>(index.members);
+    assertArrays<f32>(index.baseScores);
+  }
   const space = index.space;
   const count = slotCount(index);
   let leading = 0;
@@ -53,6 +71,10 @@ export function arrangeSlots(index: InvertedIndex, shifts: usize): void {
 
 /** Counts the entries of the columns `begin` up to `end`. */
 export function countPostings(index: InvertedIndex, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertTerms(index);
+    assertRange(begin, end, index.space.centres.matrix.cols);
+  }
   const centres = index.space.centres.matrix;
   const indices = centres.indices;
   const terms = index.terms;
@@ -71,6 +93,7 @@ export function countPostings(index: InvertedIndex, begin: i32, end: i32, _threa
 
 /** Sets the offsets of the counted lists, and returns the bytes that they need. */
 export function placeLists(index: InvertedIndex): f64 {
+  if (!ASC_NO_ASSERT) assertTerms(index);
   const rowBytes = (<u64>roundUp(slotCount(index), 4)) << 2;
   const leastDense = index.leastDense;
   const end = termAt(index.terms, index.space.centres.matrix.cols);
@@ -85,6 +108,11 @@ export function placeLists(index: InvertedIndex): f64 {
 
 /** Writes the lists of the columns `begin` up to `end`. */
 export function fillPostings(index: InvertedIndex, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertTerms(index);
+    assertRange(begin, end, index.space.centres.matrix.cols);
+    assertArrays<f32>(index.lists);
+  }
   const centres = index.space.centres.matrix;
   const indices = centres.indices;
   const terms = index.terms;

@@ -1,11 +1,12 @@
 // Each sparse row's exact nearest centre, and its distances to all of them.
 
 import { at, get, set } from '../../runtime/arrays';
+import { assertArrays, assertScratch } from '../../runtime/asserts';
 import { Thread } from '../../runtime/thread';
-import { InvertedIndex, slotCount } from './inverted';
+import { InvertedIndex, assertScoring, slotCount } from './inverted';
 import { rowStart } from '../../data/sparse/matrix';
 import { scoreBytes, scoreRow, settleScores } from './scores';
-import { SparseSpace, exactCost } from './space';
+import { SparseSpace, assertSparseSpace, exactCost } from './space';
 
 
 @unmanaged
@@ -30,6 +31,12 @@ export function scanSparseRowsScratch(task: SparseScan): usize {
  * no worse than when it won cannot prefer a centre that has stood still.
  */
 export function scanSparseRows(task: SparseScan, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertScoring(task.index, begin, end);
+    assertArrays<i32>(task.labels);
+    if (task.shifts) assertArrays<f64>(task.shifts, task.costs);
+    assertScratch(thread);
+  }
   const index = task.index;
   const space = index.space;
   const rows = space.rows.matrix;
@@ -64,6 +71,10 @@ export class SparsePairs {
 }
 
 export function measureSparsePairs(task: SparsePairs, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertSparseSpace(task.space, task.firstRow + begin, task.firstRow + end);
+    assertArrays<f64>(task.distances);
+  }
   const space = task.space;
   const k = space.centres.matrix.rows;
   for (let centre = 0; centre < k; centre++) {

@@ -1,9 +1,16 @@
 // The float64 products and distances that define every exact result on sparse rows.
 
 import { at, fillInt32, get } from '../../runtime/arrays';
+import { assertArrays } from '../../runtime/asserts';
 import { Thread } from '../../runtime/thread';
 import { sumError } from '../../linalg/compensated';
-import { SparseMatrix, rowStart, valueAt } from '../../data/sparse/matrix';
+import {
+  SparseMatrix,
+  assertSparse,
+  assertSparseRows,
+  rowStart,
+  valueAt,
+} from '../../data/sparse/matrix';
 
 /** Under this share of a centre's square, a distance is lost even in a 106-bit subtraction. */
 const LEAST_SHARE: f64 = 1e-13;
@@ -27,6 +34,12 @@ export class SparseSpace {
   cosine: bool;
   /** A power of two that brings every value to at most 1, for float32. */
   scale: f64;
+}
+
+export function assertSparseSpace(space: SparseSpace, begin: i32, end: i32): void {
+  assertSparseRows(space.rows.matrix, begin, end);
+  assertSparse(space.centres.matrix);
+  assert(space.rows.matrix.cols == space.centres.matrix.cols && space.scale > 0);
 }
 
 /** A directory has, for every 32 columns: | a bit for each that is present | entries before them | */
@@ -107,6 +120,10 @@ export function surveyRow(set: SparseSet, row: i32): void {
 
 /** Fills in the squares and directories of a set. */
 export function surveyRows(set: SparseSet, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertSparseRows(set.matrix, begin, end);
+    assertArrays<f64>(set.squares);
+  }
   for (let row = begin; row < end; row++) surveyRow(set, row);
 }
 

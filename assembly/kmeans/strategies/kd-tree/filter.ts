@@ -5,14 +5,28 @@
 //   | Tally, 32 bytes | Share, 16 bytes | its compensated sum | Share | its sum | ...
 
 import { at, fillInt32, get, increase, set } from '../../../core/runtime/arrays';
+import {
+  assertArrays,
+  assertChunk,
+  assertRange,
+  assertScratch,
+} from '../../../core/runtime/asserts';
 import { Thread } from '../../../core/runtime/thread';
-import { rowAt } from '../../../core/data/matrix';
+import { assertSameWidth, rowAt } from '../../../core/data/matrix';
 import { addSum, sumBytes } from '../../../core/linalg/compensated';
-import { Means } from '../../means';
+import { Means, assertMeans } from '../../means';
 import { PadTask, addPoint } from '../../../core/kd-tree/build';
 import { labelPoints } from './leaf';
 import { prune } from './prune';
-import { KdNode, KdTree, boxOf, nodeAt, pointBytes, sumOf } from '../../../core/kd-tree/tree';
+import {
+  KdNode,
+  KdTree,
+  assertKdTree,
+  boxOf,
+  nodeAt,
+  pointBytes,
+  sumOf,
+} from '../../../core/kd-tree/tree';
 
 export const TALLY_HEADER: usize = 32;
 export const SHARE_HEADER: usize = 16;
@@ -204,6 +218,15 @@ export function filterPointsScratch(filter: Filter): usize {
 }
 
 export function filterPoints(filter: Filter, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertKdTree(filter.tree);
+    assertRange(begin, end, filter.tree.points.rows);
+    assertChunk(begin, end, filter.chunkPoints);
+    assertSameWidth(filter.tree.points, filter.centres.target);
+    assert(filter.centres.target.wide && filter.centres.target.rows == filter.means.centres.rows);
+    assertArrays<f64>(filter.root, filter.tallies);
+    assertScratch(thread);
+  }
   const k = filter.means.centres.rows;
   const tally = tallyAt(filter, begin / filter.chunkPoints);
   tally.visits = 0;
@@ -218,6 +241,15 @@ export function filterPoints(filter: Filter, begin: i32, end: i32, thread: Threa
 
 /** Adds the tallies of chunks `begin` up to `end` to the means' sums and to the counts. */
 export function addTallies(filter: Filter, begin: i32, end: i32): void {
+  if (!ASC_NO_ASSERT) {
+    assertMeans(filter.means);
+    assertRange(
+      begin,
+      end,
+      (filter.tree.points.rows + filter.chunkPoints - 1) / filter.chunkPoints,
+    );
+    assertArrays<f64>(filter.tallies);
+  }
   const means = filter.means;
   const cols = means.rows.cols;
   const bytes = sumBytes(cols);
