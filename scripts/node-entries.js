@@ -1,107 +1,54 @@
-// Entry points for Node itself, which has no bundler to drop what a program does not use. Parsing the
-// whole library takes longer than a small fit, so all but the plain `kmeans` is required on first use.
-// That needs CommonJS, which `import` then shares: either way there is one engine and one error class.
+// The small files by which Node enters the package. Each lists an entry's public names, and takes them
+// from the one CommonJS build, so any mix of `import` and `require` has one engine and one error class.
 
 import { createRequire } from 'node:module';
 import path from 'node:path';
 
-const requireBuilt = (entry) => createRequire(import.meta.url)(`../dist/cjs/${entry}.js`);
+/** Where that build is, in dist/. */
+export const BUNDLES = 'cjs/bundles';
 
-export function lazyIndexSource() {
-  const eager = requireBuilt('eager');
-  const lines = Object.entries(requireBuilt('index')).map(([name, value]) => {
-    if (name in eager) return `exports.${name} = eager.${name};`;
-    if (typeof value !== 'function') throw new Error(`${name} is no function, so it must be eager`);
-    const call = (path) => `(...parameters) => whole().${path}(...parameters)`;
-    const later = value.async ? `\nexports.${name}.async = ${call(`${name}.async`)};` : '';
-    return `exports.${name} = ${call(name)};${later}`;
+const pathFrom = (file, target) => `./${path.posix.relative(path.posix.dirname(file), target)}`;
+
+/** Importing CommonJS would start Node's lexer for it, which takes milliseconds. */
+function importedSource(target, names) {
+  const exported = names.includes('default') ? 'default' : `const { ${names.join(', ')} } =`;
+  return `import { createRequire } from 'node:module';
+export ${exported} createRequire(import.meta.url)('${path.posix.normalize(target)}');\n`;
+}
+
+function requiredSource(target, names) {
+  if (names.includes('default')) return `module.exports = require('${target}');\n`;
+  const lines = names.map((name) => `exports.${name} = bundle.${name};\n`);
+  return `const bundle = require('${target}');\n${lines.join('')}`;
+}
+
+/** Parsing every method takes longer than loading `kmeans` and running it, so they wait for a call. */
+function laterSource(names) {
+  const built = createRequire(import.meta.url)(`../dist/${BUNDLES}/index.js`);
+  const lines = names.flatMap((name) => {
+    if (typeof built[name] !== 'function' || /^[A-Z]/.test(name)) {
+      throw new Error(`${name} is no plain function, so centroidal/kmeans must export it too`);
+    }
+    return [name, ...Object.keys(built[name]).map((form) => `${name}.${form}`)].map(
+      (call) => `exports.${call} = (...parameters) => whole().${call}(...parameters);\n`,
+    );
   });
-  const head = [
-    "const eager = require('./eager.js');",
-    "const whole = () => require('./index.js');",
-  ];
-  return `'use strict';\n${[...head, ...lines].join('\n')}\n`;
+  return `let loaded;\nconst whole = () => (loaded ??= require('./bundles/index.js'));\n${lines.join('')}`;
 }
 
-/** The ES module that stands in dist/node/ for a CommonJS entry. */
-export function wrapperSource(entry) {
-  const built = requireBuilt(entry);
-  const up = '../'.repeat(entry.split('/').length);
-  // Importing CommonJS would start Node's lexer for it, which takes milliseconds.
-  const load = `import { createRequire } from 'node:module';
-const built = createRequire(import.meta.url)('${up}cjs/${entry === 'index' ? 'lazy' : entry}.js');\n`;
-  if (typeof built === 'function') return `${load}export default built;\n`;
-  return `${load}export const { ${Object.keys(built).join(', ')} } = built;\n`;
+/** The texts of `file` in dist/cjs/ and in dist/node/. `exports` has the public names of each file. */
+export function nodeEntrySources(file, exports) {
+  const names = exports.get(file);
+  if (file !== 'index.js') {
+    return {
+      required: requiredSource(pathFrom(`cjs/${file}`, `${BUNDLES}/${file}`), names),
+      imported: importedSource(pathFrom(`node/${file}`, `${BUNDLES}/${file}`), names),
+    };
+  }
+  const atOnce = exports.get('kmeans.js');
+  const later = names.filter((name) => !atOnce.includes(name));
+  return {
+    required: requiredSource('./bundles/kmeans.js', atOnce) + laterSource(later),
+    imported: importedSource('../cjs/index.js', names),
+  };
 }
-
-const GETTER =
-  /Object\.defineProperty\(exports, ['"]([\w$]+)['"], \{\s*enumerable: true,\s*get: function ?\(\) \{\s*return ([\w$]+);\s*\}\s*\}\);/g;
-
-/** No export is ever reassigned, so none needs the getter that the bundler gives to each of hundreds. */
-export const plainExports = {
-  name: 'plain-exports',
-  renderChunk: (code) => code.replace(GETTER, 'exports.$1 = $2;'),
-};
-
-/** What `kmeans` needs only for an option or for sparse rows, by the file that imports it. */
-const DEFERRED = {
-  'kmeans/kmeans': ['./sparse/fit'],
-  'kmeans/refine/index': ['./breathing', './search', './split-merge'],
-  'kmeans/seeding/index': ['./kd-density', './multi-tree'],
-  'kmeans/sparse/strategies': ['./bounds'],
-  // prettier-ignore
-  'kmeans/strategies/index': [
-    './block-vector', './elkan', './elkan-hamerly', './hamerly', './marigold', './stepwise', './yinyang',
-  ],
-  'core/model/centroid-model': ['../distance/sparse-queries'],
-};
-const DEFERRED_FILES = Object.entries(DEFERRED).flatMap(([importer, files]) =>
-  files.map((file) => path.resolve('bindings', importer, '..', `${file}.ts`)),
-);
-const DEFERRED_ENTRY = '\0deferred';
-
-/** The bundler leaves a call of this name alone. It becomes `require` in the output. */
-const LATER = 'REQUIRE_LATER';
-
-function deferImport(code, importer, file) {
-  const statement = new RegExp(`import \\{([^}]+)\\} from '${file}.js';`);
-  if (!statement.test(code)) throw new Error(`${importer} does not import ${file}`);
-  const index = DEFERRED_FILES.indexOf(path.resolve(importer, '..', `${file}.ts`));
-  return code.replace(statement, (_, list) => {
-    const names = list.replace(/type \w+/g, '').match(/\w+/g);
-    if (names.some((name) => !/^[a-z]/.test(name)))
-      throw new Error(`Only functions can wait: ${list}`);
-    const target = `${LATER}('./deferred.js').file${index}`;
-    return names.map((name) => `const ${name} = (...all) => ${target}.${name}(...all);`).join('');
-  });
-}
-
-/** Leaves each Wasm binary, and the deferred functions, in files that are required on first use. */
-export const deferredLoading = {
-  name: 'deferred-loading',
-  resolveId: (id) => (id === 'bindings/deferred' ? DEFERRED_ENTRY : null),
-  load: (id) =>
-    id === DEFERRED_ENTRY
-      ? DEFERRED_FILES.map((file, i) => `export * as file${i} from ${JSON.stringify(file)};`).join(
-          '',
-        )
-      : null,
-  transform(code, id) {
-    const name = path.relative('bindings', id).replaceAll(path.sep, '/').replace(/\.ts$/, '');
-    if (name in DEFERRED)
-      return DEFERRED[name].reduce((rest, file) => deferImport(rest, id, file), code);
-    if (!name.startsWith('generated/')) return null;
-    return code.replace(/base64: '(.+?)'/, (_, base64) => {
-      const fileName = `wasm/${path.basename(name)}.json`;
-      this.emitFile({ type: 'asset', fileName, source: `"${base64}"` });
-      return `get base64() { return ${LATER}('./${fileName}'); }`;
-    });
-  },
-  renderChunk(code, { fileName }) {
-    const top = '../'.repeat(fileName.split('/').length - 1) || './';
-    return code.replace(new RegExp(`${LATER}\\((['"])\\./`, 'g'), `require($1${top}`);
-  },
-};
-
-/** Each file takes Node about a millisecond to find, so all that `kmeans` needs at once is one chunk. */
-export const EAGER_CHUNK = { name: 'eager', test: /bindings[\\/]eager\.ts$/ };

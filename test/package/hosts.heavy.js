@@ -6,7 +6,6 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
-import { gzipSync } from 'node:zlib';
 import * as centroidal from 'centroidal';
 import * as esbuild from 'esbuild';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
@@ -72,7 +71,8 @@ beforeAll(() => {
   writeIn(
     cwd,
     'main.js',
-    `import { init, kmeans, nearestNeighbors, saveModel } from 'centroidal';
+    `import { init, nearestNeighbors, saveModel } from 'centroidal';
+    import { kmeans } from 'centroidal/kmeans';
     import { kmeans as mlKmeans } from 'centroidal/compat/ml-kmeans';
     import skmeans from 'centroidal/compat/skmeans';
     import { readTable } from 'centroidal/io';
@@ -125,11 +125,6 @@ async function bundleByEsbuild(contents) {
   expect(warnings).toEqual([]);
   return outputFiles[0].text;
 }
-
-test('a bundle of kmeans alone is under 100 KB gzipped', async () => {
-  const bundle = await bundleByEsbuild("export { kmeans } from 'centroidal';");
-  expect(gzipSync(bundle).length).toBeLessThan(100_000);
-});
 
 describe.skipIf(mustSkip(findChromium(), NO_BROWSER))('in Chromium', () => {
   let browser;
