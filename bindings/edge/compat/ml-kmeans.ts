@@ -18,17 +18,17 @@ export type InitializationMethod = 'kmeans++' | 'random' | 'mostDistant';
 
 export interface OptionsWithDefault {
   /** Default: squared Euclidean. Any other runs in JavaScript. */
-  distanceFunction?: Distance;
+  distanceFunction?: Distance | undefined;
   /** Stop when no centre moves farther, by that distance. Default 1e-6, or less for tiny data. */
-  tolerance?: number;
+  tolerance?: number | undefined;
   /** Default 'kmeans++'. */
-  initialization?: InitializationMethod | number[][];
+  initialization?: InitializationMethod | number[][] | undefined;
   /** Default 100. In `kmeans`, 0 means no limit. */
-  maxIterations?: number;
+  maxIterations?: number | undefined;
 }
 
 export interface OptionsWithoutDefault {
-  seed?: number;
+  seed?: number | undefined;
 }
 
 export type Options = OptionsWithDefault & OptionsWithoutDefault;

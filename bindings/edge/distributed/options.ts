@@ -22,7 +22,7 @@ export const DEFAULT_MEMORY = 2 ** 30;
 export const MOST_MEMORY = 3 * 2 ** 30;
 
 /** A file that any worker without a name can read, or one that a named worker alone holds. */
-export type ShardSource = string | { file: string; worker?: string };
+export type ShardSource = string | { file: string; worker?: string | undefined };
 
 export interface ShardOptions extends RunOptions, Omit<ShardReadOptions, 'missing'> {
   /** Where the workers listen, as in redis://user:password@host:port/db. Default: no workers. */

@@ -18,7 +18,7 @@ interface WebStream {
 /** A file's contents, a `Blob` or `File`, or a web or Node stream of them. It is never a path. */
 export type FileSource =
   | FileContents
-  | { stream(): WebStream; size: number; name?: string }
+  | { stream(): WebStream; size: number; name?: string | undefined }
   | WebStream
   | AsyncIterable<FileContents>;
 

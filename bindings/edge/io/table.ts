@@ -36,7 +36,11 @@ export interface ReadOptions {
   maxBytes?: number | undefined;
   /** Optional readers that you have imported yourself, or promises of them. webpack needs this. */
   packages?:
-    | { hyparquet?: object; 'hyparquet-compressors'?: object; 'read-excel-file'?: object }
+    | {
+        hyparquet?: object | undefined;
+        'hyparquet-compressors'?: object | undefined;
+        'read-excel-file'?: object | undefined;
+      }
     | undefined;
   /** An `AbortSignal`. Aborting it makes the call reject with its reason. */
   signal?: Signal | undefined;

@@ -12,7 +12,7 @@ export interface Vector {
 export interface Space {
   /** The length of a direction, and the columns that it covers if not all. */
   width: number;
-  columns?: Int32Array;
+  columns?: Int32Array | undefined;
   mean: number;
   /** The cost of one product. */
   cost: number;
