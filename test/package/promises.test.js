@@ -4,7 +4,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { FORMS, ROWS, methodCall, publicCalls } from '../support/calls.js';
+import { FORMS, ROWS, publicCalls } from '../support/calls.js';
 import { ROOT, temporaryFolder } from '../support/process.js';
 import { toCsr } from '../support/sparse.js';
 import {
@@ -15,6 +15,7 @@ import {
   printedFields,
   resultFields,
   specifierOf,
+  twinsOf,
   typesOf,
 } from './surface.js';
 
@@ -30,9 +31,45 @@ function expectAll(present, promised, where) {
   expect(gone, where).toEqual([]);
 }
 
-describe.each(fs.readdirSync(FIXTURES))('%s', (file) => {
-  const promised = JSON.parse(fs.readFileSync(path.join(FIXTURES, file), 'utf8'));
+async function expectCall({ run, usual }, { options, forms }) {
+  for (const [form, { fields, values }] of Object.entries(forms)) {
+    const call = (given) => run(FORMS[form], { ...usual, ...given });
+    expectAll(resultFields(library, await call({})), fields, form);
+    for (const [option, otherValues] of Object.entries(options)) {
+      const refusal = { code: 'INVALID_OPTION', message: expect.stringContaining(option) };
+      await expect(call({ [option]: JUNK }), option).rejects.toMatchObject(refusal);
+      for (const value of otherValues) {
+        const outcome = await call({ [option]: value }).catch((error) => error);
+        expect(String(outcome?.message), value).not.toContain(`${option} must be one of`);
+      }
+      for (const sample of values[option] ?? []) {
+        const result = await call({ [option]: sample.value ?? sample });
+        if (sample.fields) expectAll(resultFields(library, result), sample.fields, option);
+      }
+    }
+  }
+}
 
+const records = fs
+  .readdirSync(FIXTURES)
+  .map((file) => [file, JSON.parse(fs.readFileSync(path.join(FIXTURES, file), 'utf8'))]);
+
+describe.each(records.filter(([, record]) => record.methods))('%s', (_, { methods }) => {
+  test.each(Object.entries(methods))('%s', async (title, kept) => {
+    const twins = twinsOf(library, calls, title);
+    const { plain } = twins;
+    await expectCall(plain, kept);
+    for (const name of kept.twins) {
+      const result = await twins[name].run(ROWS, twins[name].usual);
+      // A method may return its own model, and a loaded one has fewer fields.
+      if (name === 'loaded')
+        expect(typeof result).toBe(typeof (await plain.run(ROWS, plain.usual)));
+      else expectAll(resultFields(library, result), kept.forms.dense.fields, name);
+    }
+  });
+});
+
+describe.each(records.filter(([, record]) => record.calls))('%s', (_, promised) => {
   test('the entry points and their exports', () => {
     for (const entry of promised.files) built.require.resolve(specifierOf(entry));
     expectAll(exportsOf(built), promised.exports);
@@ -46,26 +83,7 @@ describe.each(fs.readdirSync(FIXTURES))('%s', (file) => {
     }
   });
 
-  test.each(Object.entries(promised.calls))('%s', async (title, { options, forms }) => {
-    const [name, method] = title.split('().');
-    const { run, usual } = method ? methodCall(calls[name], method) : calls[name];
-    for (const [form, { fields, values }] of Object.entries(forms)) {
-      const call = (given) => run(FORMS[form], { ...usual, ...given });
-      expectAll(resultFields(library, await call({})), fields, form);
-      for (const [option, otherValues] of Object.entries(options)) {
-        const refusal = { code: 'INVALID_OPTION', message: expect.stringContaining(option) };
-        await expect(call({ [option]: JUNK }), option).rejects.toMatchObject(refusal);
-        for (const value of otherValues) {
-          const outcome = await call({ [option]: value }).catch((error) => error);
-          expect(String(outcome?.message), value).not.toContain(`${option} must be one of`);
-        }
-        for (const sample of values[option] ?? []) {
-          const result = await call({ [option]: sample.value ?? sample });
-          if (sample.fields) expectAll(resultFields(library, result), sample.fields, option);
-        }
-      }
-    }
-  });
+  test.each(Object.entries(promised.calls))('%s', (name, kept) => expectCall(calls[name], kept));
 
   test('the drop-ins', () => expectAll(dropInFields(built), promised.dropIns));
 

@@ -1,11 +1,12 @@
-// Prints what a release promises, as the fixture of promises.test.js.
+// Prints what a release promises, as the fixtures of promises.test.js.
 //
 //     node test/package/record-promises.js BUILT_CHECKOUT > test/fixtures/promises/VERSION.json
+//     node test/package/record-promises.js BUILT_CHECKOUT methods > test/fixtures/promises/VERSION.methods.json
 
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { FORMS, ROWS, optionsReadBy, publicCalls, withMethods } from '../support/calls.js';
+import { FORMS, ROWS, optionsReadBy, methodCalls, publicCalls } from '../support/calls.js';
 import {
   JUNK,
   dropInFields,
@@ -13,6 +14,7 @@ import {
   openPackage,
   printedFields,
   resultFields,
+  twinsOf,
   typesOf,
 } from './surface.js';
 
@@ -82,22 +84,38 @@ function recordFlags(name) {
   });
 }
 
-const calls = {};
-for (const [name, call] of Object.entries(
-  await withMethods(publicCalls(release.library, folder)),
-)) {
-  calls[name] = await recordCall(call);
+async function recordPackage(calls) {
+  const records = {};
+  for (const [name, call] of Object.entries(calls)) records[name] = await recordCall(call);
+  const commands = release.command(['--help']).stdout.match(/(?<=^ {2})[a-z-]+(?= \[options)/gm);
+  return {
+    files: Object.keys(release.manifest.exports),
+    exports: exportsOf(release),
+    types,
+    calls: records,
+    dropIns: dropInFields(release),
+    flags: Object.fromEntries(commands.map((name) => [name, recordFlags(name)])),
+    printed: printedFields(release, folder),
+  };
 }
-const commands = release.command(['--help']).stdout.match(/(?<=^ {2})[a-z-]+(?= \[options)/gm);
-const record = {
-  files: Object.keys(release.manifest.exports),
-  exports: exportsOf(release),
-  types,
-  calls,
-  dropIns: dropInFields(release),
-  flags: Object.fromEntries(commands.map((name) => [name, recordFlags(name)])),
-  printed: printedFields(release, folder),
-};
+
+async function recordMethods(calls) {
+  const methods = {};
+  for (const [title, call] of Object.entries(await methodCalls(calls))) {
+    const twins = [];
+    for (const [name, { run, usual }] of Object.entries(twinsOf(release.library, calls, title))) {
+      await run(ROWS, usual).then(
+        () => twins.push(name),
+        () => {},
+      );
+    }
+    methods[title] = { twins, ...(await recordCall(call)) };
+  }
+  return { methods };
+}
+
+const recordPart = process.argv[3] === 'methods' ? recordMethods : recordPackage;
+const record = await recordPart(publicCalls(release.library, folder));
 fs.rmSync(folder, { recursive: true });
 
 /** A line for each type and each call. */

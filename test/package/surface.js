@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import ts from 'typescript';
-import { ROWS } from '../support/calls.js';
+import { ROWS, methodCall } from '../support/calls.js';
 import { execute, writeIn } from '../support/process.js';
 
 export const ENTRIES = ['.', './io', './distributed', './compat/ml-kmeans', './compat/skmeans'];
@@ -89,6 +89,17 @@ export function resultFields({ saveModel, loadModel }, result) {
     // Not every result is a model. One that stops being one loses the fields below.
   }
   return [...fieldsOf(result), ...fieldsOf(loaded, 'loaded')];
+}
+
+/** The call that a title such as `kmeans().predict` names, and the other ways to make it. */
+export function twinsOf({ saveModel, loadModel }, calls, title) {
+  const [name, method] = title.split('().');
+  const twin = (pick) => methodCall(calls[name], method, pick);
+  return {
+    plain: twin(),
+    async: twin((model) => model[method].async),
+    loaded: twin((model) => loadModel(saveModel(model))[method]),
+  };
 }
 
 /** The drop-ins ignore unknown options, so each option shows in the result or by a refusal. */

@@ -92,7 +92,7 @@ export function publicCalls(library, folder) {
   add('federatedKernelKmeans', { k, rounds: 2, features: 8 }, shardsOf);
   add('distributedGeek', { minSeedSize: 1 }, shardsOf);
   add('distributedRandomDecisionHashing', { classColumn: 'column 0' }, shardsOf, {
-    query: (data) => data.map((row) => row.slice(1)),
+    query: (data) => (Array.isArray(data) ? data.map((row) => row.slice(1)) : data),
   });
   addOwnInput('streamingKmeans', { k, initSize: 10 });
   addOwnInput('init', {});
@@ -112,31 +112,32 @@ export function publicCalls(library, folder) {
   return calls;
 }
 
-/** The call of one method of what `call` returns. */
-export function methodCall(call, method) {
+/** The call of one method of what `call` returns. `pick` can choose a twin of it. */
+export function methodCall(call, method, pick = (model) => model[method]) {
   const models = new Map();
   return {
     usual: method === 'partialFit' && !call.usual.k ? { labels: LABELS } : {},
     /** `fitted` is the data of the model. */
     async run(data, options, fitted = data) {
       if (!models.has(fitted)) models.set(fitted, await call.run(fitted, call.usual));
-      const model = models.get(fitted);
       const input = method === 'merge' ? await call.run(fitted, call.usual) : call.query(data);
-      return model[method](input, options);
+      return pick(models.get(fitted))(input, options);
     },
   };
 }
 
-/** `calls`, and as `kmeans().predict` each method of their results. */
-export async function withMethods(calls) {
-  const all = { ...calls };
+/** The methods of the results of `calls`, under titles such as `kmeans().predict`. */
+export async function methodCalls(calls) {
+  const methods = {};
   for (const [name, call] of Object.entries(calls)) {
     const result = await call.run(ROWS, call.usual).catch(() => call.run(FORMS.sparse, call.usual));
-    for (const [field, value] of Object.entries(result ?? {})) {
-      if (typeof value === 'function') all[`${name}().${field}`] = methodCall(call, field);
+    // A model's methods are not enumerable.
+    for (const field of Object.getOwnPropertyNames(result ?? {})) {
+      if (typeof result[field] !== 'function') continue;
+      methods[`${name}().${field}`] = methodCall(call, field);
     }
   }
-  return all;
+  return methods;
 }
 
 /** The names that a call looks up in its options, deprecated ones too. */
