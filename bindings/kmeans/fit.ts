@@ -31,8 +31,18 @@ interface FitSettings {
   tolerance: number;
 }
 
+/** Starting centres without a sound shape are a bad option, like too few or too many of them. */
+export function describeInit(init: Data): Source {
+  try {
+    return describeData(init, 'init');
+  } catch (error) {
+    if (!(error instanceof CentroidalError) || error.code !== 'INVALID_DATA') throw error;
+    throw new CentroidalError('INVALID_OPTION', `Option ${error.message}`);
+  }
+}
+
 export function describeCentres(init: Data, k: number, cols: number): Source {
-  const source = describeData(init, 'init');
+  const source = describeInit(init);
   if (source.rows === k && source.cols === cols) return source;
   throw new CentroidalError(
     'INVALID_OPTION',

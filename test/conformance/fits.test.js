@@ -118,7 +118,8 @@ describe.each(FITS)('$title', (entry) => {
 
   test(`it ${entry.weights ? 'uses' : 'refuses'} weights`, () => {
     const weights = rows.map((_, i) => 1 + (i % 7) ** 3);
-    if (!entry.weights) return void expect(() => fit(rows, { weights })).toThrow(/weights/);
+    if (!entry.weights)
+      return void expectError(() => fit(rows, { weights }), 'UNKNOWN_OPTION', /weights/);
     expect(answer(fit(rows, { weights }))).not.toBe(answer(fit(rows)));
     expectError(() => fit(rows, { weights: weights.with(3, -1) }), 'INVALID_OPTION', /row 3/);
     expectError(() => fit(rows, { weights: [1] }), 'INVALID_OPTION', /weights/);

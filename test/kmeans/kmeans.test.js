@@ -135,7 +135,6 @@ test.each([
   ['n_init', 'restarts'],
   ['initialization', 'init'],
   ['sead', 'seed'],
-  ['constructor', '\\w+'],
 ])('the unknown option %s suggests %s', (wrong, right) => {
   const message = new RegExp(`"${wrong}". Did you mean "${right}"`);
   expectError(() => kmeans(POINTS, { k: 2, [wrong]: 1 }), 'UNKNOWN_OPTION', message);

@@ -147,3 +147,9 @@ export async function optionsReadBy({ run, usual }) {
   await run(ROWS, spy).catch(() => run(FORMS.sparse, spy));
   return [...names].filter((name) => typeof name === 'string').sort();
 }
+
+/** The options that a call lists when it is given an unknown one. No deprecated name is among them. */
+export async function optionsTakenBy({ run }) {
+  const { message } = await run(ROWS, { neverAnOption: 1 }).catch((error) => error);
+  return /It takes (.*)\.$/.exec(message)[1].split(', ');
+}

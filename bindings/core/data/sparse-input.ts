@@ -1,7 +1,7 @@
 // The form that sparse data takes, and the checks of its shape.
 
 import { CentroidalError, describe } from '../runtime/errors.js';
-import { type Numbers, invalidData, isCount, isList, isSparse } from './input.js';
+import { type Numbers, describeDense, invalidData, isCount, isList, isSparse } from './input.js';
 
 const MOST_COLUMNS = 2 ** 31 - 1;
 
@@ -60,6 +60,8 @@ function readStarts(given: ArrayLike<unknown>, name: string, entries: number): I
 /** With `width`, the data is new rows for a model: it must be that wide, and may be empty. */
 export function describeSparse(given: unknown, name: string, width?: number): SparseSource {
   if (!isSparse(given)) {
+    // What is not sound as dense data either gets the error that it gets everywhere.
+    describeDense(given, name);
     const message = `${name} must be sparse here: CSR, as { data, indices, indptr, rows, cols }.`;
     throw new CentroidalError('UNSUPPORTED_INPUT', message);
   }

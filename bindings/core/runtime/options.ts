@@ -1,26 +1,18 @@
 // Checking an options object against a table of rules.
 
 import { CentroidalError, describe } from './errors.js';
+import { helpWithOption } from './names.js';
 import type { Progress, Signal } from './scope.js';
 
 /** Returns the value to use for an option, or throws. It is given `undefined` for a missing one. */
-export type Rule<Value> = (value: unknown, name: string) => Value;
+export interface Rule<Value> {
+  (value: unknown, name: string): Value;
+  /** Set by `leftOut`. */
+  isLeftOut?: boolean;
+}
 
 export type Checked<Rules> = {
   [Name in keyof Rules]: Rules[Name] extends Rule<infer Value> ? Value : never;
-};
-
-/** What other libraries call our options, in lower case and without underscores. */
-const OTHER_NAMES: Record<string, string> = {
-  nclusters: 'k',
-  clusters: 'k',
-  numclusters: 'k',
-  nneighbors: 'k',
-  randomstate: 'seed',
-  sampleweight: 'weights',
-  ninit: 'restarts',
-  njobs: 'threads',
-  iterations: 'maxIterations',
 };
 
 export function invalidOption(name: string, expected: string, value: unknown): CentroidalError {
@@ -71,7 +63,11 @@ export function realAbove(bound: number, most = Infinity): Rule<number> {
 
 /** For an option that other methods take, so that the error can say why this one does not. */
 export function leftOut(reason: string): Rule<undefined> {
-  return rule(`left out, as ${reason}`, (value) => value === undefined);
+  const check = (value: unknown, name: string) => {
+    if (value === undefined) return value;
+    throw new CentroidalError('UNKNOWN_OPTION', `Option ${name} must be left out, as ${reason}.`);
+  };
+  return Object.assign(check, { isLeftOut: true });
 }
 
 export function anyFunction<Value>(): Rule<Value> {
@@ -106,30 +102,6 @@ export function runRules() {
   };
 }
 
-function editDistance(a: string, b: string): number {
-  const row = Array.from({ length: b.length + 1 }, (_, j) => j);
-  for (let i = 0; i < a.length; i++) {
-    let diagonal = row[0]++;
-    for (let j = 0; j < b.length; j++) {
-      const replaced = diagonal + Number(a[i] !== b[j]);
-      diagonal = row[j + 1];
-      row[j + 1] = Math.min(replaced, diagonal + 1, row[j] + 1);
-    }
-  }
-  return row[b.length];
-}
-
-export function nearestName(wrong: string, names: readonly string[]): string {
-  const plain = wrong.slice(0, 100).toLowerCase().replaceAll('_', '');
-  if (names.includes(OTHER_NAMES[plain])) return OTHER_NAMES[plain];
-  const scores = names.map((name) => {
-    const real = name.toLowerCase();
-    const isShortened = real.startsWith(plain) || (real.length > 1 && plain.startsWith(real));
-    return editDistance(plain, real) / (isShortened ? 10 : 1);
-  });
-  return names[scores.indexOf(Math.min(...scores))];
-}
-
 export function checkOptions<Rules extends Record<string, Rule<unknown>>>(
   method: string,
   options: unknown = {},
@@ -143,8 +115,8 @@ export function checkOptions<Rules extends Record<string, Rule<unknown>>>(
   const given = options as Record<string, unknown>;
   for (const name of Object.keys(given)) {
     if (Object.hasOwn(rules, name) || given[name] === undefined) continue;
-    const nearest = nearestName(name, Object.keys(rules));
-    const message = `${method} has no option ${describe(name)}. Did you mean "${nearest}"?`;
+    const taken = Object.keys(rules).filter((other) => !rules[other].isLeftOut);
+    const message = `${method} has no option ${describe(name)}. ${helpWithOption(name, taken)}`;
     throw new CentroidalError('UNKNOWN_OPTION', message);
   }
   const checked: Record<string, unknown> = {};

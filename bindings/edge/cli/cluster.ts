@@ -4,7 +4,7 @@ import { CentroidalError, saveModel } from '../../index.js';
 import { type RecordTable, hasRecords } from '../io/record-table.js';
 import type { Table } from '../io/table.js';
 import { type Scaling, measureColumns } from '../../core/model/scaling.js';
-import { nearestName } from '../../core/runtime/options.js';
+import { nearestName } from '../../core/runtime/names.js';
 import { type TableModel, tableModel } from '../../tools/tables/model.js';
 import type { ClusterFlags } from './cluster-flags.js';
 import { clusterShards } from './cluster-shards.js';
@@ -37,7 +37,8 @@ function parseMethod(text: string): string {
   const name = names.find((other) => other.toLowerCase() === plain);
   if (name) return name;
   const nearest = nearestName(plain, names);
-  throw new InvalidArgumentError(`Did you mean ${nearest}? The methods are ${names.join(', ')}.`);
+  const guess = nearest ? `Did you mean ${nearest}? ` : '';
+  throw new InvalidArgumentError(`${guess}The methods are ${names.join(', ')}.`);
 }
 
 function describeMethods(): string {

@@ -1,7 +1,7 @@
 // Which columns of a file are data.
 
 import { CentroidalError, describe } from '../../core/runtime/errors.js';
-import { nearestName } from '../../core/runtime/options.js';
+import { nearestName } from '../../core/runtime/names.js';
 import type { Collector } from './collector.js';
 import { holdsNumbers } from './layout.js';
 import type { LeftOut } from './table.js';
@@ -14,6 +14,16 @@ const DATE_NAME = /(^|[ _.-])(date|datum|day)($|[ _.-])/i;
 const [FIRST_SERIAL, LAST_SERIAL] = [32874, 51135];
 const LEAST_ROWS_TO_JUDGE = 4;
 const COMPACT_DATE = /^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d$/;
+const MOST_NAMES_TO_COMPARE = 1000;
+const MOST_NAMES_TO_LIST = 12;
+
+function helpWithColumn(wrong: string, names: string[]): string {
+  const nearest = nearestName(wrong, names.slice(0, MOST_NAMES_TO_COMPARE));
+  if (nearest !== undefined) return `Did you mean ${describe(nearest)}?`;
+  const listed = names.slice(0, MOST_NAMES_TO_LIST).map(describe).join(', ');
+  const more = names.length - MOST_NAMES_TO_LIST;
+  return `It has ${listed || 'none'}${more > 0 ? ` and ${more} more` : ''}.`;
+}
 
 /** The place of each wanted name. One that differs only in case will do, if it is the only one. */
 export function findColumns(names: string[], wanted: readonly string[]): number[] {
@@ -24,8 +34,7 @@ export function findColumns(names: string[], wanted: readonly string[]): number[
     if (place !== undefined) return place;
     const alike = names.filter((other) => other.toLowerCase() === name.toLowerCase());
     if (alike.length === 1) return places.get(alike[0]) as number;
-    const nearest = describe(nearestName(name, names.slice(0, 1000)));
-    const message = `The file has no column ${describe(given)}. Did you mean ${nearest}?`;
+    const message = `The file has no column ${describe(given)}. ${helpWithColumn(name, names)}`;
     throw new CentroidalError('INVALID_FILE', message);
   });
 }

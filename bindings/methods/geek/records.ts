@@ -2,7 +2,8 @@
 
 import { invalidData, isList, isSparse } from '../../core/data/input.js';
 import { CentroidalError, describe } from '../../core/runtime/errors.js';
-import { invalidOption, nearestName } from '../../core/runtime/options.js';
+import { nearestName } from '../../core/runtime/names.js';
+import { invalidOption } from '../../core/runtime/options.js';
 
 export type Category = string | number | boolean;
 
@@ -82,7 +83,7 @@ export function placesOf(
   return wanted.map((field) => {
     const place = typeof field === 'number' ? field : names.indexOf(field);
     if (place in names) return place;
-    const example = describe(nearestName(String(field), names.slice(0, 1000)));
+    const example = describe(nearestName(String(field), names.slice(0, 1000)) ?? names[0]);
     throw invalidOption(option, `fields of the records, such as ${example}`, field);
   });
 }

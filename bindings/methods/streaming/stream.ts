@@ -4,7 +4,7 @@ import { type Data, describeData, isSparseSource } from '../../core/data/either-
 import { fitRules } from '../../core/data/fit-options.js';
 import { type Numbers, invalidData, isList } from '../../core/data/input.js';
 import type { CsrMatrix } from '../../core/data/sparse-input.js';
-import { describeCentres } from '../../kmeans/fit.js';
+import { describeCentres, describeInit } from '../../kmeans/fit.js';
 import {
   type CentroidModel,
   centroidModel,
@@ -206,7 +206,7 @@ export function streamingModel<Centroids>(
 }
 
 function startFrom(init: Data, k: number) {
-  const source = describeCentres(init, k, describeData(init, 'init').cols);
+  const source = describeCentres(init, k, describeInit(init).cols);
   const matrix = drive({
     options: { threads: 1 },
     work: (scope) => readRows(scope, source, isSparseSource(source)),

@@ -157,7 +157,7 @@ describe('distributedRandomDecisionHashing', () => {
 
   const like = randomDecisionHashing([[1], [2]], { labels: [0, 1] });
   test.each([
-    [{ labels }, files, /classColumn names/, 'INVALID_OPTION'],
+    [{ labels }, files, /classColumn names/, 'UNKNOWN_OPTION'],
     [{ classColumn: undefined }, denseFiles, /column of classes/, 'INVALID_OPTION'],
     [{ classColumn: 'clas' }, files, /Did you mean "class"/, 'INVALID_FILE'],
     [{}, sparseFiles, /svmlight has labels/, 'INVALID_OPTION'],

@@ -222,7 +222,7 @@ test('bad input is named', () => {
     [{ labels: rows.map(() => NaN) }, 'INVALID_VALUE', /row 0/],
     [{ labels: rows.map(() => 2n ** 60n) }, 'INVALID_VALUE', /as a string/],
     [{ labels: rows.map((_, i) => (i ? 1 : 1n)) }, 'INVALID_VALUE', /bigint/],
-    [{ weights: rows.map(() => 1) }, 'INVALID_OPTION', /weights/],
+    [{ weights: rows.map(() => 1) }, 'UNKNOWN_OPTION', /weights/],
     [{ planeSize: 5 }, 'INVALID_OPTION', /planeSize.*1 to 4/],
     [{ masks: 1, bitsPerMask: 2, planeSize: 1 }, 'INVALID_OPTION', /planeSize.*2 to 4/],
     [{ masks: 100, bitsPerMask: 24 }, 'INVALID_OPTION', /at most 22/],

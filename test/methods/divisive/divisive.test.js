@@ -246,7 +246,7 @@ test('bad input is refused', () => {
   expectError(() => divisiveClustering([1, NaN], { k: 1 }), 'INVALID_VALUE', /row 1, column 0/);
   expectError(
     () => divisiveClustering([1, 2], { k: 1, weights: [1, 1] }),
-    'INVALID_OPTION',
+    'UNKNOWN_OPTION',
     /weights/,
   );
   expectError(() => divisiveClustering([1, 2], { k: 1, margin: 2 }), 'INVALID_OPTION', /margin/);

@@ -228,8 +228,8 @@ describe('records', () => {
     [records, { buckets: 5 }, 'INVALID_OPTION', /buckets.*'records'/],
     [records, { partitions: 11 }, 'INVALID_OPTION', /at most 10/],
     [dense, { buckets: 151 }, 'INVALID_OPTION', /at most 150/],
-    [dense, { k: 3 }, 'INVALID_OPTION', /finds the number/],
-    [dense, { weights: [1] }, 'INVALID_OPTION', /weights/],
+    [dense, { k: 3 }, 'UNKNOWN_OPTION', /finds the number/],
+    [dense, { weights: [1] }, 'UNKNOWN_OPTION', /weights/],
     [setsAsCsr(sets), { kind: 'dense' }, 'UNSUPPORTED_INPUT', /sparse/],
   ])('bad input %# is named', (data, options, code, message) => {
     expectError(() => geek(data, options), code, message);

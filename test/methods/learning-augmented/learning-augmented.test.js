@@ -143,5 +143,5 @@ test('labels of any kind give centres in their order, and misuse is refused', ()
   expectError(call({ labels: [0, NaN] }), 'INVALID_VALUE', /row 1/);
   expectError(call({ alpha: [0.1, 0.5] }), 'INVALID_OPTION', /under 0.5/);
   expectError(call({ k: 3 }), 'INVALID_OPTION', /different labels, 2/);
-  expectError(call({ weights: [1, 1] }), 'INVALID_OPTION', /weights/);
+  expectError(call({ weights: [1, 1] }), 'UNKNOWN_OPTION', /weights/);
 });

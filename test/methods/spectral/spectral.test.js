@@ -184,7 +184,7 @@ describe('running', () => {
     [[1, 2], { k: 3 }, 'TOO_FEW_ROWS', /only 2 rows/],
     [[1, 2], { neighbors: 2 }, 'TOO_FEW_ROWS', /neighbors is 2/],
     [[1, NaN], {}, 'INVALID_VALUE', /row 1/],
-    [[1, 2], { weights: [1, 1] }, 'INVALID_OPTION', /weights/],
+    [[1, 2], { weights: [1, 1] }, 'UNKNOWN_OPTION', /weights/],
     [[1, 2], { sigma: 1 }, 'INVALID_OPTION', /sigma needs affinity 'gaussian'/],
     [[1, 2], { ...PAPER, sigma: 0 }, 'INVALID_OPTION', /above 0/],
     [[1, 2], GIVEN, 'INVALID_DATA', /square; got 2 x 1/],

@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
 import { storeMatrix, valuesOf } from '../../../core/data/dense.js';
-import { type Data, copyAsDense, describeData } from '../../../core/data/either-form.js';
+import { type Data, copyAsDense } from '../../../core/data/either-form.js';
 import { type FitOptions, fitRules } from '../../../core/data/fit-options.js';
 import { type FlatMatrix, requireRows } from '../../../core/data/input.js';
 import { summarize } from '../../../core/data/summary.js';
 import { type LeftOut, invalidFile } from '../../io/table.js';
-import { describeCentres } from '../../../kmeans/fit.js';
+import { describeCentres, describeInit } from '../../../kmeans/fit.js';
 import { type LloydSteps, runLloyd } from '../../../kmeans/lloyd.js';
 import { initRule } from '../../../kmeans/options.js';
 import type { KmeansAlgorithm } from '../../../kmeans/strategies/index.js';
@@ -103,7 +103,7 @@ interface Start {
 }
 
 function copyCentres(init: Data): FlatMatrix {
-  const source = describeData(init, 'init');
+  const source = describeInit(init);
   function* work(scope: Scope): Work<FlatMatrix> {
     const matrix = copyAsDense(scope, source);
     yield* summarize(scope, matrix, 'init');
