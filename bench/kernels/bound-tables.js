@@ -40,10 +40,12 @@ function boundUpdate(name, algorithm, kernel) {
         drift: Float32Array.from({ length: k }, (_, c) => c / k),
         labels: problem.means.clusters.readLabels(),
       };
-      const view = (key) => scope.view(start[key].constructor, fields[key], start[key].length);
+      const view = (key) =>
+        scope.blockAt(start[key].constructor, fields[key], start[key].length).view();
       const reset = () => Object.keys(start).forEach((key) => view(key).set(start[key]));
       reset();
-      if (fields.groupDrift) scope.view(Float32Array, fields.groupDrift, k).set(start.drift);
+      if (fields.groupDrift)
+        scope.blockAt(Float32Array, fields.groupDrift, k).view().set(start.drift);
       const plain = structuredClone(start);
       return {
         *wasm() {
@@ -97,7 +99,8 @@ const blockVectors = {
       javascript: () => blocksInJavaScript(matrix, blocks.length, records, norms),
       agree: () =>
         scope
-          .view(Int16Array, stored, records.length)
+          .blockAt(Int16Array, stored, records.length)
+          .view()
           .every((x, i) => i % width < 4 || Math.abs(x - records[i]) <= 1),
     };
   },

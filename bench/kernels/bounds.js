@@ -51,7 +51,7 @@ const tileBoundUpdate = {
     };
     const plain = structuredClone(start);
     const view = (name) =>
-      scope.view(start[name].constructor, state.fields[name], start[name].length);
+      scope.blockAt(start[name].constructor, state.fields[name], start[name].length).view();
     const reset = () => Object.keys(start).forEach((name) => view(name).set(start[name]));
     const update = job(assignTileBounds, state, ROWS, 1, 8 * blockRows);
     reset();
@@ -91,7 +91,7 @@ export const cases = [
       };
       const start = structuredClone(plain);
       const view = (name) =>
-        scope.view(start[name].constructor, addresses[name], start[name].length);
+        scope.blockAt(start[name].constructor, addresses[name], start[name].length).view();
       const reset = () => Object.keys(start).forEach((name) => view(name).set(start[name]));
       const update = job(assignHamerly, state, ROWS, 1, 8192);
       reset();

@@ -22,7 +22,7 @@ function* hashed(scope, data, kind, classes = 2) {
   const { buckets, hashRows } = yield* makeHasher(scope, hash, rows, data.rows);
   const work = hashRows(0, data.rows);
   yield work;
-  const read = () => scope.load(Int32Array, buckets.fields.data, MASKS * data.rows);
+  const read = () => scope.blockAt(Int32Array, buckets.fields.data, MASKS * data.rows).load();
   return { hash, labels, rows, buckets, work, read };
 }
 
@@ -146,11 +146,11 @@ const counting = {
     const { counts } = table.fields;
     return {
       *wasm() {
-        scope.clear(counts, expected.byteLength);
+        scope.blockAt(Uint32Array, counts, expected.length).clear();
         yield work;
       },
       javascript: () => countInJavaScript(plain, labels, 2, expected),
-      agree: () => sameValues(scope.view(Uint32Array, counts, expected.length), expected),
+      agree: () => sameValues(scope.blockAt(Uint32Array, counts, expected.length).view(), expected),
     };
   },
 };
@@ -183,12 +183,14 @@ const scoring = (classes) => ({
     const [plain, counts] = [read(), new Uint32Array(classes * MASKS * 2 ** BITS)];
     countInJavaScript(plain, labels, classes, counts);
     const expected = new Float64Array(ROWS * classes);
-    const [probabilities, winners, prior] = [0, 1, 2].map(() => scope.zeros(expected.byteLength));
+    const [probabilities, winners, prior] = [0, 1, 2].map(() =>
+      scope.zeroed(Float64Array, expected.length),
+    );
     const task = scope.struct(FrequencyTask, { buckets, table, prior, probabilities, winners });
     return {
       wasm: running(job(averageFrequencies, task, ROWS, 2000)),
       javascript: () => scoreInJavaScript(plain, counts, classes, expected),
-      agree: () => sameValues(scope.view(Float64Array, probabilities, expected.length), expected),
+      agree: () => sameValues(probabilities.view(), expected),
     };
   },
 });

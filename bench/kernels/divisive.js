@@ -31,7 +31,7 @@ function* openLeaf(scope, matrix) {
     ? copySparse(scope, describeSparse(matrix, 'data'))
     : copyDense(scope, describeDense(matrix, 'data'));
   const space = yield* (yield* rootLeaf(scope, stored)).open();
-  return { space, mean: scope.load(Float64Array, space.mean, space.width) };
+  return { space, mean: space.mean.load() };
 }
 
 /** Two rows at a time, each centred as it is read. */
@@ -83,11 +83,14 @@ function productCase(name, target, makeMatrix, twin) {
       randomVector(matrix.cols),
       new Float64Array(projects ? matrix.rows : matrix.cols),
     ];
-    const [input, out] = [scope.store(Float64Array, direction), scope.store(Float64Array, plain)];
+    const [input, out] = [
+      scope.arrayOf(Float64Array, direction),
+      scope.arrayOf(Float64Array, plain),
+    ];
     return {
       wasm: () => (projects ? space.project(input, 0, out) : space.applyScatter(input, 1, out)),
       javascript: () => twin(matrix, mean, direction, plain),
-      agree: () => isNear(scope.view(Float64Array, out, plain.length), plain, 1e-5),
+      agree: () => isNear(out.view(), plain, 1e-5),
       operations: (projects ? 2 : 4) * matrix.data.length,
     };
   }
@@ -119,17 +122,19 @@ function* setUpMoves(scope) {
   const { space, mean } = yield* openLeaf(scope, matrix);
   const start = Uint8Array.from({ length: count }, (_, i) => data[i * cols] > 0);
   const right = start.reduce((total, side) => total + side, 0);
-  const order = scope.allocate(4 * count);
+  const order = scope.array(Int32Array, count);
   scope.call(listRange, order, count);
   const cut = scope.struct(Sides, {
     members: order,
     count,
-    sides: scope.allocate(count),
+    sides: scope.array(Uint8Array, count),
     projections: 0,
     right,
   });
-  const [sum, squares, restDots] = [cols, count, count].map((length) => scope.allocate(8 * length));
-  yield* space.combine(scope.store(Float64Array, start), 1, sum);
+  const [sum, squares, restDots] = [cols, count, count].map((length) =>
+    scope.array(Float64Array, length),
+  );
+  yield* space.combine(scope.arrayOf(Float64Array, start), 1, sum);
   const fields = {
     rows: rowSetOf(scope, space.set),
     cut,
@@ -142,15 +147,12 @@ function* setUpMoves(scope) {
   };
   const task = scope.struct(Tuning, { ...fields, owed: 0, restDot: 0, restSquare: 0, changes: 1 });
   scope.call(surveyMargin, task, 0, count);
-  const [firstSum, plainSquares] = [
-    scope.load(Float64Array, sum, cols),
-    scope.load(Float64Array, squares, count),
-  ];
+  const [firstSum, plainSquares] = [sum.load(), squares.load()];
   let plain;
   return {
     *wasm() {
-      scope.view(Uint8Array, cut.fields.sides, count).set(start);
-      scope.view(Float64Array, sum, cols).set(firstSum);
+      scope.blockAt(Uint8Array, cut.fields.sides, count).view().set(start);
+      sum.view().set(firstSum);
       cut.set('right', right);
       scope.call(settleTuning, task);
       scope.call(tryMoves, task, 0, count);
@@ -158,7 +160,7 @@ function* setUpMoves(scope) {
     },
     javascript: () =>
       moveRows(matrix, mean, plainSquares, (plain = start.slice()), firstSum.slice(), right),
-    agree: () => isNear(scope.view(Uint8Array, cut.fields.sides, count), plain, 0),
+    agree: () => isNear(scope.blockAt(Uint8Array, cut.fields.sides, count).view(), plain, 0),
   };
 }
 
@@ -186,13 +188,13 @@ function rankInJavaScript(values) {
 
 function* setUpRanks(scope) {
   const values = randomVector(30_000).map(Math.abs);
-  const address = scope.arrayOf(Float64Array, values);
+  const stored = scope.arrayOf(Float64Array, values);
   let ours, plain;
   yield;
   return {
     *wasm() {
       const release = scope.mark();
-      ours = scope.load(Int32Array, yield* rankValues(scope, address, 0, true), values.length);
+      ours = (yield* rankValues(scope, stored, 0, true)).load();
       release();
     },
     javascript: () => (plain = rankInJavaScript(values)),
@@ -250,9 +252,9 @@ function* setUpMixes(scope) {
     storeMatrix(scope, values, cols),
   ];
   const gram = yield* productOf(scope, centres, centres, { transposeRight: true });
-  const { indices } = (yield* searchNeighbors(scope, centres, stored, terms, () => {})).fields;
+  const { indices } = yield* searchNeighbors(scope, centres, stored, terms, () => {});
   const [coefficients, squares, residuals] = [terms, 1, 1].map((each) =>
-    scope.allocate(8 * rows * each),
+    scope.array(Float64Array, rows * each),
   );
   const fields = {
     centres,
@@ -267,7 +269,7 @@ function* setUpMixes(scope) {
   const task = scope.struct(RepresentTask, {
     ...fields,
     rows: rowSetOf(scope, allRows(scope, stored)),
-    origin: scope.zeros(8 * cols),
+    origin: scope.zeroed(Float64Array, cols),
   });
   const plain = {
     coefficients: new Float64Array(rows * terms),
@@ -275,15 +277,15 @@ function* setUpMixes(scope) {
     residuals: new Float64Array(rows),
   };
   const [products, nearest] = [
-    scope.load(Float64Array, gram.fields.data, count * count),
-    scope.load(Int32Array, indices, rows * terms),
+    scope.blockAt(Float64Array, gram.fields.data, count * count).load(),
+    indices.load(),
   ];
   return {
     *wasm() {
       yield job(representRows, task, rows, 100 * cols);
     },
     javascript: () => representInJavaScript(matrix, values, products, nearest, terms, plain),
-    agree: () => isNear(scope.view(Float64Array, residuals, rows), plain.residuals, 1e-9),
+    agree: () => isNear(residuals.view(), plain.residuals, 1e-9),
   };
 }
 

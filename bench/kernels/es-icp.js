@@ -18,7 +18,7 @@ function* makeCorpus(scope) {
     rows: readSparse(scope, problem.data.matrix),
     centres: readSparse(scope, problem.centres),
     labels: problem.clusters.readLabels(),
-    ranks: scope.load(Int32Array, terms.ranks, COLS),
+    ranks: terms.ranks.load(),
   };
   return { problem, ranks: terms.ranks, plain: { ...plain, own: ownProducts(plain) } };
 }
@@ -121,13 +121,13 @@ const filtering = {
   target: 1.5,
   *setUp(scope) {
     const { problem, ranks, plain } = yield* makeCorpus(scope);
-    const filter = new RegionFilter(problem, ranks, 0);
+    const filter = new RegionFilter(problem, ranks);
     yield* filter.build({ frequentTerms: FREQUENT, valueThreshold: THRESHOLD });
     const regions = filter.task.fields.regions.fields;
     const lists = transpose(readSparse(scope, regions.peaks), plain.ranks);
-    const bases = scope.load(Float32Array, regions.bases, K * FREQUENT);
+    const bases = scope.blockAt(Float32Array, regions.bases, K * FREQUENT).load();
     const expected = new Int32Array(ROWS);
-    const labels = () => scope.view(Int32Array, problem.labels, ROWS);
+    const labels = () => problem.labels.view();
     return {
       *wasm() {
         labels().set(plain.labels);
@@ -146,8 +146,8 @@ const sweeping = {
     const { problem, ranks, plain } = yield* makeCorpus(scope);
     const model = yield* openModel(problem, ranks, CANDIDATES, COLS / 5);
     const expected = new Float64Array((CANDIDATES.length * COLS) / 5);
-    const totals = scope.load(Float64Array, model.fields.totals, COLS);
-    const excesses = scope.load(Float32Array, model.fields.excesses, expected.length);
+    const totals = scope.blockAt(Float64Array, model.fields.totals, COLS).load();
+    const excesses = scope.blockAt(Float32Array, model.fields.excesses, expected.length).load();
     let increments;
     return {
       *wasm() {

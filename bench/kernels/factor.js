@@ -65,14 +65,14 @@ function chainCase(k, rows = 2048) {
   function* setUp(scope) {
     const centres = yield* expandCentres(scope, factorsOf(k), new Float64Array(COLS).fill(0.125));
     const [matrix, data] = storeBlobs(scope, rows, COLS);
-    const [labels, plain] = [scope.allocate(4 * rows), new Int32Array(rows)];
+    const [labels, plain] = [scope.array(Int32Array, rows), new Int32Array(rows)];
     const [assignment] = chainAssignment(scope, centres, matrix, labels);
     return {
       *wasm() {
         yield assignment;
       },
       javascript: () => assignInJavaScript(centres, data, plain),
-      agree: () => sameValues(scope.view(Int32Array, labels, rows), plain),
+      agree: () => sameValues(labels.view(), plain),
       operations: 2 * rows * countNonZeros(centres.factors),
     };
   }
@@ -92,10 +92,10 @@ function panelCase(size = 64, repeats = 100) {
         array.subarray(16 * size * p, 16 * size * (p + 1)),
       );
     const [sources, targets] = [panels(values), panels(plain)];
-    const target = scope.allocate(8 * size * size);
+    const target = scope.array(Float64Array, size * size);
     const task = scope.struct(PanelProductTask, {
       factor: factor.current.matrix,
-      source: scope.store(Float64Array, values),
+      source: scope.arrayOf(Float64Array, values),
       weights: 0,
       target,
       mirror: 0,
@@ -109,7 +109,7 @@ function panelCase(size = 64, repeats = 100) {
         for (let i = 0; i < repeats; i++)
           sources.forEach((source, p) => applyInJavaScript(sparse, source, targets[p], 16));
       },
-      agree: () => sameValues(scope.view(Float64Array, target, size * size), plain, 1e-12),
+      agree: () => sameValues(target.view(), plain, 1e-12),
       operations: 2 * repeats * size * sparse.data.length,
     };
   }

@@ -26,7 +26,7 @@ function* openTopics(scope) {
 }
 
 function rowCodes(scope, { fields }) {
-  const words = scope.view(Int32Array, fields.rows, (ROWS * SKETCH_BYTES) / 4);
+  const words = scope.blockAt(Int32Array, fields.rows, (ROWS * SKETCH_BYTES) / 4).view();
   return words.filter((_, i) => i % (SKETCH_BYTES / 4) < 4);
 }
 
@@ -43,18 +43,18 @@ const hashedScores = {
     const { sketches } = (yield* openTopics(scope)).hasher.fields;
     const { fields } = sketches;
     const [norms, slopes, offsets] = [fields.norms, fields.slopes, fields.offsets].map((address) =>
-      scope.load(Float32Array, address, K),
+      scope.blockAt(Float32Array, address, K).load(),
     );
-    const codes = scope.load(Int32Array, fields.codes, 4 * K);
+    const codes = scope.blockAt(Int32Array, fields.codes, 4 * K).load();
     const queries = rowCodes(scope, sketches);
     const rowNorms = Float32Array.from(
       { length: ROWS },
-      (_, row) => scope.view(Float32Array, fields.rows + row * SKETCH_BYTES + 16, 1)[0],
+      (_, row) => scope.blockAt(Float32Array, fields.rows + row * SKETCH_BYTES + 16, 1).view()[0],
     );
     const cosines = Float32Array.from({ length: 129 }, (_, bits) =>
       Math.cos((Math.PI * bits) / 128),
     );
-    const [scores, expected] = [scope.allocate(4 * K), new Float32Array(K)];
+    const [scores, expected] = [scope.array(Float32Array, K), new Float32Array(K)];
     return {
       *wasm() {
         for (let row = 0; row < ROWS; row++) scope.call(scoreSketches, sketches, row, scores);
@@ -77,8 +77,7 @@ const hashedScores = {
           }
         }
       },
-      agree: () =>
-        scope.view(Float32Array, scores, K).every((x, y) => Math.abs(x - expected[y]) < 0.01),
+      agree: () => scores.view().every((x, y) => Math.abs(x - expected[y]) < 0.01),
     };
   },
 };
@@ -89,8 +88,10 @@ const softmax = {
   *setUp(scope) {
     const given = Float32Array.from({ length: K }, (_, y) => 50 * Math.sin(y));
     const [expected, running] = [new Float32Array(K), new Float64Array(K)];
-    const [scores, weights] = [given, expected].map((values) => scope.store(Float32Array, values));
-    const totals = scope.allocate(K);
+    const [scores, weights] = [given, expected].map((values) =>
+      scope.arrayOf(Float32Array, values),
+    );
+    const totals = scope.array(Float32Array, K / 4);
     yield;
     return {
       *wasm() {
@@ -106,7 +107,7 @@ const softmax = {
             running[y] = total += expected[y] = Math.exp((given[y] - top) * 0.125);
         }
       },
-      agree: () => sameValues(scope.view(Float32Array, weights, K), expected, 1e-5),
+      agree: () => sameValues(weights.part(0, K).view(), expected, 1e-5),
     };
   },
 };
@@ -137,7 +138,7 @@ const wordProjections = {
   target: 5,
   *setUp(scope) {
     const { hasher, mixture } = yield* openTopics(scope);
-    const lanes = scope.load(Uint16Array, mixture.fields.words, (COLS * WORD_BYTES) / 2);
+    const lanes = scope.blockAt(Uint16Array, mixture.fields.words, (COLS * WORD_BYTES) / 2).load();
     const signs = Int8Array.from(
       { length: 128 * COLS },
       (_, i) =>
@@ -164,7 +165,7 @@ const gaussianProjections = {
     const options = { k: 2, family: 'diagonal-gaussian' };
     const { hasher } = (yield* openChain(scope, blobs({ rows: ROWS, cols: 32 }), options)).mixture;
     const values = valuesOf(scope, hasher.fields.mixture.fields.rows).slice();
-    const directions = scope.load(Float32Array, hasher.fields.directions, 64 * 128);
+    const directions = scope.blockAt(Float32Array, hasher.fields.directions, 64 * 128).load();
     const projections = new Float64Array(128);
     return hashingRows(scope, sketchGaussianRows, hasher, (row) => {
       projections.fill(0);
@@ -208,7 +209,7 @@ const allValues = {
   *setUp(scope) {
     const { mixture, labels } = yield* openTopics(scope);
     const { data, indices, indptr, counts, sizes } = tabulate(labels);
-    const [values, work] = [scope.allocate(8 * K), scope.allocate(16 * K)];
+    const [values, work] = [scope.array(Float64Array, K), scope.array(Float64Array, 2 * K)];
     const [expected, products] = [new Float64Array(K), new Float64Array(K)];
     return {
       *wasm() {
@@ -227,7 +228,7 @@ const allValues = {
           for (let y = 0; y < K; y++) expected[y] = Math.log(products[y]) + clusterTerm(sizes[y]);
         }
       },
-      agree: () => sameValues(scope.view(Float64Array, values, K), expected, 1e-9),
+      agree: () => sameValues(values.view(), expected, 1e-9),
     };
   },
 };
@@ -238,7 +239,7 @@ const oneValue = {
   *setUp(scope) {
     const { mixture, labels } = yield* openTopics(scope);
     const { data, indices, indptr, counts, sizes } = tabulate(labels);
-    const work = scope.allocate(16 * K);
+    const work = scope.array(Float64Array, 2 * K);
     const [values, expected] = [0, 0].map(() => new Float64Array(documents.rows));
     return {
       *wasm() {

@@ -47,7 +47,7 @@ function minHashInJavaScript({ starts, ids }, salt, draws, mixed, minima) {
 function* minHash(scope) {
   const lists = listsOf(draw(400, () => [...random.distinct(500, 1e6)]));
   const functions = drawSigning(random, 10, 3);
-  const keys = scope.allocate(8 * 4000);
+  const keys = scope.array(BigUint64Array, 4000);
   const work = signing(scope, yield* storeLists(scope, lists), functions, keys);
   const [mixed, minima] = [new Int32Array(500), new Uint32Array(400 * 30)];
   const keyAt = (i) =>
@@ -58,7 +58,7 @@ function* minHash(scope) {
     },
     javascript: () =>
       minHashInJavaScript(lists, functions.salt | 0, functions.draws, mixed, minima),
-    agree: () => scope.load(BigUint64Array, keys, 4000).every((key, i) => key === keyAt(i)),
+    agree: () => keys.load().every((key, i) => key === keyAt(i)),
   };
 }
 
@@ -81,11 +81,11 @@ function matching(rows, cols, step) {
     const [codes, modes] = [rows, 256].map((count) =>
       Int32Array.from(draw(count * cols, () => step * random.below(6))),
     );
-    const stored = { address: scope.store(Int32Array, codes), rows, cols };
+    const stored = { values: scope.arrayOf(Uint32Array, codes), rows, cols };
     const labels = new Int32Array(rows);
     const ours = released(scope, function* () {
       const found = yield* matchRows(scope, stored, new Uint32Array(modes.buffer));
-      return scope.load(Int32Array, found.labels, rows);
+      return found.labels.load();
     });
     yield;
     return {
@@ -121,7 +121,7 @@ function* sketches(scope) {
   const held = yield* describeGeekData(sets, {}).load(scope);
   const codes = new Int32Array(sets.rows * 400);
   const sketch = () => encode(scope, held, { sketchSize: 400, salt: 7 });
-  const expected = yield* copyOut(scope, codes.slice(), (yield* sketch()).address);
+  const expected = yield* copyOut(codes.slice(), (yield* sketch()).values);
   return {
     wasm: released(scope, sketch).wasm,
     javascript: () => sketchInJavaScript(sets, 400, 7, codes),
@@ -193,10 +193,14 @@ function* voting(scope) {
   yield* sorter.load(0, 0, Float32Array.from(draw(count, (i) => Math.floor(i / 5))));
   yield* sorter.sort(1);
   const groups = emptyLists(scope, count, rows + 1);
-  const round = scope.struct(VoteRound, { next: 0, counters: scope.allocate(4 * rows), groups });
+  const round = scope.struct(VoteRound, {
+    next: 0,
+    counters: scope.array(Int32Array, rows),
+    groups,
+  });
   const [buckets, rounds] = [
     yield* storeLists(scope, lists),
-    scope.store(Uint32Array, [round.address]),
+    scope.arrayOf(Uint32Array, [round.address]),
   ];
   const task = scope.struct(VoteTask, {
     buckets,
@@ -246,7 +250,7 @@ function* tallying(scope) {
     draw(rows * cols, () => (random.below(5) ? 0 : random.below(1000))),
   );
   const lists = listsOf(draw(100, () => [...random.distinct(100, rows)]));
-  const stored = { address: scope.store(Int32Array, codes), rows, cols };
+  const stored = { values: scope.arrayOf(Uint32Array, codes), rows, cols };
   const groups = yield* storeLists(scope, lists);
   const ours = released(scope, () => tallyGroups(scope, stored, groups));
   const [table, pairs] = [new Int32Array(256), new Int32Array(2 * rows * cols)];

@@ -44,7 +44,7 @@ function frameCase(name, target, { rows, cols, k, norm = 'l2' }, build) {
 
 function* capsAt(frame, centres) {
   const stage = yield* stageAt(frame, centres);
-  return [frame.scope.load(Float64Array, frame.assigner.distances, frame.data.rows), stage];
+  return [frame.assigner.distances.part(0, frame.data.rows).load(), stage];
 }
 
 function* assigning({ frame, data, rows, cols, centres, k }) {
@@ -105,13 +105,13 @@ function* scanning({ frame, cols, rows, centres }) {
   const { scope } = frame;
   const { fields } = scan.task;
   const width = fields.axisCount + 2;
-  const panels = scope.load(Float32Array, fields.sketches, rows * width);
+  const panels = scope.blockAt(Float32Array, fields.sketches, rows * width).load();
   const sketches = panels.map((_, p) => {
     const item = Math.floor(p / width);
     return panels[(item & ~7) * width + 8 * (p % width) + (item & 7)];
   });
-  const data = scope.load(Float64Array, fields.rows.fields.data, rows * cols);
-  const caps = scope.load(Float64Array, fields.squares, rows);
+  const data = scope.blockAt(Float64Array, fields.rows.fields.data, rows * cols).load();
+  const caps = scope.blockAt(Float64Array, fields.squares, rows).load();
   const reach = 1.001 * Math.sqrt(fields.largest) * fields.scale;
   function walk(t, from, step) {
     let gain = 0;
@@ -213,7 +213,7 @@ function* shifting({ frame, data, rows, cols, centres, k }) {
 function* findingMedians({ frame, data, rows, cols, centres }) {
   const medians = yield* Medians.prepare(frame);
   const [caps] = yield* capsAt(frame, centres);
-  const order = frame.scope.load(Int32Array, medians.walk.fields.order, rows * cols);
+  const order = frame.scope.blockAt(Int32Array, medians.walk.fields.order, rows * cols).load();
   const trials = data.slice(0, 32 * cols);
   const won = new Float64Array(rows);
   return {

@@ -128,8 +128,8 @@ export const cases = [
         javascript: () => ({ points } = buildInJavaScript(matrix.data)),
         agree() {
           // The first leaf depends on a median from every level.
-          const [, end] = scope.view(Int32Array, levels.at(-1).nodes, 2);
-          const rows = scope.view(Int32Array, state.fields.order, end);
+          const [, end] = scope.blockAt(Int32Array, levels.at(-1).nodes, 2).view();
+          const rows = scope.blockAt(Int32Array, state.fields.order, end).view();
           const ours = Float64Array.from(rows, (row) => matrix.data[row * COLS]);
           return sameValues(ours.sort(), ours.map((_, i) => points[i * COLS]).sort());
         },
@@ -149,7 +149,7 @@ export const cases = [
       return {
         wasm: () => strategy.assign(true),
         javascript,
-        agree: () => sameValues(scope.view(Int32Array, members, K), javascript()),
+        agree: () => sameValues(scope.blockAt(Int32Array, members, K).view(), javascript()),
       };
     },
   },

@@ -50,8 +50,10 @@ function pickCase(k = 32, rows = 2000) {
     const { matrix: products, data, space } = storeBlobs(scope, k, rows);
     const own = new Float64Array(rows).fill(9);
     const [norms, wins] = [1, 50].map((x) => Float64Array.from({ length: k }, (_, c) => x + c / k));
-    const [diagonal, squares, counts] = [own, norms, wins].map((x) => scope.store(Float64Array, x));
-    const [labels, costs] = [scope.allocate(4 * rows), scope.allocate(8 * rows)];
+    const [diagonal, squares, counts] = [own, norms, wins].map((x) =>
+      scope.arrayOf(Float64Array, x),
+    );
+    const [labels, costs] = [scope.array(Int32Array, rows), scope.array(Float64Array, rows)];
     const [plain, plainCosts] = [new Int32Array(rows), new Float64Array(rows)];
     yield;
     return {
@@ -66,7 +68,7 @@ function pickCase(k = 32, rows = 2000) {
           }
         }
       },
-      agree: () => sameValues(scope.view(Int32Array, labels, rows), plain),
+      agree: () => sameValues(labels.view(), plain),
     };
   }
   return { name: `winners by wins times cost, k = ${k}`, target: 2.5, setUp };
@@ -110,8 +112,8 @@ function epochCase(rows = 1000, cols = 128, k = 16, own = 100, rate = 0.01) {
     const { prototypes, squares, counts } = competitors.state.fields;
     const views = () => ({
       prototypes: valuesOf(scope, prototypes),
-      squares: scope.view(Float64Array, squares, k),
-      counts: scope.view(Float64Array, counts, k),
+      squares: scope.blockAt(Float64Array, squares, k).view(),
+      counts: scope.blockAt(Float64Array, counts, k).view(),
     });
     const copy = (state) =>
       Object.fromEntries(Object.entries(state).map(([n, v]) => [n, v.slice()]));
@@ -144,7 +146,7 @@ function seedCase() {
   function* setUp(scope) {
     const [line, ...lists] = randomRows(4, size).map((row) => Float64Array.from(row));
     const values = storeMatrix(scope, line, size);
-    const addresses = lists.map((list) => scope.store(Float64Array, list));
+    const addresses = lists.map((list) => scope.arrayOf(Float64Array, list));
     let ours, plain;
     yield;
     return {

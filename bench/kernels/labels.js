@@ -17,17 +17,17 @@ function* setUp(scope) {
   const uniform = uniformSource(1);
   const labels = Int32Array.from({ length: ROWS }, () => (SLOTS - 1) * uniform());
   const lists = [labels, new Int32Array(SLOTS).fill(-1), new Int32Array(SLOTS)];
-  const [codes, table, sizes] = lists.map((list) => scope.store(Int32Array, list));
+  const [codes, table, sizes] = lists.map((list) => scope.arrayOf(Int32Array, list));
   yield;
   return {
     *wasm() {
-      scope.view(Int32Array, table, SLOTS).fill(-1);
+      table.view().fill(-1);
       // Codes are labels too, so each round may start from the last one's.
       scope.call(codeLabels, codes, ROWS, table, SLOTS, sizes, 0);
       yield;
     },
     javascript: () => codeInJavaScript(labels, lists[1].fill(-1), lists[2]),
-    agree: () => sameValues(scope.view(Int32Array, codes, ROWS), labels),
+    agree: () => sameValues(codes.view(), labels),
   };
 }
 

@@ -8,14 +8,14 @@ function prepare(scope) {
   const uniform = uniformSource(1);
   const draw = (length) => Float64Array.from({ length }, () => uniform() - 0.5);
   const [vector, others] = [draw(SIZE), Array.from({ length: COUNT }, () => draw(SIZE))];
-  const [address, ...list] = [vector, ...others].map((values) =>
+  const [stored, ...list] = [vector, ...others].map((values) =>
     scope.arrayOf(Float64Array, values),
   );
   return {
     space: new VectorSpace(scope, SIZE, COUNT),
     vector,
     others,
-    address,
+    stored,
     list,
     factors: draw(COUNT),
   };
@@ -47,10 +47,10 @@ function mixInJavaScript(out, factors, others) {
 }
 
 function* setUpDots(scope) {
-  const { space, vector, others, address, list } = prepare(scope);
-  const [ours, plain] = [yield* space.dots(address, list), new Float64Array(COUNT)];
+  const { space, vector, others, stored, list } = prepare(scope);
+  const [ours, plain] = [yield* space.dots(stored, list), new Float64Array(COUNT)];
   return {
-    wasm: () => space.dots(address, list),
+    wasm: () => space.dots(stored, list),
     javascript: () => dotsInJavaScript(vector, others, plain),
     agree: () => areClose(ours, plain),
     operations: 2 * SIZE * COUNT,
@@ -58,14 +58,14 @@ function* setUpDots(scope) {
 }
 
 function* setUpMix(scope) {
-  const { space, vector, others, address, list, factors } = prepare(scope);
+  const { space, vector, others, stored, list, factors } = prepare(scope);
   yield;
   return {
     *wasm() {
-      yield space.mix(address, factors, list);
+      yield space.mix(stored, factors, list);
     },
     javascript: () => mixInJavaScript(vector, factors, others),
-    agree: () => areClose(scope.view(Float64Array, address, SIZE), vector),
+    agree: () => areClose(stored.view(), vector),
     operations: 2 * SIZE * COUNT,
   };
 }

@@ -65,8 +65,8 @@ function productCase(name, target, sizes, pairsOf, twin) {
     const product = yield* preparePairProduct(scope, storeSides(scope, kernels, pairs, pairs));
     const a = normals(pairs.length, 1).map(Math.abs);
     const [source, out, plain] = [
-      scope.store(Float64Array, a),
-      scope.zeros(8 * a.length),
+      scope.arrayOf(Float64Array, a),
+      scope.zeroed(Float64Array, a.length),
       a.slice(),
     ];
     const inJavaScript = twin(
@@ -77,7 +77,7 @@ function productCase(name, target, sizes, pairsOf, twin) {
     return {
       wasm: () => product(source, out),
       javascript: () => inJavaScript(a, plain),
-      agree: () => sameValues(scope.view(Float64Array, out, a.length), plain, 1e-12),
+      agree: () => sameValues(out.view(), plain, 1e-12),
       operations: 2 * pairs.length * (sizes[0] + sizes[1]),
     };
   }
@@ -134,9 +134,9 @@ function riskCase(name, target, part) {
   function* setUp(scope) {
     const [a, labels, plain, ...buffers] = [1, 2, 3, 4, 5].map((seed) => normals(COUNT, seed));
     const [point, known, slopes] = [a, labels, plain].map((x) => scope.arrayOf(Float64Array, x));
-    const view = (address) => scope.view(Float64Array, address, COUNT);
+
     function* identity(from, to) {
-      yield view(to).set(view(from));
+      yield to.view().set(from.view());
     }
     const settings = { loss: 'insensitive-squared', epsilon: 0.01, k: COUNT / 5 };
     const risk = Object.assign(new Risk(scope, identity, known, COUNT, settings), { rho2: 0.1 });
@@ -155,7 +155,7 @@ function riskCase(name, target, part) {
           buffers[1].set(plain);
         }
       },
-      agree: () => sameValues([ours, ...view(slopes)], [theirs, ...plain], 1e-12),
+      agree: () => sameValues([ours, ...slopes.view()], [theirs, ...plain], 1e-12),
     };
   }
   return { name, target, setUp };
@@ -190,11 +190,11 @@ function* setUpConcordance(scope) {
   const [labels, predictions] = [normals(COUNT, 1), normals(COUNT, 2)];
   const order = Int32Array.from(labels.keys()).sort((i, j) => labels[i] - labels[j]);
   const score = yield* prepareConcordance(scope, storeMatrix(scope, labels, 1), 'labels');
-  const address = scope.store(Float64Array, predictions);
+  const stored = scope.arrayOf(Float64Array, predictions);
   let ours, plain;
   return {
     *wasm() {
-      ours = yield* score(address);
+      ours = yield* score(stored);
     },
     javascript: () => (plain = concordanceInJavaScript(labels, order, predictions)),
     agree: () => ours === plain,

@@ -70,7 +70,7 @@ const gridKeys = onRows('grid keys', 2.5, 3, (scope, { matrix, cols }, values, b
   return [
     function* () {
       const found = yield* findKeys(scope, matrix, box, 6);
-      return () => scope.view(Int32Array, found.fields.data, ROWS);
+      return () => scope.blockAt(Int32Array, found.fields.data, ROWS).view();
     },
     () => {
       for (let i = 0; i < ROWS; i++) {
@@ -89,11 +89,11 @@ const routing = onRows('routing to 100 boxes', 1.5, 3, (scope, data, values, box
   for (let count = 1; count < 100; count++) boxes.cut(count - 2 ** Math.floor(Math.log2(count)));
   const [axes, children] = [Int32Array.from(boxes.axes), Int32Array.from(boxes.children)];
   const thresholds = Float64Array.from(boxes.thresholds);
-  const [address, found] = [scope.allocate(4 * ROWS), new Int32Array(ROWS)];
+  const [routed, found] = [scope.array(Int32Array, ROWS), new Int32Array(ROWS)];
   return [
     function* () {
-      yield* boxes.route(address);
-      return () => scope.view(Int32Array, address, ROWS);
+      yield* boxes.route(routed);
+      return () => routed.view();
     },
     () => {
       for (let i = 0; i < ROWS; i++) {
@@ -112,7 +112,7 @@ const misassignment = onRows('misassignment, k = 32', 2.5, 4, (scope, { cols }, 
   const values = Float64Array.from(narrow);
   const centres = values.slice(0, 32 * cols);
   const means = storeMatrix(scope, values, cols);
-  const diagonals = scope.store(Float64Array, new Float64Array(ROWS).fill(0.1));
+  const diagonals = scope.arrayOf(Float64Array, new Float64Array(ROWS).fill(0.1));
   const found = new Float64Array(ROWS);
   return [
     function* () {

@@ -116,7 +116,9 @@ function drawInJavaScript(trees, leaves, random) {
 }
 
 const plainTrees = (scope, trees) => {
-  const offsets = trees.map(({ fields }) => scope.load(Float64Array, fields.offsets, COLS));
+  const offsets = trees.map(({ fields }) =>
+    scope.blockAt(Float64Array, fields.offsets, COLS).load(),
+  );
   return () => offsets.map((shifts) => growInJavaScript(shifts, trees[0].fields.scale));
 };
 
@@ -132,7 +134,7 @@ export const cases = [
         *wasm() {
           const release = scope.mark();
           const { trees } = yield* embedRows(problem, 0, new Random(1));
-          ours = scope.load(Int32Array, trees[2].fields.order, ROWS);
+          ours = scope.blockAt(Int32Array, trees[2].fields.order, ROWS).load();
           release();
         },
         javascript: () => void (plain = grow()),
@@ -150,9 +152,9 @@ export const cases = [
       let ours, plain;
       return {
         *wasm() {
-          scope.clear(sums, 16 * leaves);
-          scope.view(Float64Array, bounds, ROWS).fill(Infinity);
-          for (const { fields } of trees) scope.clear(fields.marked, ROWS);
+          scope.blockAt(Float64Array, sums, 2 * leaves).clear();
+          scope.blockAt(Float64Array, bounds, ROWS).view().fill(Infinity);
+          for (const { fields } of trees) scope.blockAt(Uint8Array, fields.marked, ROWS).clear();
           sampler.set('count', 0);
           const random = new Random(2);
           for (ours = [0]; ours.length < K;) {
@@ -172,21 +174,21 @@ export const cases = [
     *setUp(scope) {
       const { list, logDensities } = yield* findLeaves(yield* open(scope), 10, 0);
       const count = logDensities.length;
-      const means = scope.load(Float64Array, list.fields.means, count * COLS);
+      const means = scope.blockAt(Float64Array, list.fields.means, count * COLS).load();
       const factors = logDensities.map((_, leaf) => 1 + (leaf % 97));
       const choice = scope.struct(LeafChoice, {
         leaves: list,
         seed: 0,
-        gaps: scope.allocate(8 * count),
-        bases: scope.zeros(8 * count),
-        factors: scope.store(Float64Array, factors),
+        gaps: scope.array(Float64Array, count),
+        bases: scope.zeroed(Float64Array, count),
+        factors: scope.arrayOf(Float64Array, factors),
         chunkLeaves: count,
-        chunkGaps: scope.allocate(8),
+        chunkGaps: scope.array(Float64Array, 1),
       });
       let ours, plain;
       return {
         *wasm() {
-          scope.view(Float64Array, choice.fields.gaps, count).fill(Infinity);
+          scope.blockAt(Float64Array, choice.fields.gaps, count).view().fill(Infinity);
           for (ours = [0]; ours.length < 100; ours.push(scope.call(bestLeaf, choice, 1))) {
             choice.set('seed', ours.at(-1));
             yield job(approachLeaves, choice, count, 6 * COLS, count);

@@ -92,7 +92,7 @@ function epochCase(cols, side = 20, radius = 2, rows = 2000) {
       return runEpoch(scope, network, windowRates(near, falloff));
     }
     yield* wasm();
-    const order = scope.load(Int32Array, network.fields.order, rows);
+    const order = scope.blockAt(Int32Array, network.fields.order, rows).load();
     let plain;
     return {
       wasm,

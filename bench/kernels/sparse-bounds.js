@@ -43,10 +43,10 @@ function cosineUpdate(algorithm, rows) {
       const { state } = strategy;
       const { table, lower, upper } = state.fields;
       state.set('fresh', false);
-      scope.call(measureTurns, state, scope.store(Float64Array, Array(k).fill(shift)));
+      scope.call(measureTurns, state, scope.arrayOf(Float64Array, Array(k).fill(shift)));
       const turns = {
-        cosines: scope.load(Float32Array, state.fields.cosines, k),
-        sines: scope.load(Float32Array, state.fields.sines, k),
+        cosines: scope.blockAt(Float32Array, state.fields.cosines, k).load(),
+        sines: scope.blockAt(Float32Array, state.fields.sines, k).load(),
       };
       const width = table ? k : 1;
       const start = {
@@ -55,8 +55,8 @@ function cosineUpdate(algorithm, rows) {
         labels: problem.clusters.readLabels(),
       };
       const views = () => [
-        scope.view(Float32Array, lower, rows),
-        scope.view(Float32Array, table || upper, rows * width),
+        scope.blockAt(Float32Array, lower, rows).view(),
+        scope.blockAt(Float32Array, table || upper, rows * width).view(),
       ];
       const reset = () => views().forEach((view, i) => view.set(i ? start.upper : start.lower));
       reset();
@@ -126,8 +126,12 @@ const blockVectors = {
       },
       javascript,
       agree() {
-        const starts = scope.load(Int32Array, encoding.task.fields.starts, matrix.rows + 1);
-        const cells = scope.load(Float32Array, encoding.task.fields.cells, 2 * starts.at(-1));
+        const starts = scope
+          .blockAt(Int32Array, encoding.task.fields.starts, matrix.rows + 1)
+          .load();
+        const cells = scope
+          .blockAt(Float32Array, encoding.task.fields.cells, 2 * starts.at(-1))
+          .load();
         const fits = new Set(starts);
         const ours = cells.filter((_, i) => i % 2 && !fits.has(i >> 1));
         const scaled = lengths.slice(0, javascript()).map((x) => x * problem.space.fields.scale);

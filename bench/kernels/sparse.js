@@ -19,7 +19,7 @@ function* startProblem(scope, k) {
   });
   const labels = Int32Array.from({ length: ROWS }, (_, i) => i % k);
   yield* problem.placeCentres(data.matrix, labels.slice(0, k));
-  scope.view(Int32Array, problem.labels, ROWS).set(labels);
+  problem.labels.view().set(labels);
   yield* problem.follow(true);
   yield* problem.update();
   const rows = readSparse(scope, data.matrix);

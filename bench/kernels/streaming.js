@@ -34,14 +34,14 @@ function* setUp(scope) {
   const matrix = blobs({ rows: ROWS, cols: COLS });
   const { data, means, labels } = yield* startProblem(scope, matrix, K);
   const { clusters, centres } = means;
-  scope.view(Int32Array, labels, ROWS).set(new Int32Array(ROWS).map((_, row) => row % K));
+  labels.view().set(new Int32Array(ROWS).map((_, row) => row % K));
   clusters.empty();
   clusters.listMoves(0, ROWS);
-  const [counts, travel, scatter] = [0, 1, 2].map(() => scope.zeros(8 * K));
+  const [counts, travel, scatter] = [0, 1, 2].map(() => scope.zeroed(Float64Array, K));
   const fields = { rows: data.matrix, membership: clusters.membership, centres };
   const task = scope.struct(AbsorbTask, { ...fields, counts, travel, scatter });
   const plain = [K * COLS, K, K].map((length) => new Float64Array(length));
-  const view = () => scope.view(Float64Array, centres.fields.data, K * COLS);
+  const view = () => scope.blockAt(Float64Array, centres.fields.data, K * COLS).view();
   return {
     *wasm() {
       yield job(absorbRows, task, K, (12 * COLS * ROWS) / K);

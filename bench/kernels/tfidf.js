@@ -1,7 +1,8 @@
 import { describeSparse } from '../../bindings/core/data/sparse-input.ts';
 import { copySparse } from '../../bindings/core/data/sparse.ts';
 import { TfidfTask } from '../../bindings/generated/structs.ts';
-import { countDocuments, weighTerms } from '../../bindings/generated/text.ts';
+import { countDocuments } from '../../bindings/generated/csr.ts';
+import { weighTerms } from '../../bindings/generated/text.ts';
 import { job } from '../../bindings/core/runtime/job.ts';
 import { zipfDocuments } from '../../test/support/sparse.js';
 import { sameValues } from '../support/problem.js';
@@ -41,7 +42,7 @@ const weighing = (name, sublinear) => ({
     const { plain, counts } = makeCounts(scope);
     const factors = Float64Array.from({ length: COLS }, (_, j) => Math.log(2 + j));
     const expected = new Float64Array(plain.data.length);
-    const [idf, weights] = [factors, expected].map((values) => scope.store(Float64Array, values));
+    const [idf, weights] = [factors, expected].map((values) => scope.arrayOf(Float64Array, values));
     const task = scope.struct(TfidfTask, { counts, idf, sublinear, weights });
     const work = job(weighTerms, task, ROWS, 2000);
     yield work;
@@ -50,7 +51,7 @@ const weighing = (name, sublinear) => ({
         yield work;
       },
       javascript: () => weighInJavaScript(plain, factors, sublinear, expected),
-      agree: () => sameValues(scope.view(Float64Array, weights, expected.length), expected, 1e-14),
+      agree: () => sameValues(weights.view(), expected, 1e-14),
     };
   },
 });
@@ -61,9 +62,9 @@ const documentFrequencies = {
   *setUp(scope) {
     const { plain, counts } = makeCounts(scope);
     const expected = new Int32Array(COLS);
-    const documents = scope.allocate(4 * COLS);
+    const documents = scope.array(Int32Array, COLS);
     function* wasm() {
-      scope.clear(documents, 4 * COLS);
+      documents.clear();
       for (let row = 0; row < ROWS; row += 500) {
         yield scope.call(countDocuments, counts, row, row + 500, documents);
       }
@@ -72,7 +73,7 @@ const documentFrequencies = {
     return {
       wasm,
       javascript: () => countInJavaScript(plain.indices, expected),
-      agree: () => sameValues(scope.view(Int32Array, documents, COLS), expected),
+      agree: () => sameValues(documents.view(), expected),
     };
   },
 };

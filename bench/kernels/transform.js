@@ -29,7 +29,7 @@ function transformCase(shape, rows) {
         },
         javascript: () => plain(matrix, output),
         agree() {
-          const ours = scope.view(Float32Array, spectra.fields.data, output.length);
+          const ours = scope.blockAt(Float32Array, spectra.fields.data, output.length).view();
           // The unused slots after the norms hold nothing.
           const isUsed = (slot) => slot <= levels.sizes.length || slot >= levels.starts[0];
           return output.every(
@@ -99,8 +99,8 @@ function searchCase(name, target, makeMatrix) {
       const { rows, centres } = search.state.fields;
       const { slots, source } = rows.fields;
       const plain = {
-        rows: scope.load(Float32Array, rows.fields.data, matrix.rows * slots),
-        centres: scope.load(Float32Array, centres.fields.data, k * slots),
+        rows: scope.blockAt(Float32Array, rows.fields.data, matrix.rows * slots).load(),
+        centres: scope.blockAt(Float32Array, centres.fields.data, k * slots).load(),
         slots,
         starts: Int32Array.from(findLevels(shape).starts),
         screen: source.fields.screen.fields,

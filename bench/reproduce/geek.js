@@ -24,8 +24,8 @@ function readRecords(name) {
 function codesOf(data, coding) {
   function* work(scope) {
     const rows = yield* describeGeekData(data, {}).load(scope);
-    const { address, cols } = yield* encode(scope, rows, coding);
-    const codes = scope.load(Uint32Array, address, rows.rows * cols);
+    const { values, cols } = yield* encode(scope, rows, coding);
+    const codes = values.load();
     return Array.from({ length: rows.rows }, (_, i) => [
       ...codes.subarray(i * cols, (i + 1) * cols),
     ]);

@@ -27,7 +27,7 @@ function* trueDistortion(space, values, { labels, sizes }) {
   const sums = zeroMatrix(scope, K, rows);
   const factors = Array.from(labels, (c) => 1 / sizes[c]);
   yield* addTerms(scope, values, { lines: indexRange(0, rows), owners: labels, factors }, sums);
-  const means = scope.view(Float64Array, sums.fields.data, K * rows);
+  const means = scope.blockAt(Float64Array, sums.fields.data, K * rows).view();
   return space.diagonal.view().reduce((sum, own, i) => sum + own - means[labels[i] * rows + i], 0);
 }
 

@@ -128,11 +128,11 @@ function transformAxis(axis, image) {
 function readAxis(scope, { fields }) {
   const { length, radices, roots } = fields.fourier.fields;
   const table = (address, count) =>
-    address ? new Float64Array(scope.view(Float32Array, address, 2 * count)) : undefined;
+    address ? new Float64Array(scope.blockAt(Float32Array, address, 2 * count).view()) : undefined;
   return {
     length: fields.length,
     stride: fields.stride,
-    radices: scope.load(Int32Array, radices, 16),
+    radices: scope.blockAt(Int32Array, radices, 16).load(),
     roots: table(roots, length),
     rotations: table(fields.rotations, fields.length),
     chirp: table(fields.chirp, fields.length),
@@ -148,7 +148,7 @@ export function plainSpectra(scope, { transform, screen, slots }, { starts }, or
     readAxis(scope, axis),
   );
   const { scale, words } = screen.fields;
-  const origin = scope.load(Float64Array, screen.fields.origin, words);
+  const origin = scope.blockAt(Float64Array, screen.fields.origin, words).load();
   const image = new Float64Array(words + 1);
   return ({ data, rows, cols }, output) => {
     for (let row = 0; row < rows; row++) {

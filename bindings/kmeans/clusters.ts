@@ -16,7 +16,7 @@ export class Clusters {
     private readonly scope: Scope,
     readonly rows: number,
     readonly k: number,
-    weights: Block<Float64Array> | undefined,
+    weights?: Block<Float64Array>,
     passRows = rows,
   ) {
     this.labels = scope.array(Int32Array, rows + 4).part(0, rows);

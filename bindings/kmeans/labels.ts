@@ -130,7 +130,7 @@ export function requireSplit({ codes, sizes }: Partition, name: string): void {
 
 /** Returns the rows in order of cluster. */
 export function sortByCluster(scope: Scope, { codes, sizes }: Partition): Block<Int32Array> {
-  const clusters = new Clusters(scope, codes.length, sizes.length, undefined);
+  const clusters = new Clusters(scope, codes.length, sizes.length);
   clusters.labels.view().set(codes);
   clusters.empty();
   clusters.listMoves(0, codes.length);

@@ -28,12 +28,19 @@ const MOST_RUNNING_SPREAD = 2 ** 50;
 /** Float32 values are multiples of 2^-24 of the smallest, and float64 counts exactly to 2^53. */
 const EXACT_SPREAD = 2 ** 29;
 
+/** The float64 values in one compensated sum of rows. */
+export function sumLength(scope: Scope, cols: number): number {
+  return scope.call(sumBytes, cols) / Float64Array.BYTES_PER_ELEMENT;
+}
+
 export class DenseMeans {
   readonly clusters: Clusters;
   /** Float64. */
   readonly centres: DenseMatrix;
   /** Each centre's squared movement in the last update. */
   readonly shifts: Block<Float64Array>;
+  /** A compensated sum for each cluster. */
+  readonly sums: Block<Float64Array>;
   readonly state: Struct<Means>;
   private readonly passRows: number;
   /** Whether the terms of a sum are alike enough in size for their order not to show. */
@@ -50,12 +57,13 @@ export class DenseMeans {
     this.keepsSums = spread * weights.spread < MOST_RUNNING_SPREAD;
     this.clusters = new Clusters(scope, rows, k, weights.values, this.passRows);
     this.centres = allocateMatrix(scope, k, cols);
+    this.sums = scope.array(Float64Array, k * sumLength(scope, cols));
     this.shifts = scope.zeroed(Float64Array, k);
     this.state = scope.struct(Means, {
       rows: data.matrix,
       centres: this.centres,
       membership: this.clusters.membership,
-      sums: scope.allocate(k * scope.call(sumBytes, cols)),
+      sums: this.sums,
       exactSums: !data.matrix.fields.wide && !weights.values && spread * rows < EXACT_SPREAD,
       unit: false,
       stale: scope.zeroed(Uint8Array, k),
@@ -67,12 +75,7 @@ export class DenseMeans {
   clearSums(): void {
     const { scope, k } = this;
     scope.call(fillInt32, this.clusters.membership.fields.members, k, 0);
-    scope.call(
-      fillInt32,
-      this.state.fields.sums,
-      (k * scope.call(sumBytes, this.data.cols)) / 4,
-      0,
-    );
+    scope.call(fillInt32, this.sums, 2 * this.sums.length, 0);
   }
 
   /** Brings the sums in line with the labels: from nothing if `fresh`, else by the rows that moved. */

@@ -96,9 +96,9 @@ test.each(['elkan', 'yinyang', 'fast-yinyang'])('the bounds of %s always hold', 
     const problem = makeProblem(shape);
     const look = ({ scope, means, screen, k }, { state }) => {
       const { stride, ...addresses } = state.fields;
-      const upper = scope.load(Float32Array, addresses.upper, shape.rows);
-      const lower = scope.load(Float32Array, addresses.lower, shape.rows * stride);
-      const groupOf = addresses.groupOf && scope.load(Int32Array, addresses.groupOf, k);
+      const upper = scope.blockAt(Float32Array, addresses.upper, shape.rows).load();
+      const lower = scope.blockAt(Float32Array, addresses.lower, shape.rows * stride).load();
+      const groupOf = addresses.groupOf && scope.blockAt(Int32Array, addresses.groupOf, k).load();
       const centres = toRows(valuesOf(scope, means.centres), shape.cols);
       const labels = means.clusters.readLabels();
       const broken = problem.data.findIndex((row, i) =>
@@ -125,7 +125,10 @@ describe('block vectors', () => {
       const { blocks, norms, scale } = centres.fields;
       const width = blocks.fields.matrix.fields.cols + 2;
       const read = (address, count) =>
-        scope.load(Float32Array, address, count).map((x) => x / scale);
+        scope
+          .blockAt(Float32Array, address, count)
+          .load()
+          .map((x) => x / scale);
       const records = toRows(read(blocks.fields.records, rows.length * width), width);
       return { vectors: records.map((record) => record.slice(2)), norms: read(norms, rows.length) };
     });

@@ -43,7 +43,9 @@ test.each([1, 10, 64])(
       const strategy = yield* kdTree(problem, { leafSize });
       for (let iteration = 0; iteration < 6; iteration++) {
         yield* strategy.assign(iteration === 0);
-        const members = scope.load(Int32Array, means.clusters.membership.fields.members, k);
+        const members = scope
+          .blockAt(Int32Array, means.clusters.membership.fields.members, k)
+          .load();
         yield* strategy.writeLabels();
         const centres = rowsOf({ data: valuesOf(scope, means.centres), rows: k, cols: 2 });
         const nearest = points.map((point) => nearestCentre(point, centres));

@@ -36,7 +36,10 @@ test.each([
     const { sampler, trees } = yield* embedRows(problem, 0, random);
     const { unit, leaves } = sampler.fields;
     const twins = trees.map(({ fields }) => {
-      const shifts = scope.load(Float64Array, fields.offsets, cols).map((x) => 2 * (x - 1.25));
+      const shifts = scope
+        .blockAt(Float64Array, fields.offsets, cols)
+        .load()
+        .map((x) => 2 * (x - 1.25));
       return referenceTreeSquares(data, 0, shifts);
     });
     let [expected, exact] = [0, 1].map(() => data.map(() => Infinity));
@@ -44,14 +47,14 @@ test.each([
       openRow(scope, sampler, seed);
       expected = expected.map((old, row) => Math.min(old, ...twins.map((twin) => twin(row, seed))));
       exact = exact.map((old, row) => Math.min(old, squaredDistance(data[row], data[seed])));
-      const bounds = scope.load(Float64Array, sampler.fields.bounds, rows);
+      const bounds = scope.blockAt(Float64Array, sampler.fields.bounds, rows).load();
       expectClose(
         bounds.map((bound) => bound * unit),
         expected,
       );
       expect(bounds.every((bound, row) => bound * unit >= exact[row])).toBe(true);
       expect(bounds[seed]).toBe(0);
-      const sums = scope.load(Float64Array, sampler.fields.sums, 2 * leaves);
+      const sums = scope.blockAt(Float64Array, sampler.fields.sums, 2 * leaves).load();
       const sumAt = (node) =>
         node < leaves
           ? sums[2 * node] + sums[2 * node + 1]

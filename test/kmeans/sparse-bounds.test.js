@@ -59,9 +59,9 @@ test.each(['hamerly', 'elkan', 'yinyang', 'fast-yinyang'])(
         const { stride = 1, ...state } = run.strategy.state.fields;
         const { scale } = run.problem.space.fields;
         yield* traceLabels(run, 6, (labels) => {
-          const upper = scope.load(Float32Array, state.upper, rows.length);
-          const lower = scope.load(Float32Array, state.lower, rows.length * stride);
-          const groupOf = state.groupOf && scope.load(Int32Array, state.groupOf, k);
+          const upper = scope.blockAt(Float32Array, state.upper, rows.length).load();
+          const lower = scope.blockAt(Float32Array, state.lower, rows.length * stride).load();
+          const groupOf = state.groupOf && scope.blockAt(Int32Array, state.groupOf, k).load();
           const entryOf = (c) => (algorithm === 'elkan' ? c : (groupOf?.[c] ?? 0));
           const centres = run.centres();
           const holds = (row, i) =>

@@ -68,9 +68,7 @@ describe.each([false, true])('the inverted index, cosine: %s', (cosine) => {
           problem.data.matrix,
           Int32Array.from(stage, (angle) => degrees.indexOf(angle)),
         );
-        scope
-          .view(Float64Array, problem.shifts, 3)
-          .set(stage.map((angle, c) => angle !== stages[i - 1]?.[c]));
+        problem.shifts.view().set(stage.map((angle, c) => angle !== stages[i - 1]?.[c]));
         yield* strategy.assign(i === 0);
         found.push(problem.clusters.readLabels()[0]);
       }
@@ -96,7 +94,7 @@ test.each([
     yield* problem.placeCentres(problem.data.matrix, Int32Array.from(centres.keys()));
     for (let round = 0; round < 20; round++) {
       const labels = rows.map((_, i) => (i < k ? i : Math.floor(k * uniform())));
-      scope.view(Int32Array, problem.labels, rows.length).set(labels);
+      problem.labels.view().set(labels);
       yield* problem.follow(round === 0);
       yield* problem.update();
       const means = meansOf(rows, weights, centres, labels);
@@ -104,7 +102,7 @@ test.each([
       expect(found.indices).toEqual(toCsr(means).indices);
       expectClose(found.data, toCsr(means).data, 1e-12, 1e-15);
       const shifts = toDense(found).map((mean, c) => squaredDistance(mean, centres[c]));
-      expectClose(scope.view(Float64Array, problem.shifts, k), shifts, 1e-9);
+      expectClose(problem.shifts.view(), shifts, 1e-9);
       centres = toDense(found);
     }
   });

@@ -48,7 +48,7 @@ test.each([1, 2, 5])('grouping puts neighbours along a line together, in %d colu
     });
     const panels = makePanels(scope, screenRows(scope, screen, matrix));
     yield* groupNearby(scope, panels, 8);
-    return Array.from(scope.view(Int32Array, panels.fields.members, 64));
+    return Array.from(scope.blockAt(Int32Array, panels.fields.members, 64).view());
   });
   expect(new Set(members).size).toBe(64);
   const stretch = (slot) => Math.floor(place(members[slot]) / 8);

@@ -40,7 +40,7 @@ export function* traceLabels({ problem, steps }, passes, look) {
   for (let pass = 0; pass < passes; pass++) {
     if (pass > 0) yield* steps.update();
     yield* steps.assign(pass === 0);
-    const labels = problem.scope.load(Int32Array, problem.labels, problem.data.rows);
+    const labels = problem.labels.load();
     history.push(labels.join());
     look?.(labels);
   }

@@ -12,7 +12,7 @@ export function hashToBuckets(data, hash) {
     const { buckets, hashRows } = yield* makeHasher(scope, hash, rows, source.rows);
     yield hashRows(0, source.rows);
     const { data: address, stride } = buckets.fields;
-    const values = scope.view(Int32Array, address, stride * hash.masks);
+    const values = scope.blockAt(Int32Array, address, stride * hash.masks).view();
     return makeRows(source.rows, hash.masks, (row, mask) => values[mask * stride + row]);
   }
   return drive({ options: {}, work });

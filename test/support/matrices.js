@@ -19,15 +19,15 @@ export function storeEntries(scope, rows, cols, wide = true) {
   const entries = rows.flat();
   let total = 0;
   return scope.struct(SparseMatrix, {
-    data: scope.store(
+    data: scope.arrayOf(
       wide ? Float64Array : Float32Array,
       entries.map(([, value]) => value),
     ),
-    indices: scope.store(
+    indices: scope.arrayOf(
       Int32Array,
       entries.map(([column]) => column),
     ),
-    indptr: scope.store(Int32Array, [0, ...rows.map((row) => (total += row.length))]),
+    indptr: scope.arrayOf(Int32Array, [0, ...rows.map((row) => (total += row.length))]),
     rows: rows.length,
     cols,
     wide,

@@ -22,16 +22,16 @@ export function matching(scope, screens, networks, twoSided = false) {
   const store = (points) =>
     storeNeurons(scope, storeMatrix(scope, Float64Array.from(points.flat()), 3)).address;
   const task = scope.struct(ScreenMatchTask, {
-    screens: scope.store(Uint32Array, screens.map(store)),
+    screens: scope.arrayOf(Uint32Array, screens.map(store)),
     screenCount: screens.length,
-    networks: scope.store(Uint32Array, networks.map(store)),
-    starts: scope.store(Int32Array, [0, networks.length]),
+    networks: scope.arrayOf(Uint32Array, networks.map(store)),
+    starts: scope.arrayOf(Int32Array, [0, networks.length]),
     classes: 1,
     twoSided,
-    scores: scope.allocate(8),
+    scores: scope.array(Float64Array, 1),
   });
   return {
     step: job(matchScreens, task, 1, 1),
-    read: () => scope.view(Float64Array, task.fields.scores, 1)[0],
+    read: () => scope.blockAt(Float64Array, task.fields.scores, 1).view()[0],
   };
 }

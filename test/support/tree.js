@@ -12,12 +12,17 @@ export function readTree(input, leafSize, givenWeights) {
     const { state, levels } = yield* buildTree(scope, source, leafSize);
     const { points, order, nodeBytes } = state.fields;
     const read = (address) => {
-      const [begin, end, middle, , , , first] = scope.view(Uint32Array, address, 7);
+      const [begin, end, middle, , , , first] = scope.blockAt(Uint32Array, address, 7).view();
       const [low, high, mean] = [0, 1, 2].map((place) => {
         const start = address + NODE_HEADER + 8 * place * points.fields.cols;
-        return Array.from(scope.view(Float64Array, start, data.cols));
+        return Array.from(scope.blockAt(Float64Array, start, data.cols).view());
       });
-      const rows = Array.from(scope.load(Int32Array, order + 4 * begin, end - begin).sort());
+      const rows = Array.from(
+        scope
+          .blockAt(Int32Array, order + 4 * begin, end - begin)
+          .load()
+          .sort(),
+      );
       return {
         rows,
         low,

@@ -33,6 +33,11 @@ export function blockOf(scope: Scope, matrix: DenseMatrix): Block<Floats> {
   return scope.blockAt(floatType(wide), data, rows * cols);
 }
 
+/** The same, for a matrix that is known to be float64. */
+export function wideBlockOf(scope: Scope, matrix: DenseMatrix): Block<Float64Array> {
+  return blockOf(scope, matrix) as Block<Float64Array>;
+}
+
 /** A matrix's values, good until the next allocation or yield. */
 export function valuesOf(scope: Scope, matrix: DenseMatrix): Floats {
   return blockOf(scope, matrix).view();

@@ -1,29 +1,21 @@
 // Copies to and from Wasm memory that are too long for one step.
 
+import type { Block, NumberTypedArray } from '../runtime/block.js';
 import type { Work } from '../runtime/job.js';
-import type { ArrayType } from '../runtime/block.js';
-import type { Scope } from '../runtime/scope.js';
 import { inSlices } from '../runtime/slices.js';
-import type { NumberArray } from './input.js';
 
-/** As `scope.store`, with pauses. */
-export function* copyIn<T extends NumberArray>(
-  scope: Scope,
-  type: ArrayType<T>,
-  values: T,
-  address = scope.allocate(values.byteLength),
-): Work<number> {
+/** Writes `values` at the start of `target`, with pauses. */
+export function* copyIn<T extends NumberTypedArray>(target: Block<T>, values: T): Work<Block<T>> {
   yield* inSlices(values.length, 16, (begin, end) =>
-    scope.view(type, address, end).set(values.subarray(begin, end), begin),
+    target.view().set(values.subarray(begin, end), begin),
   );
-  return address;
+  return target;
 }
 
-/** Fills `values` from Wasm memory, with pauses. */
-export function* copyOut<T extends NumberArray>(scope: Scope, values: T, address: number): Work<T> {
-  const type = values.constructor as unknown as ArrayType<T>;
+/** Fills `values` from the start of `source`, with pauses. */
+export function* copyOut<T extends NumberTypedArray>(values: T, source: Block<T>): Work<T> {
   yield* inSlices(values.length, 16, (begin, end) =>
-    values.set(scope.view(type, address, end).subarray(begin), begin),
+    values.set(source.view().subarray(begin, end), begin),
   );
   return values;
 }

@@ -35,8 +35,13 @@ export interface ValueRange {
   smallest: number;
 }
 
-export function countEntries(scope: Scope, { fields }: SparseMatrix): number {
-  return scope.blockAt(Int32Array, fields.indptr, fields.rows + 1).view()[fields.rows];
+/** Where each row starts, and the last ends. Good until the next allocation or yield. */
+export function viewIndptr(scope: Scope, { fields }: SparseMatrix): Int32Array {
+  return scope.blockAt(Int32Array, fields.indptr, fields.rows + 1).view();
+}
+
+export function countEntries(scope: Scope, matrix: SparseMatrix): number {
+  return viewIndptr(scope, matrix)[matrix.fields.rows];
 }
 
 /** The mean number of entries in a row. */
@@ -49,12 +54,13 @@ export function viewSparse(
   scope: Scope,
   matrix: SparseMatrix,
 ): CsrMatrix<Float32Array | Float64Array> {
-  const { data, indices, indptr, rows, cols, wide } = matrix.fields;
-  const entries = countEntries(scope, matrix);
+  const { data, indices, rows, cols, wide } = matrix.fields;
+  const indptr = viewIndptr(scope, matrix);
+  const entries = indptr[rows];
   return {
     data: scope.blockAt(floatType(wide), data, entries).view(),
     indices: scope.blockAt(Int32Array, indices, entries).view(),
-    indptr: scope.blockAt(Int32Array, indptr, rows + 1).view(),
+    indptr,
     rows,
     cols,
   };
@@ -147,7 +153,7 @@ function* tidy(scope: Scope, matrix: SparseMatrix): Work {
   yield* inRowSlices(scope, matrix, (begin, end) => {
     entries = scope.call(closeGaps, task, begin, end, entries);
   });
-  scope.blockAt(Int32Array, matrix.fields.indptr, rows + 1).view()[rows] = entries;
+  viewIndptr(scope, matrix)[rows] = entries;
   let fits = true;
   for (let first = 0; fits && first < entries; first += SLICE_ENTRIES) {
     const count = Math.min(SLICE_ENTRIES, entries - first);

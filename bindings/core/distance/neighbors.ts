@@ -3,12 +3,12 @@ import { type DenseData, describeDense, requireRows } from '../data/input.js';
 import { PANEL_WIDTH, findNeighbors } from '../../generated/core.js';
 import { NeighborsTask } from '../../generated/structs.js';
 import { Random } from '../linalg/random.js';
+import type { Block } from '../runtime/block.js';
 import { type Method, defineMethod } from '../runtime/driver.js';
 import { CentroidalError } from '../runtime/errors.js';
 import { type Work, job } from '../runtime/job.js';
 import { anyObject, checkOptions, optional, runRules, wholeNumber } from '../runtime/options.js';
 import type { RunOptions, Scope } from '../runtime/scope.js';
-import type { Struct } from '../runtime/struct.js';
 import { screenPair } from './nearest.js';
 import { packing, tileChunk, tileCost } from './screen.js';
 
@@ -31,6 +31,12 @@ export interface Neighbors {
   cols: number;
 }
 
+/** The same in Wasm memory. */
+export interface StoredNeighbors {
+  indices: Block<Int32Array>;
+  distances: Block<Float64Array>;
+}
+
 /** Leaves the neighbours in Wasm memory. If `queries` is `data`, no row finds itself. */
 export function* searchNeighbors(
   scope: Scope,
@@ -38,7 +44,7 @@ export function* searchNeighbors(
   queryMatrix: DenseMatrix,
   k: number,
   report: (fraction: number) => void,
-): Work<Struct<NeighborsTask>> {
+): Work<StoredNeighbors> {
   const { rows } = queryMatrix.fields;
   scope.requireRoom(12 * rows * k, `Finding ${k} neighbours of ${rows} rows`, 'Query in parts.');
   const [queries, references] = yield* screenPair(scope, [queryMatrix, 'queries'], [data, 'data']);
@@ -46,6 +52,10 @@ export function* searchNeighbors(
   const members = scope.blockAt(Int32Array, references.fields.members, data.fields.rows).view();
   new Random(0).shuffle(members);
   yield packing(references);
+  const found = {
+    indices: scope.array(Int32Array, rows * k),
+    distances: scope.array(Float64Array, rows * k),
+  };
   const task = scope.struct(NeighborsTask, {
     queries,
     references,
@@ -53,8 +63,7 @@ export function* searchNeighbors(
     toPanel: 0,
     k,
     skipSelf: queryMatrix === data,
-    indices: scope.array(Int32Array, rows * k),
-    distances: scope.array(Float64Array, rows * k),
+    ...found,
   });
   const { count } = references.fields;
   const step = Math.ceil(PASS_WORDS / PANEL_WIDTH / (queries.fields.screen.fields.words + 8));
@@ -66,7 +75,7 @@ export function* searchNeighbors(
     yield job(findNeighbors, task, rows, cost, tileChunk(cost));
     report(to / count);
   }
-  return task;
+  return found;
 }
 
 /** The exact k nearest rows of `data`, by Euclidean distance. */
@@ -89,10 +98,10 @@ export const nearestNeighbors: Method<[data: DenseData, options: NeighborsOption
       const matrix = copyDense(scope, source);
       const queries = querySource ? copyDense(scope, querySource) : matrix;
       const report = (fraction: number) => scope.report('searching', 0, fraction);
-      const { fields } = yield* searchNeighbors(scope, matrix, queries, k, report);
+      const found = yield* searchNeighbors(scope, matrix, queries, k, report);
       const { rows } = queries.fields;
-      const indices = scope.blockAt(Int32Array, fields.indices, rows * k).load();
-      const distances = scope.blockAt(Float64Array, fields.distances, rows * k).load();
+      const indices = found.indices.load();
+      const distances = found.distances.load();
       scope.report('done', 0, 1);
       return { indices, distances, rows, cols: k };
     }

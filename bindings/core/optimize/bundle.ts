@@ -13,8 +13,8 @@ const METRIC_FLOOR = 1e-12;
 const STALLED_STEPS = 10;
 
 /**
- * Returns the value at `point` and writes one subgradient. Both are addresses of float64 vectors, and
- * differ from call to call. It must not keep memory that it allocates.
+ * Returns the value at `point` and writes one subgradient. Both vectors differ
+ * from call to call. It must not keep memory that it allocates.
  */
 export type Objective = (point: Vector, subgradient: Vector) => Work<number>;
 

@@ -102,7 +102,10 @@ export class Scope {
     return new Block(this.engine.heap, type, address, length);
   }
 
-  /** Returns the address of `bytes` bytes with arbitrary contents, aligned to 64. */
+  /**
+   * For records whose layout only a kernel knows: the address of `bytes` bytes with arbitrary
+   * contents, aligned to 64.
+   */
   allocate(bytes: number): number {
     if (bytes > SLAB_BYTES / 4) return this.keep(bytes);
     const size = alignUp(Math.max(bytes, 1));
@@ -111,44 +114,6 @@ export class Scope {
       this.slab = { next, end: next + SLAB_BYTES };
     }
     return (this.slab.next += size) - size;
-  }
-
-  zeros(bytes: number): number {
-    const address = this.allocate(bytes);
-    this.clear(address, bytes);
-    return address;
-  }
-
-  clear(address: number, bytes: number): void {
-    // A fill of shared memory goes element by element, so the widest type is the quickest.
-    const words = Math.floor(bytes / 8);
-    this.view(Float64Array, address, words).fill(0);
-    for (let i = 8 * words; i < bytes; i++) this.engine.heap.view.setUint8(address + i, 0);
-  }
-
-  /** Copies values into new memory. */
-  store<T extends { set(values: ArrayLike<number>): void }>(
-    type: ArrayType<T>,
-    values: ArrayLike<number>,
-  ): number {
-    const address = this.allocate(values.length * type.BYTES_PER_ELEMENT);
-    this.view(type, address, values.length).set(values);
-    return address;
-  }
-
-  /** A window on Wasm memory, good until the next allocation or yield. */
-  view<T>(type: ArrayType<T>, address: number | Block, length: number): T {
-    if (address instanceof Block) address = address.address;
-    return new type(this.engine.heap.buffer, address, length);
-  }
-
-  /** Copies values out of Wasm memory. */
-  load<T extends { slice(): unknown }>(
-    type: ArrayType<T>,
-    address: number | Block,
-    length: number,
-  ): T {
-    return this.view(type, address, length).slice() as T;
   }
 
   struct<Fields>(layout: Layout<Fields>, fields: GivenFields<Fields>): Struct<Fields> {

@@ -35,7 +35,7 @@ export function callbackStrategy(
       const found = new Int32Array(data.rows).map((_, row) =>
         nearestBy(centres, (centre) => distance(row, centre)),
       );
-      scope.view(Int32Array, labels, data.rows).set(found);
+      labels.view().set(found);
       yield;
     },
   };

@@ -74,7 +74,7 @@ function* fit(scope: Scope, source: DenseSource, settings: DropInSettings): Work
     if ((yield* steps.update()) === 0) return 0;
     const moves = movement
       ? centres().map((centre, c) => movement(centre, before[c]))
-      : scope.view(Float64Array, means.state.fields.shifts, k);
+      : means.shifts.view();
     return moves.some((move) => move > tolerance) ? 2 : 1;
   }
   const outcome = yield* runLloyd({ ...steps, update }, { maxIterations, leastShift: 2 });

@@ -25,7 +25,7 @@ function* distancesTo(
   const release = scope.mark();
   const squares = scope.array(Float64Array, data.rows);
   yield* means.measureCost(squares);
-  const result = scope.load(Float64Array, squares, data.rows);
+  const result = squares.load();
   release();
   return result;
 }

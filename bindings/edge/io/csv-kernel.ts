@@ -2,6 +2,7 @@
 
 import { LEAST_POWER, MOST_POWER, scanCsv } from '../../generated/csv.js';
 import { CsvTask } from '../../generated/structs.js';
+import type { Block } from '../../core/runtime/block.js';
 import { GrowingBlock } from '../../core/runtime/growing.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { Struct } from '../../core/runtime/struct.js';
@@ -24,6 +25,8 @@ function unquote(cell: string): string {
 export class CsvKernel {
   readonly task: Struct<CsvTask>;
   private readonly memory: GrowingBlock<Uint8Array>;
+  private readonly values: Block<Float64Array>;
+  private readonly others: Block<Int32Array>;
   private block: Uint8Array = new Uint8Array(0);
 
   constructor(
@@ -33,11 +36,13 @@ export class CsvKernel {
     decimal: Decimal,
   ) {
     const count = MOST_POWER - LEAST_POWER + 1;
-    const powers = scope.allocate(8 * count);
-    const table = scope.view(BigUint64Array, powers, count);
+    const powers = scope.array(BigUint64Array, count);
+    const table = powers.view();
     for (let i = 0; i < count; i++) table[i] = leadingBits(LEAST_POWER + i);
     const mostRows = Math.ceil(BATCH_CELLS / width);
     this.memory = new GrowingBlock(scope, Uint8Array);
+    this.values = scope.array(Float64Array, mostRows * width);
+    this.others = scope.array(Int32Array, 4 * mostRows * width);
     this.task = scope.struct(CsvTask, {
       text: 0,
       length: 0,
@@ -46,8 +51,8 @@ export class CsvKernel {
       width,
       powers,
       mostRows,
-      values: scope.allocate(8 * mostRows * width),
-      others: scope.allocate(16 * mostRows * width),
+      values: this.values,
+      others: this.others,
       otherCount: 0,
       rows: 0,
       lines: 0,
@@ -56,7 +61,7 @@ export class CsvKernel {
 
   load(block: Uint8Array): void {
     const text = this.memory.reserve(block.length);
-    this.scope.view(Uint8Array, text, block.length).set((this.block = block));
+    text.view().set((this.block = block));
     this.task.set('text', text);
     this.task.set('length', block.length);
   }
@@ -66,8 +71,8 @@ export class CsvKernel {
     const { scope, task, width } = this;
     const place = scope.call(scanCsv, task, from);
     const rows = task.read('rows');
-    const values = scope.load(Float64Array, task.read('values'), rows * width);
-    const others = scope.view(Int32Array, task.read('others'), 4 * task.read('otherCount'));
+    const values = this.values.part(0, rows * width).load();
+    const others = this.others.part(0, 4 * task.read('otherCount')).view();
     for (let i = 0; i < others.length; i += 4) {
       const [index, start, end] = [others[i], others[i + 2], others[i + 3]];
       const cell = start < end ? unquote(decode(this.block.subarray(start, end))) : '';

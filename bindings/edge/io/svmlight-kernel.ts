@@ -3,6 +3,7 @@
 import { LEAST_POWER, MOST_POWER } from '../../generated/csv.js';
 import { SvmlightTask } from '../../generated/structs.js';
 import { countColons, scanSvmlight } from '../../generated/svmlight.js';
+import type { Block } from '../../core/runtime/block.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { Struct } from '../../core/runtime/struct.js';
 import { leadingBits } from './csv-kernel.js';
@@ -27,6 +28,10 @@ export interface Rows {
 
 export class SvmlightKernel {
   private readonly task: Struct<SvmlightTask>;
+  private readonly text: Block<Uint8Array>;
+  /** What the kernel writes for each entry, and for each row. */
+  private readonly lists: Record<'ids' | 'starts', Block<Int32Array>> &
+    Record<'values' | 'labels' | 'queryIds', Block<Float64Array>>;
   private piece = { start: 0, end: 0 };
 
   constructor(
@@ -39,20 +44,26 @@ export class SvmlightKernel {
     powers ??= BigUint64Array.from({ length }, (_, i) => leadingBits(LEAST_POWER + i));
     // A row or an entry takes at least two bytes, and one more of each may be begun.
     const size = Math.min(bytes.length, PIECE_BYTES);
-    const list = (itemBytes: number) => scope.allocate(itemBytes * (Math.ceil(size / 2) + 2));
+    const most = Math.ceil(size / 2) + 2;
+    const table = scope.array(BigUint64Array, length);
+    table.view().set(powers);
+    this.text = scope.array(Uint8Array, size + 1);
+    this.lists = {
+      ids: scope.array(Int32Array, most),
+      values: scope.array(Float64Array, most),
+      starts: scope.array(Int32Array, most),
+      labels: scope.array(Float64Array, most),
+      queryIds: scope.array(Float64Array, most),
+    };
     this.task = scope.struct(SvmlightTask, {
-      text: scope.allocate(size + 1),
-      powers: scope.store(Uint32Array, new Uint32Array(powers.buffer)),
+      ...this.lists,
+      text: this.text,
+      powers: table,
       leastId,
       mostId,
       isInRow: false,
-      ids: list(4),
-      values: list(8),
       entries: 0,
       largestId: -1,
-      starts: list(4),
-      labels: list(8),
-      queryIds: list(8),
       rows: 0,
     });
   }
@@ -61,22 +72,22 @@ export class SvmlightKernel {
   countColons(): number {
     let count = 0;
     for (let start = 0; start < this.bytes.length; start += PIECE_BYTES) {
-      count += this.scope.call(countColons, this.task.fields.text, this.load(start));
+      count += this.scope.call(countColons, this.text, this.load(start));
     }
     return count;
   }
 
   /** Adds the plain fields from `place` on to `rows`, perhaps none. Returns where it stopped. */
   scan(place: number, rows: Rows): number {
-    const { scope, task } = this;
+    const { scope, task, lists } = this;
     if (place < this.piece.start || place >= this.piece.end) this.load(place);
     task.set('isInRow', rows.isInRow);
     const stop = this.piece.start + scope.call(scanSvmlight, task, place - this.piece.start);
-    const [count, entries, { fields }] = [task.read('rows'), task.read('entries'), task];
+    const [count, entries] = [task.read('rows'), task.read('entries')];
     if (count > 0) {
-      const starts = scope.view(Int32Array, fields.starts, count);
-      const labels = scope.view(Float64Array, fields.labels, count);
-      const queryIds = scope.view(Float64Array, fields.queryIds, count);
+      const starts = lists.starts.view();
+      const labels = lists.labels.view();
+      const queryIds = lists.queryIds.view();
       for (let i = 0; i < count; i++) {
         rows.starts.push(rows.entries + starts[i]);
         rows.labels.push(labels[i]);
@@ -84,8 +95,8 @@ export class SvmlightKernel {
       }
     }
     if (entries > 0) {
-      rows.ids.set(scope.view(Int32Array, fields.ids, entries), rows.entries);
-      rows.values.set(scope.view(Float64Array, fields.values, entries), rows.entries);
+      rows.ids.set(lists.ids.part(0, entries).view(), rows.entries);
+      rows.values.set(lists.values.part(0, entries).view(), rows.entries);
       rows.entries += entries;
       rows.largestId = Math.max(rows.largestId, task.read('largestId'));
     }
@@ -95,7 +106,7 @@ export class SvmlightKernel {
 
   private load(start: number): number {
     const part = this.bytes.subarray(start, start + PIECE_BYTES);
-    const text = this.scope.view(Uint8Array, this.task.fields.text, part.length + 1);
+    const text = this.text.view();
     text.set(part);
     text[part.length] = 0;
     this.piece = { start, end: start + part.length };

@@ -50,12 +50,8 @@ function* breatheOut(wide: Descent, centres: Float64Array, depth: number): Work<
   const k = count - depth;
   const utilities = yield* wide.utilities();
   const release = scope.mark();
-  const { fields } = yield* searchNeighbors(scope, means.centres, means.centres, 1, () => {});
-  const removed = chooseRemoved(
-    utilities,
-    scope.blockAt(Int32Array, fields.indices, count).load(),
-    depth,
-  );
+  const { indices } = yield* searchNeighbors(scope, means.centres, means.centres, 1, () => {});
+  const removed = chooseRemoved(utilities, indices.load(), depth);
   release();
   const gaps = removed.filter((centre) => centre < k);
   const kept = centres.slice(0, k * cols);

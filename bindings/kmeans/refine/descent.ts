@@ -2,7 +2,7 @@
 // is one more update, so the bounds of the centres that stayed put live on.
 
 import { valuesOf } from '../../core/data/dense.js';
-import { searchNeighbors } from '../../core/distance/neighbors.js';
+import { type StoredNeighbors, searchNeighbors } from '../../core/distance/neighbors.js';
 import { drawByLabel, sumByLabel, sumUtilities } from '../../generated/refine.js';
 import type { Random } from '../../core/linalg/random.js';
 import type { Block } from '../../core/runtime/block.js';
@@ -91,9 +91,9 @@ export class Descent {
   }
 
   /** Each row's two nearest centres, in memory that the caller releases. */
-  *findTwoNearest(): Work<{ indices: number; distances: number }> {
+  *findTwoNearest(): Work<StoredNeighbors> {
     const { data, means } = this.problem;
-    return (yield* searchNeighbors(this.scope, means.centres, data.matrix, 2, () => {})).fields;
+    return yield* searchNeighbors(this.scope, means.centres, data.matrix, 2, () => {});
   }
 
   /** For each centre, how much the inertia would rise without it. */

@@ -1,7 +1,13 @@
 // One k-means problem on sparse rows, by distance or by cosine: its centres, and how they move.
 
 import type { SparseDataset } from '../../core/data/sparse-dataset.js';
-import { type SparseMatrix, countEntries, meanLength, viewSparse } from '../../core/data/sparse.js';
+import {
+  type SparseMatrix,
+  countEntries,
+  meanLength,
+  viewIndptr,
+  viewSparse,
+} from '../../core/data/sparse.js';
 import { makeSet, makeSpace, pairCost, surveying } from '../../core/distance/sparse-space.js';
 import { fillInt32, sumValues } from '../../generated/core.js';
 import {
@@ -195,7 +201,7 @@ export class SparseProblem {
 
   /** Sets the centres' `indptr`, and returns their entries. */
   private layOutCentres(lengths: Int32Array): number {
-    const indptr = this.scope.blockAt(Int32Array, this.centres.fields.indptr, this.k + 1).view();
+    const indptr = viewIndptr(this.scope, this.centres);
     lengths.forEach((length, centre) => (indptr[centre + 1] = indptr[centre] + length));
     return indptr[this.k];
   }

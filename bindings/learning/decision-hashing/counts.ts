@@ -58,7 +58,7 @@ export function* countRows(scope: Scope, hash: Hash, shard: LabelledRows): Work<
   const { buckets, hashRows } = yield* makeHasher(scope, hash, shard, capacity);
   const overBlock = (kernel: typeof countClasses, start: number) => {
     const count = Math.min(blockRows, rows - start);
-    const block = { first: isDirect ? 0 : start, rows: count, labels: shard.labels + 4 * start };
+    const block = { first: isDirect ? 0 : start, rows: count, labels: shard.labels.part(start) };
     const task = scope.struct(ClassCountTask, { buckets, ...block, table });
     return job(kernel, task, masks, COUNT_COST * count);
   };
@@ -102,7 +102,7 @@ export function* mergeCounts(
       buckets: yield* storeWords(scope, part.buckets),
       counts: yield* storeWords(scope, part.counts),
       classes: places.length,
-      places: scope.store(Int32Array, places),
+      places: scope.arrayOf(Int32Array, places),
       table,
     });
     yield job(addClassCounts, task, part.buckets.length, COUNT_COST * (places.length + 1));

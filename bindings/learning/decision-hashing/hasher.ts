@@ -54,11 +54,11 @@ export function* makeHasher(
   const stride = Math.ceil(capacity / BUCKET_TILE) * BUCKET_TILE;
   const what = `Hashing ${capacity} rows under ${masks} masks`;
   scope.requireRoom(4 * masks * stride, what, 'Use fewer masks, or give partialFit batches.');
-  const data = scope.allocate(4 * masks * stride);
+  const data = scope.array(Int32Array, masks * stride);
   const buckets = scope.struct(RowBuckets, { data, stride, masks, bits });
   if (kind === 'planes') {
-    const terms = scope.store(Int32Array, yield* drawPlanes(scope, hash));
-    const thresholds = scope.store(Float64Array, hash.thresholds);
+    const terms = scope.arrayOf(Int32Array, yield* drawPlanes(scope, hash));
+    const thresholds = scope.arrayOf(Float64Array, hash.thresholds);
     const fields = { rows: matrix, terms, planeSize, thresholds, buckets };
     const cost = 2 * masks * bits * (planeSize + 1) + 8 * hash.cols;
     const hashRows = (first: number, count: number) => {
@@ -71,7 +71,7 @@ export function* makeHasher(
   const signs = scope.allocate(SIGN_TABLE_BYTES);
   scope.call(fillSignTable, signs);
   const keyed = hash.mixer === 'keyed';
-  const fields = { rows: matrix, ...code, keyed, signs, picks: scope.store(Int32Array, picks) };
+  const fields = { rows: matrix, ...code, keyed, signs, picks: scope.arrayOf(Int32Array, picks) };
   const cost = 100 * code.words * (meanLength(scope, matrix) + 2) + 2 * picks.length;
   const hashRows = (first: number, count: number) => {
     const task = scope.struct(SimHashTask, { ...fields, buckets, first });

@@ -5,6 +5,7 @@ import { type Source, copyAsSparse, isSparseSource } from '../../core/data/eithe
 import { type SparseMatrix, canonicalize } from '../../core/data/sparse.js';
 import { summarize } from '../../core/data/summary.js';
 import { type Label, sortLabels } from '../../kmeans/labels.js';
+import type { Block } from '../../core/runtime/block.js';
 import { CentroidalError } from '../../core/runtime/errors.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
@@ -19,8 +20,8 @@ export type LabelledRows = HashableRows & {
   /** In sorted order, and the rows of each. */
   classes: ClassLabel[];
   sizes: number[];
-  /** The address of an int32 for each row: its place in `classes`. */
-  labels: number;
+  /** Each row's place in `classes`. */
+  labels: Block<Int32Array>;
 };
 
 /** It copies the rows before its first yield. */
@@ -59,6 +60,6 @@ export function* loadLabelledRows(
   if (new Set(classes).size < classes.length) {
     throw new CentroidalError('INVALID_VALUE', 'labels has a class as both a number and a bigint.');
   }
-  const labels = scope.store(Int32Array, codes);
+  const labels = scope.arrayOf(Int32Array, codes);
   return { ...(yield* loadRows(scope, source, kind)), classes, sizes, labels };
 }

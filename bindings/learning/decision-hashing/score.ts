@@ -41,12 +41,14 @@ export function* scoreRows(
   const { buckets, hashRows } = yield* makeHasher(scope, hash, loaded, blockRows);
   const total = rowsOf(state);
   const prior = sizes.map((size) => size / total);
-  const probabilities = width && scope.allocate(8 * blockRows * width);
-  const winners = scope.allocate(4 * blockRows);
+  const probabilities = wantsProbabilities
+    ? scope.array(Float64Array, blockRows * width)
+    : undefined;
+  const winners = scope.array(Int32Array, blockRows);
   const task = scope.struct(FrequencyTask, {
     buckets,
     table: yield* storeTable(scope, state),
-    prior: scope.store(Float64Array, prior),
+    prior: scope.arrayOf(Float64Array, prior),
     probabilities,
     winners,
   });
@@ -55,8 +57,9 @@ export function* scoreRows(
     scope.report('scoring', first / blockRows, first / rows);
     yield hashRows(first, count);
     yield job(averageFrequencies, task, count, hash.masks * (50 + 6 * sizes.length));
-    result.winners.set(scope.view(Int32Array, winners, count), first);
-    result.probabilities.set(scope.view(Float64Array, probabilities, count * width), first * width);
+    result.winners.set(winners.part(0, count).view(), first);
+    if (probabilities)
+      result.probabilities.set(probabilities.part(0, count * width).view(), first * width);
   }
   return result;
 }

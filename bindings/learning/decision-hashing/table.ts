@@ -8,6 +8,7 @@ import {
   numberBuckets,
 } from '../../generated/decision-hashing.js';
 import { ClassTable } from '../../generated/structs.js';
+import type { Block } from '../../core/runtime/block.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import { inSlices } from '../../core/runtime/slices.js';
@@ -26,21 +27,19 @@ export interface BucketCounts {
   counts: Uint32Array;
 }
 
-function allocateWords(scope: Scope, words: number): number {
+function allocateWords(scope: Scope, words: number): Block<Uint32Array> {
   scope.requireRoom(4 * words, 'The table of counts', 'Use a smaller bitsPerMask, or fewer masks.');
-  return scope.allocate(4 * words);
+  return scope.array(Uint32Array, words);
 }
 
-export function* zeroWords(scope: Scope, words: number): Work<number> {
-  const address = allocateWords(scope, words);
-  yield* inSlices(words, WORD_COST, (begin, end) =>
-    scope.clear(address + 4 * begin, 4 * (end - begin)),
-  );
-  return address;
+export function* zeroWords(scope: Scope, words: number): Work<Block<Uint32Array>> {
+  const block = allocateWords(scope, words);
+  yield* inSlices(words, WORD_COST, (begin, end) => block.part(begin, end - begin).clear());
+  return block;
 }
 
-export function storeWords(scope: Scope, values: Uint32Array): Work<number> {
-  return copyIn(scope, Uint32Array, values, allocateWords(scope, values.length));
+export function storeWords(scope: Scope, values: Uint32Array): Work<Block<Uint32Array>> {
+  return copyIn(allocateWords(scope, values.length), values);
 }
 
 function countEntries(hash: Hash): number {
@@ -63,7 +62,7 @@ export function* markListed(scope: Scope, table: Table, buckets: Uint32Array): W
   const release = scope.mark();
   const list = yield* storeWords(scope, buckets);
   yield* inSlices(buckets.length, WORD_COST, (begin, end) => {
-    scope.call(markBuckets, table.fields.index, list + 4 * begin, end - begin);
+    scope.call(markBuckets, table.fields.index, list.part(begin), end - begin);
   });
   release();
 }
@@ -95,7 +94,10 @@ export function* readCounts(
         kept = scope.call(dropEmptyBuckets, table, begin, end, kept, list);
       });
   return {
-    buckets: yield* copyOut(scope, new Uint32Array(kept), list),
-    counts: yield* copyOut(scope, new Uint32Array(kept * classes), counts),
+    buckets: yield* copyOut(new Uint32Array(kept), list),
+    counts: yield* copyOut(
+      new Uint32Array(kept * classes),
+      scope.blockAt(Uint32Array, counts, kept * classes),
+    ),
   };
 }

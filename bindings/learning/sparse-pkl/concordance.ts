@@ -1,10 +1,11 @@
 // The concordance index, in O(n log n).
 
-import { type DenseMatrix, copyWide } from '../../core/data/dense.js';
+import { type DenseMatrix, copyWide, wideBlockOf } from '../../core/data/dense.js';
 import { type Numbers, invalidData } from '../../core/data/input.js';
 import { rankWithTies, sweepCouples } from '../../generated/sparse-pkl.js';
 import { CoupleSweep } from '../../generated/structs.js';
 import { rankValues } from '../../core/linalg/rank.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Method, defineMethod } from '../../core/runtime/driver.js';
 import type { Work } from '../../core/runtime/job.js';
 import { checkOptions, runRules } from '../../core/runtime/options.js';
@@ -12,25 +13,20 @@ import type { RunOptions, Scope } from '../../core/runtime/scope.js';
 import { inSlices } from '../../core/runtime/slices.js';
 import { describeValues, requireFinite } from './input.js';
 
-/** Scores the float64 predictions at an address. */
-export type Scorer = (predictions: number) => Work<number>;
+export type Scorer = (predictions: Block<Float64Array>) => Work<number>;
 
 /** Sorts the labels once, for any number of predictions. */
 export function* prepareConcordance(scope: Scope, column: DenseMatrix, name: string): Work<Scorer> {
-  const { data: labels, rows: count } = column.fields;
-  if (scope.view(Float64Array, labels, count).every((label, _, all) => label === all[0])) {
+  const labels = wideBlockOf(scope, column);
+  const count = labels.length;
+  if (labels.view().every((label, _, all) => label === all[0])) {
     throw invalidData(`${name} must have two different values, or no order can be scored.`);
   }
-  const labelOrder = yield* rankValues(scope, scope.blockAt(Float64Array, labels, count), 0, false);
+  const labelOrder = yield* rankValues(scope, labels, 0, false);
   return function* (predictions) {
     const release = scope.mark();
-    const order = yield* rankValues(
-      scope,
-      scope.blockAt(Float64Array, predictions, count),
-      0,
-      false,
-    );
-    const ranks = scope.allocate(4 * count);
+    const order = yield* rankValues(scope, predictions, 0, false);
+    const ranks = scope.array(Int32Array, count);
     yield* inSlices(count, 100, (begin, end) =>
       scope.call(rankWithTies, predictions, order, ranks, begin, end),
     );
@@ -39,8 +35,8 @@ export function* prepareConcordance(scope: Scope, column: DenseMatrix, name: str
       labelOrder,
       ranks,
       count,
-      tree: scope.zeros(4 * count),
-      equals: scope.zeros(4 * count),
+      tree: scope.zeroed(Int32Array, count),
+      equals: scope.zeroed(Int32Array, count),
       entered: 0,
       visited: 0,
       couples: 0,
@@ -69,7 +65,7 @@ export const concordanceIndex: Method<
     yield* requireFinite(scope, truth, known.name);
     yield* requireFinite(scope, guesses, guessed.name);
     const score = yield* prepareConcordance(scope, truth, known.name);
-    const index = yield* score(guesses.fields.data);
+    const index = yield* score(wideBlockOf(scope, guesses));
     scope.report('done', 0, 1);
     return index;
   }

@@ -1,6 +1,6 @@
 // Checking pairs of objects, and their labels.
 
-import type { DenseMatrix } from '../../core/data/dense.js';
+import { type DenseMatrix, valuesOf } from '../../core/data/dense.js';
 import {
   type DenseData,
   type DenseSource,
@@ -71,9 +71,9 @@ export function describeLabelled({ pairs, labels }: LabelledPairs, prefix = '') 
 }
 
 /** For one float64 column, of any magnitude. */
-export function requireFinite(scope: Scope, { fields }: DenseMatrix, name: string): Work {
-  return inSlices(fields.rows, 40, (begin, end) => {
-    const values = scope.view(Float64Array, fields.data, end);
+export function requireFinite(scope: Scope, matrix: DenseMatrix, name: string): Work {
+  return inSlices(matrix.fields.rows, 40, (begin, end) => {
+    const values = valuesOf(scope, matrix);
     for (let i = begin; i < end; i++) {
       if (!Number.isFinite(values[i])) throw invalidValue(name, i, 0, values[i]);
     }
@@ -90,15 +90,15 @@ export function membersOf(rows: Int32Array): Members {
 /** Checks float64 pairs against the objects of each side. */
 export function* readPairs(
   scope: Scope,
-  { fields }: DenseMatrix,
+  matrix: DenseMatrix,
   name: string,
   objects: DenseSource[],
 ): Work<Members[]> {
   const members = [];
   for (const [side, { name: kind, rows: limit }] of objects.entries()) {
-    const rows = new Int32Array(fields.rows);
+    const rows = new Int32Array(matrix.fields.rows);
     yield* inSlices(rows.length, 40, (begin, end) => {
-      const values = scope.view(Float64Array, fields.data, 2 * end);
+      const values = valuesOf(scope, matrix);
       for (let i = begin; i < end; i++) {
         const value = values[2 * i + side];
         rows[i] = value;

@@ -76,7 +76,7 @@ function definePredict(supports: Support[], coefficients: Float64Array) {
       for (const [side, name] of SIDES.entries()) {
         if (objects[side].rows > 0) yield* summarize(scope, matrices[side], name);
       }
-      const out = scope.zeros(8 * source.rows);
+      const out = scope.zeroed(Float64Array, source.rows);
       if (source.rows > 0 && coefficients.length > 0) {
         const shapes = members.map((outputs, side) => ({
           inputs: supports[side].members,
@@ -89,9 +89,9 @@ function definePredict(supports: Support[], coefficients: Float64Array) {
           sides.push(yield* compareWithSupport(space, support, members[side]));
         }
         const product = yield* preparePairProduct(scope, sides);
-        yield* product(scope.store(Float64Array, coefficients), out);
+        yield* product(scope.arrayOf(Float64Array, coefficients), out);
       }
-      const predictions = scope.load(Float64Array, out, source.rows);
+      const predictions = out.load();
       if (!predictions.every(Number.isFinite)) throw kernelOverflow();
       scope.report('done', 0, 1);
       return predictions;

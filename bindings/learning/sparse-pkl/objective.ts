@@ -11,6 +11,7 @@ import {
 } from '../../generated/sparse-pkl.js';
 import { PairLossTask } from '../../generated/structs.js';
 import type { Objective } from '../../core/optimize/bundle.js';
+import type { Block } from '../../core/runtime/block.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { Struct } from '../../core/runtime/struct.js';
@@ -32,55 +33,55 @@ export interface RiskSettings {
   k: number;
 }
 
-/** Points and subgradients are addresses of `count` float64 values. */
+/** Points and subgradients have `count` values. */
 export class Risk {
   rho1 = 0;
   rho2 = 0;
   /** J1 and J2. */
-  readonly parts: readonly [Objective, Objective] = [
-    (point, slopes) => this.first(point.address, slopes.address),
-    (point, slopes) => this.second(point.address, slopes.address),
-  ];
+  readonly parts: readonly [Objective, Objective] = [this.first.bind(this), this.second.bind(this)];
   private readonly task: Struct<PairLossTask>;
-  private readonly spare: number;
+  private readonly spare: Block<Float64Array>;
+  /** The start of `spare`: one for each pair. */
+  private readonly values: Block<Float64Array>;
   private readonly k: number;
 
   constructor(
     private readonly scope: Scope,
     private readonly product: PairProduct,
-    labels: number,
+    labels: Block<Float64Array>,
     private readonly count: number,
     { loss, epsilon, k }: RiskSettings,
   ) {
     const { kind, power } = LOSSES[loss];
     this.k = k;
-    this.spare = scope.allocate(16 * count);
+    this.spare = scope.array(Float64Array, 2 * count);
+    this.values = this.spare.part(0, count);
     this.task = scope.struct(PairLossTask, {
       kind,
       width: power ? epsilon : 0,
       // The paper averages every loss but this one.
       weight: loss === 'squared' ? 1 : 1 / count,
       labels,
-      values: this.spare,
+      values: this.values,
       count,
     });
   }
 
-  /** L(K a, y). Its slopes by the predictions are left in `spare`. */
-  *loss(point: number): Work<number> {
-    yield* this.product(point, this.spare);
+  /** L(K a, y). Its slopes by the predictions are left in `values`. */
+  *loss(point: Block<Float64Array>): Work<number> {
+    yield* this.product(point, this.values);
     return this.scope.call(measurePairLoss, this.task);
   }
 
-  private *first(point: number, subgradient: number): Work<number> {
+  private *first(point: Block<Float64Array>, subgradient: Block<Float64Array>): Work<number> {
     const loss = yield* this.loss(point);
     // K is symmetric.
-    yield* this.product(this.spare, subgradient);
+    yield* this.product(this.values, subgradient);
     const rho = this.rho1 + this.rho2;
     return loss + rho * this.scope.call(addMagnitudeSlopes, point, this.count, rho, subgradient);
   }
 
-  private *second(point: number, subgradient: number): Work<number> {
+  private *second(point: Block<Float64Array>, subgradient: Block<Float64Array>): Work<number> {
     const { scope, count, k, rho2, spare } = this;
     yield;
     return rho2 * scope.call(sumLargestMagnitudes, point, count, k, rho2, subgradient, spare);

@@ -2,7 +2,7 @@
 // a few units, so others are brought there by a power of two, which changes no digit.
 
 import { requireScale } from '../../core/data/dataset.js';
-import { type DenseMatrix, copyWide, valuesOf } from '../../core/data/dense.js';
+import { type DenseMatrix, copyWide, valuesOf, wideBlockOf } from '../../core/data/dense.js';
 import { describeDense } from '../../core/data/input.js';
 import { summarize } from '../../core/data/summary.js';
 import { FeatureSpace } from '../../core/linalg/feature-space.js';
@@ -10,6 +10,7 @@ import { requireSymmetric } from '../../core/linalg/kernel-function.js';
 import { chooseKernel } from '../../core/linalg/kernel-options.js';
 import { combine } from '../../core/linalg/vectors.js';
 import { BUNDLE_DEFAULTS, bundleBytes } from '../../core/optimize/bundle.js';
+import type { Block } from '../../core/runtime/block.js';
 import { CentroidalError } from '../../core/runtime/errors.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
@@ -37,9 +38,9 @@ export interface PairProblem {
   count: number;
   spaces: FeatureSpace[];
   members: Members[];
-  /** The kernel among the training pairs, and the address of their labels, both in the units below. */
+  /** The kernel among the training pairs, and their labels, both in the units below. */
   product: PairProduct;
-  labels: number;
+  labels: Block<Float64Array>;
   labelUnit: number;
   coefficientUnit: number;
   /** Whether every label is 0 or 1. */
@@ -156,8 +157,11 @@ export function* openProblem(
 
   let validate;
   if (held) {
-    const [predict, predictions] = [yield* productTo(held), scope.allocate(8 * sets[1].pairs.rows)];
-    validate = function* (coefficients: number) {
+    const [predict, predictions] = [
+      yield* productTo(held),
+      scope.array(Float64Array, sets[1].pairs.rows),
+    ];
+    validate = function* (coefficients: Block<Float64Array>) {
       yield* predict(coefficients, predictions);
       return yield* score(predictions);
     };
@@ -169,7 +173,7 @@ export function* openProblem(
     spaces,
     members,
     product: yield* productTo(members),
-    labels: labels.fields.data,
+    labels: wideBlockOf(scope, labels),
     labelUnit,
     coefficientUnit: labelUnit / kernelUnit,
     isBinary,

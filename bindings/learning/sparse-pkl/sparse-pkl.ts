@@ -6,6 +6,7 @@ import { copyRows } from '../../core/data/rows.js';
 import { cutSmallValues } from '../../generated/sparse-pkl.js';
 import { BUNDLE_DEFAULTS, type Step, hasConverged } from '../../core/optimize/bundle.js';
 import { minimizeDifference } from '../../core/optimize/difference.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Method, defineMethod } from '../../core/runtime/driver.js';
 import { CentroidalError } from '../../core/runtime/errors.js';
 import type { Work } from '../../core/runtime/job.js';
@@ -64,20 +65,20 @@ function isBetter(next: Candidate, kept: Candidate): boolean {
   return next.concordance === undefined || next.concordance > Number(kept.concordance);
 }
 
-/** Returns the risk with its first penalties, and the address of the first coefficients. */
+/** Returns the risk with its first penalties, and the first coefficients. */
 function* startRisk(
   scope: Scope,
   { count, product, labels, labelUnit, coefficientUnit, isBinary }: PairProblem,
   { loss, epsilon, start }: SparsePklSettings,
   k: number,
-): Work<[Risk, number]> {
+): Work<[Risk, Block<Float64Array>]> {
   const width = epsilon === undefined ? EPSILON : epsilon / labelUnit ** LOSSES[loss].power;
   const risk = new Risk(scope, product, labels, count, { loss, epsilon: width, k });
   // From near 0, an absolute loss on labels that are mostly 0 ends with no coefficient at all.
   const usual = isBinary && loss.endsWith('absolute') ? 1 : 1 / count;
   const first = start === undefined ? usual : start / coefficientUnit;
-  const point = scope.allocate(8 * count);
-  scope.view(Float64Array, point, count).fill(first);
+  const point = scope.array(Float64Array, count);
+  point.view().fill(first);
   // A penalty of 0 could never grow.
   risk.rho1 = risk.rho2 = (yield* risk.loss(point)) / (count ** 3 * first) || 1;
   return [risk, point];
@@ -109,13 +110,7 @@ function* runRounds(
   let kept: Candidate | undefined;
   let converged: boolean;
   do {
-    const outcome = yield* minimizeDifference(
-      scope,
-      risk.parts,
-      scope.blockAt(Float64Array, point, count),
-      count,
-      solver,
-    );
+    const outcome = yield* minimizeDifference(scope, risk.parts, point, count, solver);
     iterations += outcome.iterations;
     stats.rounds++;
     for (const name of ['evaluations', 'nullSteps', 'dcaSteps'] as const) {
@@ -126,7 +121,7 @@ function* runRounds(
     const feasible = nonzeros <= allowed;
     const concordance = validate && (yield* validate(point));
     const next = {
-      values: scope.load(Float64Array, point, count),
+      values: point.load(),
       nonzeros,
       feasible,
       concordance,

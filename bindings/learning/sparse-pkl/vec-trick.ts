@@ -4,13 +4,14 @@
 //   partial = A * first, and then out[i] = the row of `second` for i . the column of `partial` for i.
 // Each stage goes pair by pair, or as a dense product if its pairs fill enough of their grid.
 
-import { type DenseMatrix, allocateMatrix } from '../../core/data/dense.js';
+import { type DenseMatrix, allocateMatrix, blockOf } from '../../core/data/dense.js';
 import { dotPairRows, gatherPairValues, scatterPairValues } from '../../generated/sparse-pkl.js';
 import { PairDotsTask, PairPlaces, SparseMatrix } from '../../generated/structs.js';
 import { type Partition, sortByCluster } from '../../kmeans/labels.js';
 import { multiply } from '../../core/linalg/product.js';
 import { multiplySparse } from '../../core/linalg/sparse-product.js';
 import { transpose } from '../../core/linalg/vectors.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Work, chunkSize, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import { inSlices } from '../../core/runtime/slices.js';
@@ -38,8 +39,8 @@ export interface Route {
   denseOut: boolean;
 }
 
-/** Takes the addresses of float64 values, one for each input pair and each output pair. */
-export type PairProduct = (coefficients: number, out: number) => Work;
+/** Takes a value for each input pair and each output pair. */
+export type PairProduct = (coefficients: Block<Float64Array>, out: Block<Float64Array>) => Work;
 
 const objectsIn = ({ sizes }: Partition) => sizes.length;
 
@@ -70,13 +71,13 @@ export function productBytes(sides: SideShape[]): number {
   return 8 * (kernelValues(first) + copies * kernelValues(second) + 2 * partial + 4 * pairs);
 }
 
-/** The address of each pair's int32 place in a table with these rows and columns. */
-function storeCells(scope: Scope, rows: Partition, columns: Partition): number {
+/** Each pair's place in a table with these rows and columns. */
+function storeCells(scope: Scope, rows: Partition, columns: Partition): Block<Int32Array> {
   const [count, width] = [rows.codes.length, objectsIn(columns)];
-  const address = scope.allocate(4 * count);
-  const cells = scope.view(Int32Array, address, count);
+  const block = scope.array(Int32Array, count);
+  const cells = block.view();
   for (let i = 0; i < count; i++) cells[i] = rows.codes[i] * width + columns.codes[i];
-  return address;
+  return block;
 }
 
 function gatherJob(scope: Scope, places: GivenFields<PairPlaces>, count: number) {
@@ -92,7 +93,7 @@ interface Stages {
   scale: number;
 }
 
-type Stage = (values: number) => Work;
+type Stage = (values: Block<Float64Array>) => Work;
 
 function denseEntry({ scope, first, second, partial, scale }: Stages): Stage {
   const [rows, cols] = [objectsIn(second.inputs), objectsIn(first.inputs)];
@@ -101,7 +102,7 @@ function denseEntry({ scope, first, second, partial, scale }: Stages): Stage {
   const task = scope.struct(PairPlaces, { source: 0, places, target: table.fields.data });
   return function* (coefficients) {
     task.set('source', coefficients);
-    scope.clear(table.fields.data, 8 * rows * cols);
+    blockOf(scope, table).clear();
     yield* inSlices(first.inputs.codes.length, 32, (begin, end) =>
       scope.call(scatterPairValues, task, begin, end),
     );
@@ -114,11 +115,11 @@ function indexedEntry({ scope, first, second, partial, scale }: Stages): Stage {
   const places = sortByCluster(scope, second.inputs);
   const starts = new Int32Array(objectsIn(second.inputs) + 1);
   second.inputs.sizes.forEach((size, row) => (starts[row + 1] = starts[row] + size));
-  const columns = scope.view(Int32Array, places, codes.length).map((pair) => codes[pair]);
+  const columns = places.view().map((pair) => codes[pair]);
   const table = scope.struct(SparseMatrix, {
-    data: scope.allocate(8 * codes.length),
-    indices: scope.store(Int32Array, columns),
-    indptr: scope.store(Int32Array, starts),
+    data: scope.array(Float64Array, codes.length),
+    indices: scope.arrayOf(Int32Array, columns),
+    indptr: scope.arrayOf(Int32Array, starts),
     rows: objectsIn(second.inputs),
     cols: objectsIn(first.inputs),
     wide: true,
@@ -147,8 +148,8 @@ function indexedExit({ scope, first, second, partial }: Stages, kernel: DenseMat
   const task = scope.struct(PairDotsTask, {
     kernel,
     partial: allocateMatrix(scope, cols, depth),
-    kernelRows: scope.store(Int32Array, second.outputs.codes),
-    partialRows: scope.store(Int32Array, first.outputs.codes),
+    kernelRows: scope.arrayOf(Int32Array, second.outputs.codes),
+    partialRows: scope.arrayOf(Int32Array, first.outputs.codes),
     order: sortByCluster(scope, second.outputs),
     out: 0,
   });

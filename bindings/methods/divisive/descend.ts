@@ -14,6 +14,7 @@ import {
   partitionMembers,
 } from '../../generated/divisive.js';
 import { Sides } from '../../generated/structs.js';
+import type { Block } from '../../core/runtime/block.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import { allRows, isSparseMatrix, project, rowSetOf } from './members.js';
@@ -43,40 +44,46 @@ export function* descend(
   const [matrix, normalMatrix] = yield* loadBoth(scope, cuts.length ? [source, normals] : [source]);
   const all = allRows(scope, matrix);
   const planes = rowSetOf(scope, normalMatrix ? allRows(scope, normalMatrix) : all);
-  const direction = scope.zeros(cuts.length && 8 * all.rows.cols);
-  const [projections, inner] = [scope.allocate(8 * all.count), scope.allocate(8 * all.count)];
-  const labels = scope.allocate(4 * all.count);
+  const direction = scope.zeroed(Float64Array, cuts.length && all.rows.cols);
+  const [projections, inner] = [
+    scope.array(Float64Array, all.count),
+    scope.array(Float64Array, all.count),
+  ];
+  const labels = scope.array(Int32Array, all.count);
   const sides = scope.struct(Sides, {
     members: 0,
     count: 0,
-    sides: scope.allocate(all.count),
+    sides: scope.array(Uint8Array, all.count),
     projections,
     right: 0,
   });
-  function* projectOn(normal: number, out: number): Work {
-    const { members, count } = sides.fields;
+  function* projectOn(normal: number, members: Block<Int32Array>, out: Block<Float64Array>): Work {
     scope.call(addRow, planes, normal, 0, 1, direction);
-    yield* project(scope, { ...all, members, count }, direction, 0, out);
+    yield* project(scope, { ...all, members, count: members.length }, direction, 0, out);
     scope.call(addRow, planes, normal, 0, -1, direction);
   }
 
-  const waiting = [[0, all.members, all.count]];
+  const waiting = [{ node: 0, members: all.members }];
   for (let next; (next = waiting.pop());) {
-    const [node, members, count] = next;
+    const { node, members } = next;
+    const count = members.length;
     const { children, label } = nodes[node];
     if (!children) scope.call(labelMembers, members, count, Number(label), labels);
     if (!children || count === 0) continue;
     const { normal, threshold, margin } = cuts[children[0] >> 1];
     sides.set('members', members);
     sides.set('count', count);
-    yield* projectOn(normal, projections);
+    yield* projectOn(normal, members, projections);
     if (margin) {
-      yield* projectOn(margin.normal, inner);
+      yield* projectOn(margin.normal, members, inner);
       scope.call(cutWithMargin, sides, threshold, margin.width, inner, margin.threshold);
     } else scope.call(cutAt, sides, threshold);
     scope.call(partitionMembers, sides);
     const left = count - sides.read('right');
-    waiting.push([children[0], members, left], [children[1], members + 4 * left, count - left]);
+    waiting.push(
+      { node: children[0], members: members.part(0, left) },
+      { node: children[1], members: members.part(left) },
+    );
   }
-  return scope.load(Int32Array, labels, all.count);
+  return labels.load();
 }

@@ -8,6 +8,7 @@ import {
   sumAtMembers,
 } from '../../generated/divisive.js';
 import { Matrix, RebuildTask } from '../../generated/structs.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { Leaf, Space } from './leaf.js';
@@ -20,9 +21,9 @@ const LEAST_SCATTER = 1e-14;
 export interface Factors {
   /** All of C. */
   centres: Members;
-  /** Float64 per row of Z C: its squared distance from `origin`, which is a vector. */
-  squares: number;
-  origin: number;
+  /** For each row of Z C, its squared distance from `origin`, which is a vector. */
+  squares: Block<Float64Array>;
+  origin: Block<Float64Array>;
   /** Whether small leaves of dense rows are multiplied out, and the mean products of a split so far. */
   rebuilds: boolean;
   expectedProducts(): number;
@@ -33,24 +34,29 @@ function* locate(
   scope: Scope,
   { centres }: Factors,
   mixes: Leaf,
-): Work<[used: Members, mean: number]> {
+): Work<[used: Members, mean: Block<Float64Array>]> {
   const { values, columns = [] } = yield* mixes.centre();
-  const used = { ...centres, members: scope.store(Int32Array, columns), count: columns.length };
-  const mean = scope.allocate(8 * centres.rows.cols);
+  const used = { ...centres, members: scope.arrayOf(Int32Array, columns), count: columns.length };
+  const mean = scope.array(Float64Array, centres.rows.cols);
   yield* sumMembers(
     scope,
     combineMembers,
     used,
-    { input: scope.store(Float64Array, values) },
+    { input: scope.arrayOf(Float64Array, values) },
     mean,
   );
   return [used, mean];
 }
 
-function factoredSpace(scope: Scope, mixes: RowSpace, used: Members, mean: number): Space {
-  const between = scope.allocate(8 * used.count);
-  const mixed = scope.allocate(8 * used.count);
-  function* expand(divisor: number, out: number): Work {
+function factoredSpace(
+  scope: Scope,
+  mixes: RowSpace,
+  used: Members,
+  mean: Block<Float64Array>,
+): Space {
+  const between = scope.array(Float64Array, used.count);
+  const mixed = scope.array(Float64Array, used.count);
+  function* expand(divisor: number, out: Block<Float64Array>): Work {
     yield* sumMembers(scope, combineMembers, used, { input: mixed, divisor }, out);
   }
   return {
@@ -77,7 +83,7 @@ function* rebuiltSpace(scope: Scope, mixes: RowSpace, used: Members): Work<Space
   const { count, members, rowLength } = mixes.set;
   const { cols } = used.rows;
   const out = scope.struct(Matrix, {
-    data: scope.zeros(8 * count * cols),
+    data: scope.zeroed(Float64Array, count * cols),
     rows: count,
     cols,
     wide: true,
@@ -109,7 +115,7 @@ export function* factoredLeaf(scope: Scope, factors: Factors, mixes: Leaf<RowSpa
     *centre() {
       const release = scope.mark();
       const [, mean] = yield* locate(scope, factors, mixes);
-      const values = scope.load(Float64Array, mean, cols);
+      const values = mean.load();
       release();
       return { values };
     },
@@ -122,8 +128,8 @@ export function* factoredLeaf(scope: Scope, factors: Factors, mixes: Leaf<RowSpa
       if (factors.rebuilds && isSmall) return yield* rebuiltSpace(scope, space, used);
       return factoredSpace(scope, space, used, mean);
     },
-    *child(members, count) {
-      return yield* factoredLeaf(scope, factors, yield* mixes.child(members, count));
+    *child(members) {
+      return yield* factoredLeaf(scope, factors, yield* mixes.child(members));
     },
   };
 }

@@ -9,10 +9,10 @@ import {
   tryMoves,
   trySwaps,
 } from '../../generated/divisive.js';
-import { type Sides, Tuning } from '../../generated/structs.js';
+import { Tuning } from '../../generated/structs.js';
 import { rankValues } from '../../core/linalg/rank.js';
+import type { Block } from '../../core/runtime/block.js';
 import type { Work } from '../../core/runtime/job.js';
-import type { Scope } from '../../core/runtime/scope.js';
 import { inSlices } from '../../core/runtime/slices.js';
 import type { Struct } from '../../core/runtime/struct.js';
 import type { Split } from './grow.js';
@@ -29,25 +29,21 @@ export interface TuningSettings {
 }
 
 function projectionAt(
-  scope: Scope,
-  { fields }: Struct<Sides>,
-  order: number,
+  projections: Block<Float64Array>,
+  order: Block<Int32Array>,
   rank: number,
 ): number {
-  const place = scope.view(Int32Array, order, fields.count)[rank];
-  return scope.view(Float64Array, fields.projections, fields.count)[place];
+  return projections.view()[order.view()[rank]];
 }
 
 /** Parts the members into halves by rank, and returns the median between them. */
-function* cutAtMedian(scope: Scope, sides: Struct<Sides>): Work<number> {
-  const { count, projections } = sides.fields;
+function* cutAtMedian({ scope, sides, projections }: Split<RowSpace>): Work<number> {
+  const { count } = sides.fields;
   const release = scope.mark();
-  const order = yield* rankValues(scope, scope.blockAt(Float64Array, projections, count), 0, false);
+  const order = yield* rankValues(scope, projections, 0, false);
   const left = count >> 1;
   scope.call(cutByRank, sides, order, left);
-  const [below, above] = [left - 1, left].map((rank) =>
-    projectionAt(scope, sides, order.address, rank),
-  );
+  const [below, above] = [left - 1, left].map((rank) => projectionAt(projections, order, rank));
   release();
   return between(below, above);
 }
@@ -74,23 +70,23 @@ function marginSizes(
  * the centroids. So that plane sends the margin's rows, and new ones, where they belong.
  */
 function* describeMargin(
-  { scope, space, sides }: Split<RowSpace>,
+  { scope, space, sides, projections }: Split<RowSpace>,
   task: Struct<Tuning>,
   sum: RightSum,
   size: number,
   centre: number,
 ): Work<Cut['margin']> {
-  const direction = scope.allocate(8 * space.width);
+  const direction = scope.array(Float64Array, space.width);
   sum.writeDirection(direction);
   let [low, high] = [-Infinity, Infinity];
   yield* inSlices(size, rowCost(space.set), (begin, end) => {
     low = Math.max(low, scope.call(reachOfSide, task, begin, end, false, direction));
     high = Math.min(high, -scope.call(reachOfSide, task, begin, end, true, direction));
   });
-  const depth = (rank: number) =>
-    Math.abs(projectionAt(scope, sides, task.fields.order, rank) - centre);
+  const order = scope.blockAt(Int32Array, task.fields.order, sides.fields.count);
+  const depth = (rank: number) => Math.abs(projectionAt(projections, order, rank) - centre);
   return {
-    normal: { values: scope.load(Float64Array, direction, space.width), columns: space.columns },
+    normal: { values: direction.load(), columns: space.columns },
     // A saved model has no infinities.
     threshold:
       high === Infinity ? Number.MAX_VALUE : Math.max(between(low, high), -Number.MAX_VALUE),
@@ -99,10 +95,10 @@ function* describeMargin(
 }
 
 export function* partCentroids(split: Split<RowSpace>, settings: TuningSettings): Work<Cut> {
-  const { scope, space, sides, tally } = split;
-  const { count, projections } = sides.fields;
+  const { scope, space, sides, projections, tally } = split;
+  const { count } = sides.fields;
   const isEven = settings.bisection === 'even';
-  const threshold = isEven ? yield* cutAtMedian(scope, sides) : split.cut.threshold;
+  const threshold = isEven ? yield* cutAtMedian(split) : split.cut.threshold;
   const cut = { ...split.cut, threshold };
   const [movable, swappable] = marginSizes(count, settings);
   const size = Math.max(movable, swappable);
@@ -114,23 +110,18 @@ export function* partCentroids(split: Split<RowSpace>, settings: TuningSettings)
   const task = scope.struct(Tuning, {
     rows: rowSetOf(scope, space.set),
     cut: sides,
-    order: yield* rankValues(
-      scope,
-      scope.blockAt(Float64Array, projections, count),
-      threshold,
-      true,
-    ),
+    order: yield* rankValues(scope, projections, threshold, true),
     pivot,
     rest,
-    sum: sum.address,
+    sum: sum.values,
     owed: 0,
     square: 0,
     restDot: 0,
-    restSquare: rest && scope.call(dotVectors, rest, rest, space.width),
-    squares: scope.allocate(8 * size),
-    restDots: scope.allocate(8 * size),
-    scores: scope.allocate(8 * swappable),
-    stamps: scope.zeros(8 * swappable),
+    restSquare: rest ? scope.call(dotVectors, rest, rest, space.width) : 0,
+    squares: scope.array(Float64Array, size),
+    restDots: scope.array(Float64Array, size),
+    scores: scope.array(Float64Array, swappable),
+    stamps: scope.zeroed(Float64Array, swappable),
     changes: 1,
   });
   const cost = 2 * rowCost(space.set);

@@ -3,6 +3,7 @@
 
 import { cutAt, dotVectors, labelMembers, partitionMembers } from '../../generated/divisive.js';
 import { Sides } from '../../generated/structs.js';
+import type { Block } from '../../core/runtime/block.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { Struct } from '../../core/runtime/struct.js';
@@ -32,6 +33,8 @@ export interface Split<LeafSpace> {
   space: LeafSpace;
   scatter: number;
   sides: Struct<Sides>;
+  /** Those of `sides`: one for each member. */
+  projections: Block<Float64Array>;
   cut: Cut;
   tally: Tally;
 }
@@ -73,12 +76,12 @@ function* bisect<LeafSpace extends Space>(
   const { members, count, scatter } = leaf;
   const space = yield* leaf.open();
   principal ??= yield* findPrincipal(scope, leaf, space, seed);
-  const direction = scope.store(Float64Array, principal.direction);
-  const projections = scope.allocate(8 * count);
+  const direction = scope.arrayOf(Float64Array, principal.direction);
+  const projections = scope.array(Float64Array, count);
   const sides = scope.struct(Sides, {
     members,
     count,
-    sides: scope.allocate(count),
+    sides: scope.array(Uint8Array, count),
     projections,
     right: 0,
   });
@@ -87,14 +90,16 @@ function* bisect<LeafSpace extends Space>(
   scope.call(cutAt, sides, threshold);
   if (isOneSided(sides)) {
     // Rows that differ only in their last bits can all fall on one side of their rounded mean.
-    threshold = scope.view(Float64Array, projections, count).reduce((a, b) => Math.min(a, b));
+    threshold = projections.view().reduce((a, b) => Math.min(a, b));
     scope.call(cutAt, sides, threshold);
     if (isOneSided(sides)) return undefined;
   }
   tally.products += principal.products;
   tally.converged &&= principal.converged;
   const plain = { normal: { values: principal.direction, columns: space.columns }, threshold };
-  let cut = improve ? yield* improve({ scope, space, scatter, sides, cut: plain, tally }) : plain;
+  let cut = improve
+    ? yield* improve({ scope, space, scatter, sides, projections, cut: plain, tally })
+    : plain;
   if (isOneSided(sides)) {
     // Rounding can do the same to the plane between two centroids.
     cut = plain;
@@ -143,21 +148,21 @@ export function* growTree<LeafSpace extends Space>(
     const { leaf, node } = tip;
     cuts.push(cut);
     node.children = [nodes.length, nodes.length + 1];
-    tips[tips.indexOf(tip)] = yield* makeTip(yield* leaf.child(leaf.members, left));
-    tips.push(yield* makeTip(yield* leaf.child(leaf.members + 4 * left, leaf.count - left)));
+    tips[tips.indexOf(tip)] = yield* makeTip(yield* leaf.child(leaf.members.part(0, left)));
+    tips.push(yield* makeTip(yield* leaf.child(leaf.members.part(left))));
     passes += leaf.count / root.count;
     growth.report(cuts.length, passes / (passes + Math.log2(k / tips.length)));
   }
 
   const release = scope.mark();
-  const address = scope.allocate(4 * root.count);
+  const written = scope.array(Int32Array, root.count);
   const centres: Vector[] = [];
   for (const [label, { leaf, node }] of tips.entries()) {
     node.label = label;
-    scope.call(labelMembers, leaf.members, leaf.count, label, address);
+    scope.call(labelMembers, leaf.members, leaf.count, label, written);
     centres.push(yield* leaf.centre());
   }
-  const labels = scope.load(Int32Array, address, root.count);
+  const labels = written.load();
   release();
   return { nodes, cuts, labels, centres };
 }

@@ -1,4 +1,4 @@
-// Products with some of the rows of a matrix. Vectors are addresses of float64 values.
+// Products with some of the rows of a matrix.
 
 import type { DenseMatrix } from '../../core/data/dense.js';
 import { type SparseMatrix, meanLength } from '../../core/data/sparse.js';
@@ -11,6 +11,7 @@ import {
   projectMembers,
 } from '../../generated/divisive.js';
 import { Matrix, MemberSumTask, ProjectionTask, RowSet } from '../../generated/structs.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Work, chunkSize, job } from '../../core/runtime/job.js';
 import type { ParallelKernel } from '../../core/runtime/kernel.js';
 import type { Scope } from '../../core/runtime/scope.js';
@@ -23,8 +24,8 @@ export interface Members {
   rows: RowSet;
   /** The mean number of values that a row stores. */
   rowLength: number;
-  /** The address of `count` int32 row numbers. */
-  members: number;
+  /** `count` row numbers. */
+  members: Block<Int32Array>;
   count: number;
 }
 
@@ -34,7 +35,7 @@ export function isSparseMatrix(matrix: DenseMatrix | SparseMatrix): matrix is Sp
 
 export function allRows(scope: Scope, matrix: DenseMatrix | SparseMatrix): Members {
   const { rows: count, ...fields } = matrix.fields;
-  const members = scope.allocate(4 * count);
+  const members = scope.array(Int32Array, count);
   scope.call(listRange, members, count);
   const rowLength = isSparseMatrix(matrix) ? meanLength(scope, matrix) : fields.cols;
   return { rows: { indices: 0, indptr: 0, ...fields }, rowLength, members, count };
@@ -49,12 +50,17 @@ export function rowCost({ rows, rowLength }: Members): number {
   return (rows.indptr ? 16 : 6) * rowLength + 50;
 }
 
-export function asColumn(scope: Scope, data: number, rows: number): DenseMatrix {
-  return scope.struct(Matrix, { data, rows, cols: 1, wide: true });
+export function asColumn(scope: Scope, data: Block<Float64Array>): DenseMatrix {
+  return scope.struct(Matrix, { data, rows: data.length, cols: 1, wide: true });
 }
 
 /** Writes a multiple of `vector` that has length 1, and whose largest value is positive. */
-export function normalize(scope: Scope, vector: number, width: number, out: number): void {
+export function normalize(
+  scope: Scope,
+  vector: Block<Float64Array>,
+  width: number,
+  out: Block<Float64Array>,
+): void {
   scope.call(divideValues, vector, width, scope.call(extremeValue, vector, width), out);
   scope.call(divideValues, out, width, Math.sqrt(scope.call(dotVectors, out, out, width)), out);
 }
@@ -63,9 +69,9 @@ export function normalize(scope: Scope, vector: number, width: number, out: numb
 export function* project(
   scope: Scope,
   set: Members,
-  direction: number,
+  direction: Block<Float64Array>,
   shift: number,
-  out: number,
+  out: Block<Float64Array>,
 ): Work {
   const release = scope.mark();
   const fields = { rows: rowSetOf(scope, set), members: set.members, direction, shift, out };
@@ -75,9 +81,9 @@ export function* project(
 
 /** What a kernel of `MemberSumTask` is given, and what `finishMemberSum` does with its parts. */
 export interface SumTerms {
-  pivot?: number;
-  rest?: number;
-  input?: number;
+  pivot?: Block<Float64Array> | undefined;
+  rest?: Block<Float64Array> | undefined;
+  input?: Block<Float64Array>;
   shift?: number;
   divisor?: number;
 }
@@ -87,8 +93,8 @@ export function* sumMembers(
   scope: Scope,
   kernel: ParallelKernel<MemberSumTask>,
   set: Members,
-  { pivot = 0, rest = 0, input = 0, shift = 0, divisor = 1 }: SumTerms,
-  out: number,
+  { pivot, rest, input, shift = 0, divisor = 1 }: SumTerms,
+  out: Block<Float64Array>,
 ): Work<number> {
   const {
     members,
@@ -101,7 +107,7 @@ export function* sumMembers(
   const runs = Math.ceil(count / runRows);
   const slices = Math.min(runs, MOST_PARTS);
   const release = scope.mark();
-  const parts = scope.zeros(8 * (cols + 1) * Math.max(slices, 1));
+  const parts = scope.zeroed(Float64Array, (cols + 1) * Math.max(slices, 1));
   const rows = rowSetOf(scope, set);
   const task = scope.struct(MemberSumTask, {
     rows,

@@ -81,7 +81,7 @@ export class PiecemealFit {
       'Use fewer centres per row, or per section.',
     );
     const { origin } = sections[0];
-    const squares = scope.store(
+    const squares = scope.arrayOf(
       Float64Array,
       yield* joinValues(sections.map((section) => section.squares)),
     );
@@ -95,7 +95,9 @@ export class PiecemealFit {
     const factors = {
       centres: allRows(scope, matrix),
       squares,
-      origin: origin ? scope.store(Float64Array, origin) : scope.zeros(8 * matrix.fields.cols),
+      origin: origin
+        ? scope.arrayOf(Float64Array, origin)
+        : scope.zeroed(Float64Array, matrix.fields.cols),
       rebuilds: rebuildSmallLeaves && !columns,
       expectedProducts: () => tally.products / Math.max(this.splits, 1),
     };

@@ -1,4 +1,5 @@
 import { dotVectors } from '../../generated/divisive.js';
+import { wideBlockOf } from '../../core/data/dense.js';
 import { type SymmetricOperator, blockEigen } from '../../core/linalg/block-eigen.js';
 import { Random } from '../../core/linalg/random.js';
 import type { Work } from '../../core/runtime/job.js';
@@ -28,14 +29,15 @@ export function* findPrincipal(
 ): Work<Principal> {
   const { width } = space;
   const release = scope.mark();
-  const direction = scope.allocate(8 * width);
+  const direction = scope.array(Float64Array, width);
   // X^T X and X X^T have the same leading eigenvalue, and the solver's own work follows the size.
   const isOverRows = 2 * count < width;
   let products = 0;
   const operator: SymmetricOperator = {
     size: isOverRows ? count : width,
     cost: 2 * space.cost,
-    *apply({ fields: { data } }, { fields: { data: out } }) {
+    *apply(block, image) {
+      const [data, out] = [wideBlockOf(scope, block), wideBlockOf(scope, image)];
       products++;
       if (!isOverRows) return yield* space.applyScatter(data, scatter, out);
       yield* space.combine(data, scatter, direction);
@@ -50,10 +52,10 @@ export function* findPrincipal(
   };
   const { values, vectors, converged } = yield* blockEigen(scope, operator, options);
   // The last product also leaves exactly 0 in a column that does not vary, however large it is.
-  if (isOverRows) yield* space.combine(vectors.fields.data, scatter, direction);
-  else yield* space.applyScatter(vectors.fields.data, scatter, direction);
+  if (isOverRows) yield* space.combine(wideBlockOf(scope, vectors), scatter, direction);
+  else yield* space.applyScatter(wideBlockOf(scope, vectors), scatter, direction);
   normalize(scope, direction, width, direction);
-  const found = scope.load(Float64Array, direction, width);
+  const found = direction.load();
   release();
   return { direction: found, scatter: values[0] * scatter, products, converged };
 }

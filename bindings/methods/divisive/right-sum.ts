@@ -1,5 +1,6 @@
 import { divideValues, dotVectors, listCrossings } from '../../generated/divisive.js';
 import { combine } from '../../core/linalg/vectors.js';
+import type { Block } from '../../core/runtime/block.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Split } from './grow.js';
 import { asColumn, normalize } from './members.js';
@@ -10,12 +11,12 @@ import type { RowSpace } from './row-leaf.js';
  * centroids: the mean + s / right, and the mean - s / left.
  */
 export class RightSum {
-  readonly address: number;
+  readonly values: Block<Float64Array>;
   /** What the last `update` added. */
-  readonly change: number;
-  private readonly summed: number;
-  private readonly crossed: number;
-  private readonly factors: number;
+  readonly change: Block<Float64Array>;
+  private readonly summed: Block<Uint8Array>;
+  private readonly crossed: Block<Int32Array>;
+  private readonly factors: Block<Float64Array>;
 
   constructor(private readonly split: Split<RowSpace>) {
     const {
@@ -25,11 +26,11 @@ export class RightSum {
         set: { count },
       },
     } = split;
-    this.address = scope.zeros(8 * width);
-    this.change = scope.allocate(8 * width);
-    this.summed = scope.zeros(count);
-    this.crossed = scope.allocate(4 * count);
-    this.factors = scope.allocate(8 * count);
+    this.values = scope.zeroed(Float64Array, width);
+    this.change = scope.array(Float64Array, width);
+    this.summed = scope.zeroed(Uint8Array, count);
+    this.crossed = scope.array(Int32Array, count);
+    this.factors = scope.array(Float64Array, count);
   }
 
   /** Adds and removes the rows that have changed sides. Returns whether any has. */
@@ -39,26 +40,24 @@ export class RightSum {
     if (count === 0) return false;
     yield* space.combine(this.factors, 1, this.change, {
       ...space.set,
-      members: this.crossed,
+      members: this.crossed.part(0, count),
       count,
     });
     const release = scope.mark();
-    const [sum, change] = [this.address, this.change].map((data) =>
-      asColumn(scope, data, space.width),
-    );
+    const [sum, change] = [this.values, this.change].map((data) => asColumn(scope, data));
     yield* combine(scope, sum, 1, [1, change]);
     release();
     return true;
   }
 
   /** Writes the direction from the left centroid to the right one, and returns |s|. */
-  writeDirection(out: number): number {
+  writeDirection(out: Block<Float64Array>): number {
     const {
       scope,
       space: { width },
     } = this.split;
-    normalize(scope, this.address, width, out);
-    const length = scope.call(dotVectors, this.address, out, width);
+    normalize(scope, this.values, width, out);
+    const length = scope.call(dotVectors, this.values, out, width);
     if (length < 0) scope.call(divideValues, out, width, -1, out);
     return Math.abs(length);
   }

@@ -1,7 +1,7 @@
 // Leaves of dense or sparse rows. They are centred inside each product, and never in memory.
 
 import type { DenseMatrix } from '../../core/data/dense.js';
-import { type SparseMatrix, countEntries } from '../../core/data/sparse.js';
+import { type SparseMatrix, countEntries, viewSparse } from '../../core/data/sparse.js';
 import {
   addRow,
   combineMembers,
@@ -15,6 +15,7 @@ import {
 } from '../../generated/divisive.js';
 import { LeafColumns } from '../../generated/structs.js';
 import { combine } from '../../core/linalg/vectors.js';
+import type { Block } from '../../core/runtime/block.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import { inSlices } from '../../core/runtime/slices.js';
@@ -42,16 +43,16 @@ interface Moments {
 }
 
 /**
- * The mean is `pivot` + `rest`, either of which may be the address 0. The pivot is taken from each
+ * The mean is `pivot` + `rest`, either of which may be absent. The pivot is taken from each
  * stored value, which is exact for columns far from 0; the rest is made up for afterwards.
  */
 export class RowSpace implements Space {
   readonly width: number;
   readonly columns: Int32Array | undefined;
   readonly cost: number;
-  readonly mean: number;
-  readonly pivot: number;
-  readonly rest: number;
+  readonly mean: Block<Float64Array>;
+  readonly pivot: Block<Float64Array> | undefined;
+  readonly rest: Block<Float64Array> | undefined;
   private readonly hasLanes: boolean;
 
   constructor(
@@ -63,31 +64,36 @@ export class RowSpace implements Space {
     this.width = cols;
     this.columns = mean.columns;
     this.cost = set.count * rowCost(set);
-    this.mean = scope.store(Float64Array, mean.values);
+    this.mean = scope.arrayOf(Float64Array, mean.values);
     if (pivot) {
-      this.pivot = scope.store(Float64Array, pivot);
-      this.rest = scope.store(
+      this.pivot = scope.arrayOf(Float64Array, pivot);
+      this.rest = scope.arrayOf(
         Float64Array,
         pivot.map((value, j) => mean.values[j] - value),
       );
-    } else [this.pivot, this.rest] = indptr ? [0, this.mean] : [this.mean, 0];
+    } else [this.pivot, this.rest] = indptr ? [undefined, this.mean] : [this.mean, undefined];
     this.hasLanes =
       !indptr && (wide || (scatter > LEAST_NARROW_SCATTER && scatter < MOST_NARROW_SCATTER));
   }
 
-  project(direction: number, shift: number, out: number): Work {
+  project(direction: Block<Float64Array>, shift: number, out: Block<Float64Array>): Work {
     return project(this.scope, this.set, direction, shift, out);
   }
 
   /** `set` may be fewer of the leaf's rows. */
-  *combine(input: number, divisor: number, out: number, set = this.set): Work {
+  *combine(
+    input: Block<Float64Array>,
+    divisor: number,
+    out: Block<Float64Array>,
+    set = this.set,
+  ): Work {
     const { scope, pivot, rest } = this;
     yield* sumMembers(scope, combineMembers, set, { pivot, rest, input, divisor }, out);
   }
 
-  *applyScatter(input: number, divisor: number, out: number): Work {
+  *applyScatter(input: Block<Float64Array>, divisor: number, out: Block<Float64Array>): Work {
     const { scope, pivot, rest } = this;
-    const shift = rest && scope.call(dotVectors, rest, input, this.width);
+    const shift = rest ? scope.call(dotVectors, rest, input, this.width) : 0;
     const kernel = this.hasLanes ? scatterDenseMembers : scatterMembers;
     yield* sumMembers(scope, kernel, this.set, { pivot, rest, input, shift, divisor }, out);
   }
@@ -99,12 +105,12 @@ function* measureDense(scope: Scope, set: Members): Work<Moments> {
     count,
     rows: { cols },
   } = set;
-  const [pivot, offset] = [scope.zeros(8 * cols), scope.allocate(8 * cols)];
-  scope.call(addRow, rowSetOf(scope, set), scope.view(Int32Array, set.members, 1)[0], 0, 1, pivot);
+  const [pivot, offset] = [scope.zeroed(Float64Array, cols), scope.array(Float64Array, cols)];
+  scope.call(addRow, rowSetOf(scope, set), set.members.view()[0], 0, 1, pivot);
   const squares = yield* sumMembers(scope, measureMembers, set, { pivot, divisor: count }, offset);
   const scatter = Math.max(squares - count * scope.call(dotVectors, offset, offset, cols), 0);
-  yield* combine(scope, asColumn(scope, pivot, cols), 1, [1, asColumn(scope, offset, cols)]);
-  return { mean: { values: scope.load(Float64Array, pivot, cols) }, scatter };
+  yield* combine(scope, asColumn(scope, pivot), 1, [1, asColumn(scope, offset)]);
+  return { mean: { values: pivot.load() }, scatter };
 }
 
 /** Also renumbers the members' columns. `known` has the original number of each present one. */
@@ -114,30 +120,31 @@ function* measureSparse(scope: Scope, set: Members, known?: Int32Array): Work<Mo
     count,
     rows: { cols },
   } = set;
+  const kept = scope.array(Int32Array, cols);
+  const mean = scope.array(Float64Array, cols);
+  const pivot = scope.array(Float64Array, cols);
   const task = scope.struct(LeafColumns, {
     rows: rowSetOf(scope, set),
     members,
     count,
-    tallies: scope.zeros(24 * cols),
-    numbers: scope.allocate(4 * cols),
+    tallies: scope.zeroed(Float64Array, 3 * cols),
+    numbers: scope.array(Int32Array, cols),
     scatter: 0,
-    kept: scope.allocate(4 * cols),
-    mean: scope.allocate(8 * cols),
-    pivot: scope.allocate(8 * cols),
+    kept,
+    mean,
+    pivot,
     fullColumns: 0,
   });
   const cost = 2 * rowCost(set);
   yield* inSlices(count, cost, (begin, end) => scope.call(tallyColumns, task, begin, end));
   const width = scope.call(keepColumns, task);
   yield* inSlices(count, cost, (begin, end) => scope.call(renumberMembers, task, begin, end));
-  const columns = scope.load(Int32Array, task.fields.kept, width);
+  const columns = kept.part(0, width).load();
   if (known) for (let j = 0; j < width; j++) columns[j] = known[columns[j]];
   return {
-    mean: { values: scope.load(Float64Array, task.fields.mean, width), columns },
+    mean: { values: mean.part(0, width).load(), columns },
     scatter: task.read('scatter'),
-    pivot: task.read('fullColumns')
-      ? scope.load(Float64Array, task.fields.pivot, width)
-      : undefined,
+    pivot: task.read('fullColumns') ? pivot.part(0, width).load() : undefined,
   };
 }
 
@@ -161,7 +168,7 @@ export function* rowLeaf(scope: Scope, given: Members, known?: Int32Array): Work
       yield;
       return new RowSpace(scope, set, moments);
     },
-    child: (members, count) => rowLeaf(scope, { ...set, members, count }, mean.columns),
+    child: (members) => rowLeaf(scope, { ...set, members, count: members.length }, mean.columns),
   };
 }
 
@@ -169,11 +176,9 @@ export function* rowLeaf(scope: Scope, given: Members, known?: Int32Array): Work
 export function rootLeaf(scope: Scope, matrix: DenseMatrix | SparseMatrix): Work<Leaf<RowSpace>> {
   const set = allRows(scope, matrix);
   if (isSparseMatrix(matrix)) {
-    const entries = countEntries(scope, matrix);
-    set.rows.indices = scope.allocate(4 * entries);
-    scope
-      .view(Int32Array, set.rows.indices, entries)
-      .set(scope.view(Int32Array, matrix.fields.indices, entries));
+    const copy = scope.array(Int32Array, countEntries(scope, matrix));
+    copy.view().set(viewSparse(scope, matrix).indices);
+    set.rows.indices = copy.address;
   }
   return rowLeaf(scope, set);
 }

@@ -3,13 +3,14 @@
 import { type DenseMatrix, allocateMatrix, storeMatrix, valuesOf } from '../../core/data/dense.js';
 import type { FlatMatrix } from '../../core/data/input.js';
 import type { CsrMatrix } from '../../core/data/sparse-input.js';
-import { type SparseMatrix, copySparse } from '../../core/data/sparse.js';
+import { type SparseMatrix, copySparse, viewIndptr } from '../../core/data/sparse.js';
 import { searchNeighbors } from '../../core/distance/neighbors.js';
 import { representRows, sumAtMembers } from '../../generated/divisive.js';
 import { RepresentTask, SparseMatrix as SparseLayout } from '../../generated/structs.js';
 import { productOf } from '../../core/linalg/product.js';
 import { multiplySparse } from '../../core/linalg/sparse-product.js';
 import { rowRange } from '../../core/linalg/vectors.js';
+import { type Block, floatType } from '../../core/runtime/block.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import { type Growth, growTree } from './grow.js';
@@ -50,13 +51,13 @@ export function sliceRows(
   count: number,
 ): DenseMatrix | SparseMatrix {
   if (!isSparseMatrix(matrix)) return rowRange(scope, matrix, first, count);
-  const { data, indices, indptr, cols, wide } = matrix.fields;
-  const starts = scope.load(Int32Array, indptr + 4 * first, count + 1);
+  const { data, indices, cols, wide } = matrix.fields;
+  const starts = viewIndptr(scope, matrix).slice(first, first + count + 1);
   const [skipped] = starts;
   return scope.struct(SparseLayout, {
-    data: data + skipped * (wide ? 8 : 4),
-    indices: indices + 4 * skipped,
-    indptr: scope.store(
+    data: scope.blockAt(floatType(wide), data, starts[count]).part(skipped),
+    indices: scope.blockAt(Int32Array, indices, starts[count]).part(skipped),
+    indptr: scope.arrayOf(
       Int32Array,
       starts.map((start) => start - skipped),
     ),
@@ -66,7 +67,7 @@ export function sliceRows(
   });
 }
 
-type Prepared = Pick<RepresentTask, 'centres' | 'gram' | 'indices'>;
+type Prepared = Pick<RepresentTask, 'centres' | 'gram'> & { indices: Block<Int32Array> };
 
 function* prepareDense(
   scope: Scope,
@@ -76,7 +77,7 @@ function* prepareDense(
 ): Work<Prepared> {
   const centres = storeMatrix(scope, data, cols);
   const gram = yield* productOf(scope, centres, centres, { transposeRight: true });
-  const { indices } = (yield* searchNeighbors(scope, centres, matrix, terms, () => {})).fields;
+  const { indices } = yield* searchNeighbors(scope, centres, matrix, terms, () => {});
   return { centres, gram, indices };
 }
 
@@ -109,7 +110,7 @@ function* prepareSparse(
   }
   const gram = allocateMatrix(scope, count, count);
   yield* multiplySparse(scope, copySparse(scope, { name: 'centres', ...sparse }), centres, gram);
-  return { centres, gram, indices: scope.allocate(4 * rows * terms) };
+  return { centres, gram, indices: scope.array(Int32Array, rows * terms) };
 }
 
 export function* compressSection(
@@ -134,30 +135,33 @@ export function* compressSection(
   const centres = isSparse ? yield* stackSparse(vectors, loaded) : stackDense(vectors, cols);
   const origin = isSparse ? undefined : (settings.origin ?? mean);
   const all = allRows(scope, matrix);
+  const prepared = yield* isSparse
+    ? prepareSparse(scope, matrix, vectors, terms)
+    : prepareDense(scope, matrix, centres, terms);
+  const coefficients = scope.array(Float64Array, rows * terms);
+  const [squares, residuals] = [scope.array(Float64Array, rows), scope.array(Float64Array, rows)];
   const task = scope.struct(RepresentTask, {
-    ...(yield* isSparse
-      ? prepareSparse(scope, matrix, vectors, terms)
-      : prepareDense(scope, matrix, centres, terms)),
+    ...prepared,
     rows: rowSetOf(scope, all),
     terms,
     leastSquares: settings.leastSquares,
-    origin: origin ? scope.store(Float64Array, origin) : 0,
-    coefficients: scope.allocate(8 * rows * terms),
-    squares: scope.allocate(8 * rows),
-    residuals: scope.allocate(8 * rows),
+    origin: origin ? scope.arrayOf(Float64Array, origin) : 0,
+    coefficients,
+    squares,
+    residuals,
   });
   const passes = isSparse ? vectors.length / 4 : 2 * terms;
   yield job(representRows, task, rows, (passes + 2) * rowCost(all) + 4 * terms * (terms + 10) ** 2);
-  const { fields } = task;
+
   const section = {
     centres,
     terms,
-    indices: scope.load(Int32Array, fields.indices, rows * terms),
-    coefficients: scope.load(Float64Array, fields.coefficients, rows * terms),
-    squares: scope.load(Float64Array, fields.squares, rows),
+    indices: prepared.indices.load(),
+    coefficients: coefficients.load(),
+    squares: squares.load(),
     origin,
     total,
-    residual: scope.call(sumAtMembers, fields.residuals, all.members, rows),
+    residual: scope.call(sumAtMembers, residuals, all.members, rows),
   };
   release();
   return section;

@@ -3,6 +3,7 @@
 
 import { cutAt, dotVectors } from '../../generated/divisive.js';
 import { type LloydSteps, runLloyd } from '../../kmeans/lloyd.js';
+import type { Block } from '../../core/runtime/block.js';
 import type { Work } from '../../core/runtime/job.js';
 import { type Split, isOneSided } from './grow.js';
 import { RightSum } from './right-sum.js';
@@ -15,11 +16,12 @@ export function* runTwoMeans(
   { maxIterations, tolerance }: { maxIterations: number; tolerance: number },
   cols: number,
 ): Work<Cut> {
-  const { scope, space, sides, tally } = split;
-  const { count, projections } = sides.fields;
-  const dot = (x: number, y: number) => scope.call(dotVectors, x, y, space.width);
+  const { scope, space, sides, projections, tally } = split;
+  const { count } = sides.fields;
+  const dot = (x: Block<Float64Array>, y: Block<Float64Array>) =>
+    scope.call(dotVectors, x, y, space.width);
   const sum = new RightSum(split);
-  const direction = scope.store(Float64Array, split.cut.normal.values);
+  const direction = scope.arrayOf(Float64Array, split.cut.normal.values);
   let { threshold } = split.cut;
   let right = sides.read('right');
   const steps: LloydSteps = {
@@ -34,7 +36,7 @@ export function* runTwoMeans(
     hasEmpty: () => false,
     *update() {
       if (isOneSided(sides) || !(yield* sum.update())) return 0;
-      const { address: s, change } = sum;
+      const { values: s, change } = sum;
       const [ss, sc, cc] = [dot(s, s), dot(s, change), dot(change, change)];
       // |s / now - (s - change) / before|^2
       const moved = (before: number, now: number) => {
@@ -52,6 +54,6 @@ export function* runTwoMeans(
   const leastShift = (tolerance * split.scatter) / count / cols;
   const { converged } = yield* runLloyd(steps, { maxIterations, leastShift });
   tally.converged &&= converged;
-  const values = scope.load(Float64Array, direction, space.width);
+  const values = direction.load();
   return { normal: { values, columns: space.columns }, threshold };
 }

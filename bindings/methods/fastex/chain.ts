@@ -10,10 +10,11 @@ import {
 } from '../../generated/fastex.js';
 import { MixtureChain } from '../../generated/structs.js';
 import type { Random } from '../../core/linalg/random.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Work, chunkSize, job } from '../../core/runtime/job.js';
 import type { ParallelKernel } from '../../core/runtime/kernel.js';
 import type { Scope } from '../../core/runtime/scope.js';
-import type { Struct } from '../../core/runtime/struct.js';
+import type { GivenFields, Struct } from '../../core/runtime/struct.js';
 import type { Mixture, MixtureToFit } from './mixture.js';
 import type { Settings } from './options.js';
 
@@ -29,8 +30,8 @@ function* slices(count: number, cost: number): Generator<[begin: number, end: nu
 function openChain(
   scope: Scope,
   { family }: Mixture,
-  labels: number,
-  fields?: Partial<MixtureChain>,
+  labels: Block<Int32Array>,
+  fields?: Partial<GivenFields<MixtureChain>>,
 ) {
   const proposal = { keyHigh: 0, keyLow: 0, heat: 0, uniformShare: 0, draws: 0 };
   const state = { choices: 0, first: 0, sweep: 0, logJoint: 0, moves: 0 };
@@ -39,13 +40,15 @@ function openChain(
 
 export class Chain {
   private readonly task: Struct<MixtureChain>;
+  private readonly stored: Block<Int32Array>;
+  private readonly choices: Block<Int32Array>;
   private readonly blockSize: number;
   private readonly visitCost: number;
   /** ln Gamma(k a + n) - ln Gamma(k a), which the rows' values leave out. */
   private normaliser = 0;
 
   constructor(
-    private readonly scope: Scope,
+    scope: Scope,
     private readonly mixture: MixtureToFit<unknown>,
     labels: Int32Array,
     private readonly settings: Settings,
@@ -55,8 +58,10 @@ export class Chain {
     const isTempered = proposal === 'tempered';
     const draws = settings.draws ?? (isTempered ? 4 : 1);
     this.blockSize = Math.min(settings.blockSize, mixture.rows);
-    this.task = openChain(scope, mixture, scope.store(Int32Array, labels), {
-      choices: scope.allocate(4 * this.blockSize),
+    this.stored = scope.arrayOf(Int32Array, labels);
+    this.choices = scope.array(Int32Array, this.blockSize);
+    this.task = openChain(scope, mixture, this.stored, {
+      choices: this.choices,
       keyHigh: random.bits(),
       keyLow: random.bits(),
       // The share of differing bits has a standard error of up to 1 / (2 root l).
@@ -81,7 +86,7 @@ export class Chain {
   }
 
   get labels(): Int32Array {
-    return this.scope.load(Int32Array, this.task.fields.labels, this.mixture.rows);
+    return this.stored.load();
   }
 
   /** Builds the clusters from the labels. Only a mixture that can be emptied may do so again. */
@@ -94,21 +99,21 @@ export class Chain {
   }
 
   *sweep(): Work {
-    const { task, blockSize, visitCost } = this;
+    const { task, choices, blockSize, visitCost } = this;
     const { rows, costs } = this.mixture;
     const moveCost = 4 * costs.value + 2 * costs.sketch;
     task.set('sweep', task.fields.sweep + 1);
     if (blockSize === 1) return yield* this.inOrder(sampleRows, rows, visitCost + moveCost);
     // A block is short, so its chunks are too.
     const chunkRows = Math.min(chunkSize(visitCost), Math.ceil(blockSize / 16));
-    const { choices } = task.fields;
+
     for (let first = 0; first < rows; first += blockSize) {
       const count = Math.min(blockSize, rows - first);
       task.set('first', first);
       yield job(chooseForBlock, task, count, visitCost, chunkRows);
       for (const [begin, end] of slices(count, moveCost)) {
         task.set('first', first + begin);
-        task.set('choices', choices + 4 * begin);
+        task.set('choices', choices.part(begin));
         yield job(moveBlock, task, end - begin, moveCost, end - begin);
       }
       task.set('choices', choices);
@@ -126,7 +131,8 @@ export class Chain {
 
 export function* labelRows(scope: Scope, mixture: Mixture): Work<Int32Array> {
   const { rows, family, costs } = mixture;
-  const task = openChain(scope, mixture, scope.allocate(4 * rows));
+  const labels = scope.array(Int32Array, rows);
+  const task = openChain(scope, mixture, labels);
   yield job(likeliestClusters, task, rows, family.fields.k * costs.scan);
-  return scope.load(Int32Array, task.fields.labels, rows);
+  return labels.load();
 }

@@ -39,6 +39,7 @@ import {
   SparseMatrix as Layout,
 } from '../../generated/structs.js';
 import type { Random } from '../../core/linalg/random.js';
+import type { Block } from '../../core/runtime/block.js';
 import { CentroidalError } from '../../core/runtime/errors.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
@@ -62,8 +63,8 @@ export interface LearnedCounts extends CountPriors {
 }
 
 interface Tally {
-  /** The address of each column's int32 number of rows. */
-  frequencies: number;
+  /** Each column's number of rows. */
+  frequencies: Block<Int32Array>;
   totals: Float64Array;
 }
 
@@ -74,7 +75,8 @@ function* tally(
   name: string,
   columns: Int32Array,
 ): Work<Tally> {
-  const [frequencies, totals] = [4, 8].map((bytes) => scope.zeros(bytes * columns.length));
+  const frequencies = scope.zeroed(Int32Array, columns.length);
+  const totals = scope.zeroed(Float64Array, columns.length);
   yield* inRowSlices(scope, matrix, (begin, end) => {
     const bad = scope.call(tallyWords, matrix, begin, end, frequencies, totals);
     if (bad < 0) return;
@@ -85,14 +87,14 @@ function* tally(
         `expected a count from 0 to ${MOST_COUNT}. For measurements, fit with family 'gaussian'.`,
     );
   });
-  return { frequencies, totals: scope.load(Float64Array, totals, columns.length) };
+  return { frequencies, totals: totals.load() };
 }
 
 /** Empty clusters, with room for each word in as many as `frequencies` says. */
 function* openCounts(
   scope: Scope,
   rows: SparseMatrix,
-  frequencies: number,
+  frequencies: Block<Int32Array>,
   [k, vocabulary]: [number, number],
   { family, weightPrior, countPrior, ratePrior }: CountPriors,
 ): Work<Struct<CountMixture>> {
@@ -110,12 +112,10 @@ function* openCounts(
     `The table of counts for ${k} clusters`,
     'Use fewer rows, words or clusters.',
   );
-  const table = scope.allocate(bytes);
-  yield* inSlices(bytes / 4, 10, (begin, end) => {
-    scope.view(Int32Array, table + 4 * begin, end - begin).fill(0);
-  });
-  yield* placeFrom(table);
-  const [sizes, totals] = [0, 0].map(() => scope.zeros(8 * (k + 7)));
+  const table = scope.array(Int32Array, bytes / Int32Array.BYTES_PER_ELEMENT);
+  yield* inSlices(table.length, 10, (begin, end) => table.part(begin, end - begin).clear());
+  yield* placeFrom(table.address);
+  const [sizes, totals] = [0, 0].map(() => scope.zeroed(Float64Array, k + 7));
   const priors = { weightPrior, countPrior, ratePrior, totalPrior: countPrior * vocabulary };
   const isPoisson = family === 'poisson';
   return scope.struct(CountMixture, { rows, k, isPoisson, ...priors, words, sizes, totals });
@@ -158,10 +158,10 @@ function* hashCounts(
     keyLow: random.bits(),
     vocabulary,
     unit: 0,
-    levels: scope.allocate(4 * TABLED_COUNTS),
-    rates: scope.allocate(8 * TABLED_COUNTS),
-    ones: scope.zeros(4 * MOST_CODE_BITS),
-    caches: scope.zeros(settings.k * COUNT_CACHE_BYTES),
+    levels: scope.array(Int32Array, TABLED_COUNTS),
+    rates: scope.array(Float64Array, TABLED_COUNTS),
+    ones: scope.zeroed(Int32Array, MOST_CODE_BITS),
+    caches: scope.zeroed(Uint8Array, settings.k * COUNT_CACHE_BYTES),
   });
   scope.call(tabulateLevels, hasher, largest);
   const work = scope.allocate(COUNT_WORK_BYTES);
@@ -173,18 +173,21 @@ function* hashCounts(
 function* listSums(scope: Scope, mixture: Struct<CountMixture>): Work<SparseMatrix> {
   const { k } = mixture.fields;
   const { cols } = mixture.fields.rows.fields;
-  const next = scope.zeros(4 * k);
-  const list = (data: number, indices: number) =>
+  const next = scope.zeroed(Int32Array, k);
+  const list = (data?: Block<Float64Array>, indices?: Block<Int32Array>) =>
     inSlices(cols, 20 * k, (begin, end) =>
       scope.call(listCounts, mixture, begin, end, next, data, indices),
     );
-  yield* list(0, 0);
+  yield* list();
   const starts = new Int32Array(k + 1);
-  scope.view(Int32Array, next, k).forEach((count, c) => (starts[c + 1] = starts[c] + count));
-  scope.view(Int32Array, next, k).set(starts.subarray(0, k));
-  const [data, indices] = [8, 4].map((bytes) => scope.allocate(bytes * starts[k]));
+  next.view().forEach((count, c) => (starts[c + 1] = starts[c] + count));
+  next.view().set(starts.subarray(0, k));
+  const [data, indices] = [
+    scope.array(Float64Array, starts[k]),
+    scope.array(Int32Array, starts[k]),
+  ];
   yield* list(data, indices);
-  const indptr = scope.store(Int32Array, starts);
+  const indptr = scope.arrayOf(Int32Array, starts);
   return scope.struct(Layout, { data, indices, indptr, rows: k, cols, wide: true });
 }
 
@@ -250,7 +253,7 @@ export function* countsToLabel(
   yield* inRowSlices(scope, sums, (begin, end) => {
     for (let c = begin; c < end; c++) scope.call(shiftCounts, mixture, c, c, 1);
   });
-  scope.view(Float64Array, mixture.fields.sizes, sizes.length).set(sizes);
+  scope.blockAt(Float64Array, mixture.fields.sizes, sizes.length).view().set(sizes);
   mixture.set('rows', rows);
   return describeCounts(scope, mixture);
 }

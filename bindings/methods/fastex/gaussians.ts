@@ -18,6 +18,7 @@ import {
 import { GaussianHasher, GaussianMixture, MixtureFamily } from '../../generated/structs.js';
 import { type Scaling, inOwnUnits } from '../../core/model/scaling.js';
 import type { Random } from '../../core/linalg/random.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import { inSlices } from '../../core/runtime/slices.js';
@@ -64,13 +65,13 @@ function* score(
   target: DenseMatrix,
 ): Work<Float64Array> {
   const { rows, cols } = target.fields;
-  const means = scope.store(Float64Array, [...scaling.means, 0]);
-  const scales = scope.store(Float64Array, [...scaling.scales, 1]);
-  const squares = scope.zeros(8 * cols);
+  const means = scope.arrayOf(Float64Array, [...scaling.means, 0]);
+  const scales = scope.arrayOf(Float64Array, [...scaling.scales, 1]);
+  const squares = scope.zeroed(Float64Array, cols);
   yield* inSlices(rows, 20 * cols + 20, (begin, end) => {
     scope.call(scoreColumns, source, begin, end, means, scales, target, squares);
   });
-  return scope.load(Float64Array, squares, cols);
+  return squares.load();
 }
 
 function openGaussians(
@@ -79,11 +80,12 @@ function openGaussians(
   [k, cols]: [number, number],
   { family, weightPrior, meanPrior, variancePrior }: GaussianPriors,
 ): Struct<GaussianMixture> {
-  const recordBytes = 8 * (GAUSSIAN_HEADER + rows.fields.cols * (1 + countLines(family, cols)));
+  const length = GAUSSIAN_HEADER + rows.fields.cols * (1 + countLines(family, cols));
+  const recordBytes = length * Float64Array.BYTES_PER_ELEMENT;
   const what = `A mixture of ${k} Gaussians in ${cols} columns`;
   scope.requireRoom(k * recordBytes, what, "Use family 'diagonal-gaussian', or fewer clusters.");
   const shape = { rows, cols, k, isDiagonal: family !== 'gaussian', recordBytes };
-  const records = scope.zeros(k * recordBytes);
+  const records = scope.zeroed(Float64Array, k * length);
   return scope.struct(GaussianMixture, {
     ...shape,
     weightPrior,
@@ -93,16 +95,26 @@ function openGaussians(
   });
 }
 
+function recordOf(
+  scope: Scope,
+  { fields }: Struct<GaussianMixture>,
+  cluster: number,
+): Block<Float64Array> {
+  const length = fields.recordBytes / Float64Array.BYTES_PER_ELEMENT;
+  return scope
+    .blockAt(Float64Array, fields.records, fields.k * length)
+    .part(cluster * length, length);
+}
+
 /** Views of a cluster's record, good until the next allocation or yield. */
-function viewRecord(scope: Scope, { fields }: Struct<GaussianMixture>, cluster: number) {
-  const { records, recordBytes, cols, rows } = fields;
-  const address = records + cluster * recordBytes;
-  const header = scope.view(Float64Array, address, recordBytes / 8);
+function viewRecord(scope: Scope, mixture: Struct<GaussianMixture>, cluster: number) {
+  const { cols, rows } = mixture.fields;
+  const header = recordOf(scope, mixture, cluster).view();
   const parts = [];
   for (let start = GAUSSIAN_HEADER; start < header.length; start += rows.fields.cols) {
     parts.push(header.subarray(start, start + cols));
   }
-  return { address, header, location: parts[0], lines: parts.slice(1) };
+  return { header, location: parts[0], lines: parts.slice(1) };
 }
 
 function describeGaussians(
@@ -124,9 +136,14 @@ function describeGaussians(
 }
 
 /** Writes the natural parameter of one cluster with every row in it. */
-function* parametersOfAll(scope: Scope, mixture: Struct<GaussianMixture>, theta: number): Work {
+function* parametersOfAll(
+  scope: Scope,
+  mixture: Struct<GaussianMixture>,
+  theta: Block<Float64Array>,
+): Work {
   const { rows, recordBytes } = mixture.fields;
-  const [record, work] = [1, 2].map((count) => scope.allocate(count * recordBytes));
+  const { length } = recordOf(scope, mixture, 0);
+  const [record, work] = [scope.array(Float64Array, length), scope.array(Float64Array, 2 * length)];
   scope.call(emptyGaussian, mixture, record);
   yield* inSlices(rows.fields.rows, 2 * recordBytes + 2000, (begin, end) => {
     for (let row = begin; row < end; row++)
@@ -147,12 +164,12 @@ function* hashGaussians(
   const count = features * MOST_CODE_BITS;
   const advice = "Use family 'diagonal-gaussian', or proposal 'exact'.";
   scope.requireRoom(4 * count, `Hashing Gaussians in ${cols} columns`, advice);
-  const directions = scope.allocate(4 * count);
+  const directions = scope.array(Float32Array, count);
   yield* inSlices(count, 500, (begin, end) => {
-    const values = scope.view(Float32Array, directions, end);
+    const values = directions.view();
     for (let i = begin; i < end; i++) values[i] = random.normal();
   });
-  const origin = scope.zeros(8 * features);
+  const origin = scope.zeroed(Float64Array, features);
   if (settings.proposal === 'tempered') yield* parametersOfAll(scope, mixture, origin);
   const sketches = allocateSketches(scope, rows, settings);
   const hasher = scope.struct(GaussianHasher, { mixture, sketches, features, directions, origin });
@@ -190,13 +207,13 @@ export function* gaussiansToFit(
     variancePrior,
   };
   const mixture = openGaussians(scope, rows, [k, columns.length], priors);
-  const { records, recordBytes } = mixture.fields;
+  const { recordBytes } = mixture.fields;
   const isHashed = settings.proposal !== 'exact';
   const hasher = isHashed ? yield* hashGaussians(scope, mixture, settings, random) : undefined;
   const empty = () =>
     inSlices(k, recordBytes + 2000, (begin, end) => {
       for (let c = begin; c < end; c++)
-        scope.call(emptyGaussian, mixture, records + c * recordBytes);
+        scope.call(emptyGaussian, mixture, recordOf(scope, mixture, c));
     });
 
   function* read(): Work<LearnedGaussians> {
@@ -239,11 +256,11 @@ export function* gaussiansToLabel(
   const cols = columns.length;
   const mixture = openGaussians(scope, rows, [sizes.length, cols], learned);
   for (const [c, size] of sizes.entries()) {
-    const { address, header, location, lines } = viewRecord(scope, mixture, c);
+    const { header, location, lines } = viewRecord(scope, mixture, c);
     header.set([size, logDeterminants[c]]);
     location.set(locations[c]);
     lines.forEach((line, i) => line.set(inverses[c].slice(i * cols, (i + 1) * cols)));
-    scope.call(finishGaussian, mixture, address);
+    scope.call(finishGaussian, mixture, recordOf(scope, mixture, c));
     yield;
   }
   return describeGaussians(scope, mixture);

@@ -36,12 +36,12 @@ export function allocateSketches(
     k,
     codeBytes: bits / 8,
     isWhole,
-    cosines: scope.store(Float32Array, Array.from({ length: bits + 1 }, cosine)),
+    cosines: scope.arrayOf(Float32Array, Array.from({ length: bits + 1 }, cosine)),
     rows: scope.allocate(rows * SKETCH_BYTES),
-    codes: scope.zeros((padded * MOST_CODE_BITS) / 8),
-    norms: scope.zeros(4 * padded),
-    slopes: scope.zeros(4 * padded),
-    offsets: scope.store(Float32Array, new Float32Array(padded).fill(-Infinity)),
+    codes: scope.zeroed(Uint8Array, (padded * MOST_CODE_BITS) / 8),
+    norms: scope.zeroed(Float32Array, padded),
+    slopes: scope.zeroed(Float32Array, padded),
+    offsets: scope.arrayOf(Float32Array, new Float32Array(padded).fill(-Infinity)),
     normSum: 0,
   });
 }

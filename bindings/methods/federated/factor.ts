@@ -3,12 +3,19 @@
 // A mix holds the last round's eigenvectors, scaled. Each row of W depends on one row of data, so the
 // same mixes take a client through a fit, rebuild what it lost, and embed new rows.
 
-import { type DenseMatrix, allocateMatrix, storeMatrix, valuesOf } from '../../core/data/dense.js';
+import {
+  type DenseMatrix,
+  allocateMatrix,
+  blockOf,
+  storeMatrix,
+  valuesOf,
+} from '../../core/data/dense.js';
 import { fillFeatures, multiplyGram, scaleFeatureRows } from '../../generated/federated.js';
 import { FeatureRowsTask, FeaturesTask, GramTask } from '../../generated/structs.js';
 import { multiply, wholeDepthProduct } from '../../core/linalg/product.js';
 import { Random } from '../../core/linalg/random.js';
 import { rowRange } from '../../core/linalg/vectors.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Work, chunkSize, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 
@@ -46,7 +53,7 @@ export function* takeFeatures(
   scope: Scope,
   rows: DenseMatrix,
   frequencies: DenseMatrix,
-  phases: number,
+  phases: Block<Float32Array>,
   scale: number,
   out: DenseMatrix,
 ): Work {
@@ -75,8 +82,8 @@ export function* gramProduct(
   const chunkRows = Math.max(chunkSize(cost, 4), Math.ceil(rows / MOST_CHUNKS));
   const chunks = Math.ceil(rows / chunkRows);
   const parts = allocateMatrix(scope, chunks, width);
-  scope.clear(parts.fields.data, 8 * chunks * width);
-  const fields = { features, kept, vector: scope.store(Float64Array, padded), chunkRows, parts };
+  blockOf(scope, parts).clear();
+  const fields = { features, kept, vector: scope.arrayOf(Float64Array, padded), chunkRows, parts };
   yield job(multiplyGram, scope.struct(GramTask, fields), rows, cost, chunkRows);
   const sums = valuesOf(scope, parts);
   const product = vector.map((_, j) => {
@@ -126,7 +133,7 @@ export class Factor {
     const factor = new Factor(scope, source.fields, history.features, history.seed);
     const task = scope.struct(FeatureRowsTask, {
       source,
-      origin: scope.store(Float64Array, history.mean),
+      origin: scope.arrayOf(Float64Array, history.mean),
       scale: Math.sqrt(history.gamma) / (Math.SQRT2 * Math.PI),
       target: factor.rows,
     });
@@ -163,7 +170,7 @@ export class Factor {
       scope,
       this.rows,
       frequencies,
-      scope.store(Float32Array, phases),
+      scope.arrayOf(Float32Array, phases),
       scale,
       drawn,
     );

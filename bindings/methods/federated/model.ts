@@ -75,7 +75,7 @@ export function federatedModel(
     });
   const predict = define('predict', function* (scope, embedding) {
     const labels = yield* labelRows(scope, embedding, storeMatrix(scope, centres, cols));
-    return scope.load(Int32Array, labels, embedding.fields.rows);
+    return labels.load();
   });
   const embed = define('embed', function* (scope, embedding) {
     // Only a model that was tampered with can overflow.

@@ -2,6 +2,7 @@
 
 import { listByLabel, measureExtents } from '../../generated/geek.js';
 import { ExtentTask, IdLists } from '../../generated/structs.js';
+import type { Block } from '../../core/runtime/block.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import { inSlices } from '../../core/runtime/slices.js';
@@ -18,11 +19,11 @@ export interface Assigned<Summary> {
   summary?: Summary;
 }
 
-/** The addresses of an int32 label and a float64 cost for each row. */
+/** A label and a cost for each row. */
 export interface Labelled {
   rows: number;
-  labels: number;
-  costs: number;
+  labels: Block<Int32Array>;
+  costs: Block<Float64Array>;
 }
 
 function* listClusters(
@@ -32,8 +33,8 @@ function* listClusters(
 ): Work<StoredLists> {
   const bounds = new Int32Array(sizes.length + 1);
   sizes.forEach((size, cluster) => (bounds[cluster + 1] = bounds[cluster] + size));
-  const [starts, next] = [scope.store(Int32Array, bounds), scope.store(Int32Array, bounds)];
-  const ids = scope.allocate(4 * rows);
+  const [starts, next] = [scope.arrayOf(Int32Array, bounds), scope.arrayOf(Int32Array, bounds)];
+  const ids = scope.array(Int32Array, rows);
   yield* inSlices(rows, 30, (begin, end) => scope.call(listByLabel, labels, begin, end, next, ids));
   return scope.struct(IdLists, { starts, ids, count: sizes.length });
 }
@@ -45,17 +46,13 @@ export function* reportAssigned<Summary>(
   summarise?: (clusters: StoredLists) => Work<Summary>,
 ): Work<Assigned<Summary>> {
   const { rows, labels, costs } = labelled;
-  const task = scope.struct(ExtentTask, {
-    labels,
-    costs,
-    sizes: scope.zeros(4 * k),
-    largest: scope.zeros(8 * k),
-  });
+  const extents = { sizes: scope.zeroed(Int32Array, k), largest: scope.zeroed(Float64Array, k) };
+  const task = scope.struct(ExtentTask, { labels, costs, ...extents });
   let cost = 0;
   yield* inSlices(rows, 30, (begin, end) => (cost += scope.call(measureExtents, task, begin, end)));
-  const sizes = scope.load(Int32Array, task.fields.sizes, k);
-  const largest = scope.load(Float64Array, task.fields.largest, k);
-  const assigned = { labels: scope.load(Int32Array, labels, rows), sizes, largest, cost };
+  const sizes = extents.sizes.load();
+  const largest = extents.largest.load();
+  const assigned = { labels: labels.load(), sizes, largest, cost };
   if (!summarise) return assigned;
   return { ...assigned, summary: yield* summarise(yield* listClusters(scope, labelled, sizes)) };
 }

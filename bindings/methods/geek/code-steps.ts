@@ -34,11 +34,11 @@ export function signStep(): Step<GeekRows, Coded<Signing>, Uint32Array> {
         Number.isInteger(tables) && tables <= MOST_TABLES,
         'its draws are not tables',
       );
-      const { address, rows, cols } = yield* encode(scope, held, message.coding);
-      const lists = scope.struct(IdLists, { starts: 0, ids: address, count: rows });
-      const keys = scope.allocate(8 * tables * rows);
+      const { values, rows, cols } = yield* encode(scope, held, message.coding);
+      const lists = scope.struct(IdLists, { starts: 0, ids: values, count: rows });
+      const keys = scope.array(Uint32Array, 2 * tables * rows);
       yield signing(scope, lists, message, keys, cols);
-      return yield* copyOut(scope, new Uint32Array(2 * tables * rows), keys);
+      return yield* copyOut(new Uint32Array(keys.length), keys);
     },
   };
 }

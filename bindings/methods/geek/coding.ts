@@ -5,6 +5,7 @@ import { copyIn } from '../../core/data/long-copies.js';
 import { type SparseMatrix, meanLength } from '../../core/data/sparse.js';
 import { MOST_SKETCH_SIZE, encodeField, sketchSets } from '../../generated/geek.js';
 import { FieldTask, SketchTask } from '../../generated/structs.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import { requireInMessage } from '../../core/runtime/shards.js';
@@ -17,9 +18,9 @@ export type Field = { name: string; categories: Category[] } | { name: string; c
 
 export type Coding = { fields: Field[] } | { sketchSize: number; salt: number };
 
-/** Row-major uint32 in Wasm memory. */
+/** Row-major. */
 export interface Codes {
-  address: number;
+  values: Block<Uint32Array>;
   rows: number;
   cols: number;
 }
@@ -77,7 +78,7 @@ function* encodeColumn(
   scope: Scope,
   { values, categories }: Column,
   field: Field,
-  codes: number,
+  codes: Block<Uint32Array>,
   cols: number,
 ): Work {
   const isAlike =
@@ -87,9 +88,9 @@ function* encodeColumn(
   const cuts = 'categories' in field ? [] : field.cuts;
   const lookup = 'categories' in field && (yield* lookupFor(categories ?? [], field.categories));
   const task = scope.struct(FieldTask, {
-    values: yield* copyIn(scope, Float64Array, values),
-    lookup: lookup ? scope.store(Uint32Array, lookup) : 0,
-    cuts: scope.store(Float64Array, cuts),
+    values: yield* copyIn(scope.array(Float64Array, values.length), values),
+    lookup: lookup ? scope.arrayOf(Uint32Array, lookup) : 0,
+    cuts: scope.arrayOf(Float64Array, cuts),
     cutCount: cuts.length,
     codes,
     cols,
@@ -98,7 +99,13 @@ function* encodeColumn(
   release();
 }
 
-function sketching(scope: Scope, sets: SparseMatrix, size: number, salt: number, codes: number) {
+function sketching(
+  scope: Scope,
+  sets: SparseMatrix,
+  size: number,
+  salt: number,
+  codes: Block<Uint32Array>,
+) {
   const task = scope.struct(SketchTask, { sets, size, salt, codes });
   return job(sketchSets, task, sets.fields.rows, 40 * meanLength(scope, sets) + 8 * size + 50);
 }
@@ -111,13 +118,13 @@ export function* encode(scope: Scope, given: GeekRows, coding: Coding): Work<Cod
   );
   const advice = `Use fewer rows at a time, or ${'fields' in coding ? 'fewer fields' : 'lower option sketchSize'}.`;
   scope.requireRoom(4 * rows * cols, `Coding ${rows} x ${cols} values`, advice);
-  const address = scope.allocate(4 * rows * cols);
+  const values = scope.array(Uint32Array, rows * cols);
   if ('fields' in coding) {
     const { columns } = given as RecordRows;
     requireInMessage(columns.length === cols, 'its records have other fields');
     for (const [j, field] of coding.fields.entries()) {
-      yield* encodeColumn(scope, columns[j], field, address + 4 * j, cols);
+      yield* encodeColumn(scope, columns[j], field, values.part(j), cols);
     }
-  } else yield sketching(scope, (given as SetRows).matrix, cols, coding.salt, address);
-  return { address, rows, cols };
+  } else yield sketching(scope, (given as SetRows).matrix, cols, coding.salt, values);
+  return { values, rows, cols };
 }

@@ -1,9 +1,15 @@
 // What a shard of dense rows does: project them, sum groups of them, and assign them.
 
-import { type DenseMatrix, allocateMatrix, storeMatrix, valuesOf } from '../../core/data/dense.js';
+import {
+  type DenseMatrix,
+  allocateMatrix,
+  blockOf,
+  storeMatrix,
+  valuesOf,
+} from '../../core/data/dense.js';
 import { copyOut } from '../../core/data/long-copies.js';
 import { labelRows } from '../../core/distance/nearest.js';
-import { measureCosts, sumBytes } from '../../generated/core.js';
+import { measureCosts } from '../../generated/core.js';
 import { shiftGroupRows, sumGroupRows } from '../../generated/geek.js';
 import { CostTask, GroupSumTask, ShiftTask } from '../../generated/structs.js';
 import { multiply } from '../../core/linalg/product.js';
@@ -11,6 +17,7 @@ import { type Work, chunkSize, job } from '../../core/runtime/job.js';
 import { flag, realNumber } from '../../core/runtime/options.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import { type Step, arrayOf, requireInMessage } from '../../core/runtime/shards.js';
+import { sumLength } from '../../kmeans/means.js';
 import { type Assigned, reportAssigned } from './assigned.js';
 import { type Lists, type StoredLists, countIds, listRules, storeGroups } from './lists.js';
 import { MOST_TABLES } from './options.js';
@@ -48,12 +55,12 @@ function* project(scope: Scope, held: GeekRows, { directions, origin, scale }: P
     [tables, cols],
     [tables, size],
   ].map(([height, width]) => allocateMatrix(scope, height, width, false));
-  scope.clear(block.fields.data, 4 * size * cols);
+  blockOf(scope, block).clear();
   valuesOf(scope, left).set(directions);
   const task = scope.struct(ShiftTask, {
     rows: matrix,
     firstRow: 0,
-    origin: scope.store(Float64Array, origin),
+    origin: scope.arrayOf(Float64Array, origin),
     scale,
     block,
   });
@@ -73,10 +80,10 @@ function* project(scope: Scope, held: GeekRows, { directions, origin, scale }: P
 
 function* sumGroups(scope: Scope, rows: DenseMatrix, groups: StoredLists): Work<Float64Array> {
   const [{ cols }, { count }] = [rows.fields, groups.fields];
-  const bytes = count * scope.call(sumBytes, cols);
-  const task = scope.struct(GroupSumTask, { rows, groups, sums: scope.zeros(bytes) });
+  const sums = scope.zeroed(Float64Array, count * sumLength(scope, cols));
+  const task = scope.struct(GroupSumTask, { rows, groups, sums });
   yield job(sumGroupRows, task, count, ((12 * cols + 100) * countIds(scope, groups)) / count || 1);
-  return yield* copyOut(scope, new Float64Array(bytes / 8), task.fields.sums);
+  return yield* copyOut(new Float64Array(sums.length), sums);
 }
 
 export function projectStep(): Step<GeekRows, Projection, Float32Array> {
@@ -119,14 +126,14 @@ export function nearestStep(): Step<
       const cost = 6 * cols + 80;
       const chunkRows = chunkSize(cost);
       const [squares, chunkCosts] = [rows, Math.ceil(rows / chunkRows)].map((count) =>
-        scope.allocate(8 * count),
+        scope.array(Float64Array, count),
       );
       const fields = { rows: matrix, centres, labels, weights: 0, chunkRows, chunkCosts, squares };
       yield job(measureCosts, scope.struct(CostTask, fields), rows, cost, chunkRows);
       const summarise = (clusters: StoredLists) => sumGroups(scope, matrix, clusters);
       return yield* reportAssigned(
         scope,
-        { rows, labels: labels.address, costs: squares },
+        { rows, labels, costs: squares },
         k,
         message.update ? summarise : undefined,
       );

@@ -19,18 +19,14 @@ import { type GeekRows, type Survey, numbersStep } from './rows.js';
 function* findCuts(scope: Scope, parts: Float64Array[], levels: number): Work<number[]> {
   const release = scope.mark();
   const rows = parts.reduce((sum, part) => sum + part.length, 0);
-  const address = scope.allocate(8 * rows);
+  const all = scope.array(Float64Array, rows);
   let filled = 0;
   for (const part of parts) {
-    yield* copyIn(scope, Float64Array, part, address + 8 * filled);
+    yield* copyIn(all.part(filled), part);
     filled += part.length;
   }
-  const order = scope.view(
-    Int32Array,
-    yield* rankValues(scope, scope.blockAt(Float64Array, address, rows), 0, false),
-    rows,
-  );
-  const values = scope.view(Float64Array, address, rows);
+  const order = (yield* rankValues(scope, all, 0, false)).view();
+  const values = all.view();
   const count = order.findLastIndex((row) => values[row] !== MISSING) + 1;
   // Adding 0 turns -0 into 0. Levels that no value can have are left out.
   const cuts = new Set<number>();

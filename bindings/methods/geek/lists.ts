@@ -39,14 +39,14 @@ function countValues(parts: Lists[]): number {
 export function* storeLists(scope: Scope, given: Lists | Lists[]): Work<StoredLists> {
   const parts = [given].flat();
   const starts = parts.length === 1 ? parts[0].starts : joinStarts(parts);
-  const ids = scope.allocate(4 * countValues(parts));
+  const ids = scope.array(Int32Array, countValues(parts));
   let filled = 0;
   for (const part of parts) {
-    yield* copyIn(scope, Int32Array, part.ids, ids + 4 * filled);
+    yield* copyIn(ids.part(filled), part.ids);
     filled += part.ids.length;
   }
   return scope.struct(IdLists, {
-    starts: yield* copyIn(scope, Int32Array, starts),
+    starts: yield* copyIn(scope.array(Int32Array, starts.length), starts),
     ids,
     count: starts.length - 1,
   });
@@ -58,8 +58,9 @@ export function* storeGroups(scope: Scope, groups: Lists, rows: number): Work<St
   const ascends = starts.every((start, i) => (i ? start >= starts[i - 1] : start === 0));
   requireInMessage(ascends && starts.at(-1) === ids.length, 'its groups are not lists');
   const stored = yield* storeLists(scope, groups);
+  const copy = scope.blockAt(Int32Array, stored.fields.ids, ids.length);
   yield* inSlices(ids.length, 4, (begin, end) => {
-    const largest = scope.call(largestWord, stored.fields.ids + 4 * begin, end - begin);
+    const largest = scope.call(largestWord, copy.part(begin), end - begin);
     requireInMessage(largest < rows, 'a group has a row that is not there');
   });
   return stored;
@@ -67,14 +68,14 @@ export function* storeGroups(scope: Scope, groups: Lists, rows: number): Work<St
 
 /** Lists for a kernel to append to. */
 export function emptyLists(scope: Scope, mostLists: number, mostIds: number): StoredLists {
-  const starts = scope.allocate(4 * (mostLists + 1));
-  scope.clear(starts, 4);
-  return scope.struct(IdLists, { starts, ids: scope.allocate(4 * mostIds), count: 0 });
+  const starts = scope.array(Int32Array, mostLists + 1);
+  starts.view()[0] = 0;
+  return scope.struct(IdLists, { starts, ids: scope.array(Int32Array, mostIds), count: 0 });
 }
 
 /** Good until the next allocation or yield. */
 export function viewStarts(scope: Scope, lists: StoredLists): Int32Array {
-  return scope.view(Int32Array, lists.fields.starts, lists.read('count') + 1);
+  return scope.blockAt(Int32Array, lists.fields.starts, lists.read('count') + 1).view();
 }
 
 export function countIds(scope: Scope, lists: StoredLists): number {
@@ -82,7 +83,7 @@ export function countIds(scope: Scope, lists: StoredLists): number {
 }
 
 export function readLists(scope: Scope, lists: StoredLists): Lists {
-  const ids = scope.load(Int32Array, lists.fields.ids, countIds(scope, lists));
+  const ids = scope.blockAt(Int32Array, lists.fields.ids, countIds(scope, lists)).load();
   return { starts: viewStarts(scope, lists).slice(), ids };
 }
 

@@ -1,6 +1,7 @@
 import { MINHASH_TILE, signLists } from '../../generated/geek.js';
 import { MinHashTask } from '../../generated/structs.js';
 import type { Random } from '../../core/linalg/random.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Job, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import { type StoredLists, countIds } from './lists.js';
@@ -36,7 +37,7 @@ export function signing(
   scope: Scope,
   lists: StoredLists,
   given: Signing,
-  keys: number,
+  keys: Block<Uint32Array | BigUint64Array>,
   width = 0,
 ): Job {
   const { salt, draws, length } = given;
@@ -47,7 +48,7 @@ export function signing(
     tiles[place] = draws[2 * f] | 1;
     tiles[place + MINHASH_TILE] = draws[2 * f + 1];
   }
-  const functions = scope.store(Uint32Array, tiles);
+  const functions = scope.arrayOf(Uint32Array, tiles);
   const tables = countTables(given);
   const task = scope.struct(MinHashTask, { lists, width, salt, functions, tables, length, keys });
   const count = lists.read('count');

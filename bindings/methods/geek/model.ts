@@ -79,9 +79,9 @@ function modeModel(modes: Uint32Array, coding: Coding, fit: FitSummary): RecordM
     const load = describeRows(data, coding);
     function* work(scope: Scope) {
       const codes = yield* encode(scope, yield* load(scope), coding);
-      const { labels, rows } = yield* matchRows(scope, codes, modes);
+      const { labels } = yield* matchRows(scope, codes, modes);
       scope.report('done', 0, 1);
-      return scope.load(Int32Array, labels, rows);
+      return labels.load();
     }
     return { options, work };
   });

@@ -26,7 +26,7 @@ export type Tally = Lists;
 
 export function* tallyGroups(
   scope: Scope,
-  { address, cols }: Codes,
+  { values, cols }: Codes,
   groups: StoredLists,
 ): Work<Tally> {
   const starts = viewStarts(scope, groups).slice();
@@ -40,12 +40,15 @@ export function* tallyGroups(
     }
     const release = scope.mark();
     const cells = (end - first) * cols;
-    const [pairs, ends] = [scope.allocate(8 * members * cols), scope.zeros(4 * (cells + 1))];
-    const fields = { codes: address, cols, groups, firstGroup: first, largestGroup };
-    const task = scope.struct(TallyTask, { ...fields, pairs, sizes: ends + 4 });
+    const [pairs, ends] = [
+      scope.array(Int32Array, 2 * members * cols),
+      scope.zeroed(Int32Array, cells + 1),
+    ];
+    const fields = { codes: values, cols, groups, firstGroup: first, largestGroup };
+    const task = scope.struct(TallyTask, { ...fields, pairs, sizes: ends.part(1) });
     yield job(tallyCells, task, cells, (20 * members) / (end - first) + 200);
-    const ids = scope.load(Int32Array, pairs, 2 * scope.call(packTallies, task, cells));
-    parts.push({ starts: scope.load(Int32Array, ends, cells + 1), ids });
+    const ids = pairs.part(0, 2 * scope.call(packTallies, task, cells)).load();
+    parts.push({ starts: ends.load(), ids });
     release();
   }
   return yield* joinLists(parts);
@@ -68,10 +71,10 @@ export function* mergeModes(scope: Scope, parts: Tally[]): Work<Uint32Array> {
     pairs += starts[cells];
     addresses.push((yield* storeLists(scope, part)).address);
   }
-  const [tallies, modes] = [scope.store(Uint32Array, addresses), scope.allocate(4 * cells)];
+  const [tallies, modes] = [scope.arrayOf(Uint32Array, addresses), scope.array(Uint32Array, cells)];
   const task = scope.struct(ModeTask, { tallies, shards: parts.length, mostPairs, modes });
   yield job(chooseModes, task, cells, (60 * pairs) / cells + 100);
-  const result = yield* copyOut(scope, new Uint32Array(cells), modes);
+  const result = yield* copyOut(new Uint32Array(cells), modes);
   release();
   return result;
 }
@@ -79,17 +82,17 @@ export function* mergeModes(scope: Scope, parts: Tally[]): Work<Uint32Array> {
 /** Each row's mode with the most equal codes, and of several the first. */
 export function* matchRows(
   scope: Scope,
-  { address, rows, cols }: Codes,
+  { values, rows, cols }: Codes,
   given: Uint32Array,
 ): Work<Labelled> {
-  const modes = yield* copyIn(scope, Uint32Array, given);
+  const modes = yield* copyIn(scope.array(Uint32Array, given.length), given);
   const modeCount = given.length / cols;
   const largest = Math.max(scope.call(largestWord, modes, given.length) + 1, cols);
   const codeBytes = largest < 2 ** 8 ? 1 : largest < 2 ** 16 ? 2 : 4;
   const panelCount = Math.ceil((modeCount * codeBytes) / MODE_PANEL_BYTES);
   const panels = scope.allocate(panelCount * cols * MODE_PANEL_BYTES);
-  const [labels, distances] = [scope.allocate(4 * rows), scope.allocate(8 * rows)];
-  const fields = { codes: address, modes, cols, modeCount, codeBytes, panels, panelCount };
+  const [labels, distances] = [scope.array(Int32Array, rows), scope.array(Float64Array, rows)];
+  const fields = { codes: values, modes, cols, modeCount, codeBytes, panels, panelCount };
   const task = scope.struct(MatchTask, { ...fields, labels, distances });
   yield job(packModes, task, panelCount, 10 * cols * MODE_PANEL_BYTES);
   const cost = (panelCount + 1) * (20 * cols + 60);

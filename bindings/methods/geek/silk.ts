@@ -44,9 +44,9 @@ export function* voteInRounds(
   const sorter = new TableSorter(scope, atOnce, count);
   const states = Array.from({ length: atOnce }, () => {
     const groups = emptyLists(scope, Math.min(count, VOTES_AT_ONCE), rows + votes + 1);
-    return scope.struct(VoteRound, { next: 0, counters: scope.allocate(4 * rows), groups });
+    return scope.struct(VoteRound, { next: 0, counters: scope.array(Int32Array, rows), groups });
   });
-  const rounds = scope.store(
+  const rounds = scope.arrayOf(
     Uint32Array,
     states.map(({ address }) => address),
   );

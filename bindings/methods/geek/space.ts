@@ -1,15 +1,15 @@
 // The three kinds of data as the control loop sees them: steps over all shards, with merged results.
 
-import { allocateMatrix } from '../../core/data/dense.js';
+import { allocateMatrix, wideBlockOf } from '../../core/data/dense.js';
 import { invalidData } from '../../core/data/input.js';
 import { copyIn, copyOut } from '../../core/data/long-copies.js';
-import { sumBytes } from '../../generated/core.js';
 import { mergeGroupSums } from '../../generated/geek.js';
 import { GroupMeanTask } from '../../generated/structs.js';
 import type { Random } from '../../core/linalg/random.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { Shards, Step } from '../../core/runtime/shards.js';
+import { sumLength } from '../../kmeans/means.js';
 import type { Assigned } from './assigned.js';
 import { matchStep, signStep, tallyStep } from './code-steps.js';
 import { type Coding, widthOf } from './coding.js';
@@ -64,19 +64,16 @@ function tellAll<Message, Result>(
 
 function* mergeMeans(scope: Scope, parts: Float64Array[], cols: number): Work<Float64Array> {
   const release = scope.mark();
-  const bytes = parts[0].byteLength;
-  const count = bytes / scope.call(sumBytes, cols);
+  const { length } = parts[0];
+  const count = length / sumLength(scope, cols);
   const means = allocateMatrix(scope, count, cols);
-  const task = scope.struct(GroupMeanTask, {
-    totals: scope.zeros(bytes),
-    sums: scope.allocate(bytes),
-    means,
-  });
+  const [totals, sums] = [scope.zeroed(Float64Array, length), scope.array(Float64Array, length)];
+  const task = scope.struct(GroupMeanTask, { totals, sums, means });
   for (const part of parts) {
-    yield* copyIn(scope, Float64Array, part, task.fields.sums);
+    yield* copyIn(sums, part);
     yield job(mergeGroupSums, task, count, 60 * cols);
   }
-  const values = yield* copyOut(scope, new Float64Array(count * cols), means.fields.data);
+  const values = yield* copyOut(new Float64Array(count * cols), wideBlockOf(scope, means));
   release();
   return values;
 }

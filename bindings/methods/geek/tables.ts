@@ -4,6 +4,7 @@ import { copyIn } from '../../core/data/long-copies.js';
 import { appendEqualParts, appendRuns, placeTables, startTables } from '../../generated/geek.js';
 import { RANK_DIGIT_BITS } from '../../generated/rank.js';
 import { RankPass, TableSort } from '../../generated/structs.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { Struct } from '../../core/runtime/struct.js';
@@ -25,7 +26,7 @@ export function tablesAtOnce(tables: number, count: number): number {
 export class TableSorter {
   readonly task: Struct<TableSort>;
   /** Where the 64-bit keys go before a sort, table after table. */
-  readonly keys: number;
+  readonly keys: Block<BigUint64Array>;
   private readonly passes: Struct<RankPass>[];
 
   constructor(
@@ -34,18 +35,18 @@ export class TableSorter {
     private readonly count: number,
     fromFloats = false,
   ) {
-    this.keys = scope.allocate(8 * tables * count);
+    this.keys = scope.array(BigUint64Array, tables * count);
     this.passes = Array.from({ length: tables }, (_, table) =>
       scope.struct(RankPass, {
-        keys: this.keys + 8 * table * count,
-        order: scope.allocate(4 * count),
-        nextKeys: scope.allocate(8 * count),
-        nextOrder: scope.allocate(4 * count),
-        buckets: scope.allocate(4 << RANK_DIGIT_BITS),
+        keys: this.keys.part(table * count),
+        order: scope.array(Int32Array, count),
+        nextKeys: scope.array(BigUint64Array, count),
+        nextOrder: scope.array(Int32Array, count),
+        buckets: scope.array(Int32Array, 1 << RANK_DIGIT_BITS),
         shift: 0,
       }),
     );
-    const passes = scope.store(
+    const passes = scope.arrayOf(
       Uint32Array,
       this.passes.map(({ address }) => address),
     );
@@ -54,10 +55,11 @@ export class TableSorter {
 
   /** Puts some of a table's keys in place, from row `first` on. */
   *load(table: number, first: number, keys: Keys): Work {
+    const { scope, count } = this;
     const { fields } = this.passes[table];
-    if (keys instanceof Float32Array)
-      yield* copyIn(this.scope, Float32Array, keys, fields.nextKeys + 4 * first);
-    else yield* copyIn(this.scope, Uint32Array, keys, fields.keys + 8 * first);
+    if (keys instanceof Float32Array) {
+      yield* copyIn(scope.blockAt(Float32Array, fields.nextKeys, count).part(first), keys);
+    } else yield* copyIn(scope.blockAt(Uint32Array, fields.keys, 2 * count).part(2 * first), keys);
   }
 
   /** Sorts the first `tables` tables by key, and then by place. */

@@ -8,6 +8,7 @@ import {
   surveyPoints,
 } from '../../generated/incremental.js';
 import { PointAssignTask } from '../../generated/structs.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Job, type Work, chunkSize, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { Struct } from '../../core/runtime/struct.js';
@@ -52,34 +53,34 @@ export function* sumOverChunks<Task extends { chunkRows: number; totals: number 
   const chunkRows = Math.max(chunkSize(cost, 16), 16 * Math.ceil(rows / MOST_CHUNKS / 16));
   const chunks = Math.ceil(rows / chunkRows);
   const release = scope.mark();
-  const totals = scope.allocate(64 * Math.ceil(length / 8) * chunks);
+  const totals = scope.array(Float64Array, 8 * Math.ceil(length / 8) * chunks);
   task.set('chunkRows', chunkRows);
-  task.set('totals', totals);
+  task.set('totals', totals.address);
   yield job(kernel, task as Struct<unknown>, rows, cost, chunkRows);
   scope.call(addChunkTotals, totals, length, chunks);
-  const sums = scope.load(Float64Array, totals, length);
+  const sums = totals.part(0, length).load();
   release();
   return sums;
 }
 
 /** Centres are rows of float64 values, one after another. Ties go to the first. */
 export class Assigner {
-  /** Int32 and float64 per row, from the last pass. Distances are squared in 'l2'. */
-  readonly labels: number;
-  readonly distances: number;
+  /** For each padded row, from the last pass. Distances are squared in 'l2'. */
+  readonly labels: Block<Int32Array>;
+  readonly distances: Block<Float64Array>;
   private readonly task: Struct<PointAssignTask>;
 
   /**
-   * `caps` has a finite float64 for each padded row, such as the `distances` of another assigner.
+   * `caps` has a finite value for each padded row, such as the `distances` of another assigner.
    * A row then costs at most its cap, and belongs to no centre unless one is strictly nearer.
    */
   constructor(
     private readonly scope: Scope,
     readonly points: Points,
-    caps = 0,
+    caps?: Block<Float64Array>,
   ) {
-    this.labels = scope.allocate(4 * points.paddedRows);
-    this.distances = scope.allocate(8 * points.paddedRows);
+    this.labels = scope.array(Int32Array, points.paddedRows);
+    this.distances = scope.array(Float64Array, points.paddedRows);
     this.task = scope.struct(PointAssignTask, {
       points: points.state,
       centres: 0,
@@ -111,12 +112,12 @@ export class Assigner {
     const { rows } = this.points;
     const { count } = task.fields;
     const release = scope.mark();
-    const address = scope.zeros(8 * SURVEY_FIELDS * count);
+    const sums = scope.zeroed(Float64Array, SURVEY_FIELDS * count);
     for (let begin = 0; begin < rows; begin += SURVEY_ROWS) {
-      scope.call(surveyPoints, task, begin, Math.min(begin + SURVEY_ROWS, rows), address);
+      scope.call(surveyPoints, task, begin, Math.min(begin + SURVEY_ROWS, rows), sums);
       yield;
     }
-    const fields = scope.load(Float64Array, address, SURVEY_FIELDS * count);
+    const fields = sums.load();
     release();
     return Array.from({ length: count }, (_, c) => {
       const [size, mass, cost, summed, largest, farthestRow] = fields.subarray(SURVEY_FIELDS * c);
@@ -125,13 +126,13 @@ export class Assigner {
   }
 
   /** Lists, in new memory, a cluster's rows that weigh something: `picks` for `makePoints`. */
-  listMembers(label: number): { address: number; count: number } {
-    const address = this.scope.allocate(4 * this.points.rows);
-    return { address, count: this.scope.call(listPointsOf, this.task, label, address) };
+  listMembers(label: number): Block<Int32Array> {
+    const list = this.scope.array(Int32Array, this.points.rows);
+    return list.part(0, this.scope.call(listPointsOf, this.task, label, list));
   }
 
   readLabels(): Int32Array {
-    return this.scope.load(Int32Array, this.labels, this.points.rows);
+    return this.labels.part(0, this.points.rows).load();
   }
 
   private *pass(centres: Float64Array, accumulates: boolean): Work<Float64Array> {
@@ -139,7 +140,7 @@ export class Assigner {
     const { rows, cols } = this.points;
     const count = centres.length / cols;
     const release = scope.mark();
-    task.set('centres', scope.store(Float64Array, centres));
+    task.set('centres', scope.arrayOf(Float64Array, centres));
     task.set('count', count);
     task.set('accumulates', accumulates);
     const cost = count * (4 * cols + 6) + (accumulates ? 10 * cols + 40 : 10);

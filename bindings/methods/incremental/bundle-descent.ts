@@ -39,7 +39,6 @@ export class MovedCentres {
   private readonly units: Float64Array;
 
   constructor(
-    private readonly scope: Scope,
     private readonly assigner: Assigner,
     private readonly start: Placing,
     rescale: boolean,
@@ -52,16 +51,16 @@ export class MovedCentres {
   }
 
   *evaluate(point: Block<Float64Array>, subgradient: Block<Float64Array>): Work<number> {
-    const { scope, start, units, worth } = this;
+    const { start, units, worth } = this;
     const { cols } = this.assigner.points;
     const centres = start.centres.slice();
-    const moves = scope.view(Float64Array, point, centres.length);
+    const moves = point.view();
     for (let c = 0, i = 0; c < units.length; c++) {
       for (let j = 0; j < cols; j++, i++) centres[i] += units[c] * moves[i];
     }
     const totals = moves.some(Boolean) ? yield* this.assigner.accumulate(centres) : start;
     if (totals.objective < this.best.objective) this.best = { ...totals, centres };
-    const slopes = scope.view(Float64Array, subgradient, centres.length);
+    const slopes = subgradient.view();
     for (let c = 0, i = 0; c < units.length; c++) {
       const factor = (-2 * units[c]) / worth;
       for (let j = 0; j < cols; j++, i++) slopes[i] = factor * totals.pulls[i];
@@ -83,7 +82,7 @@ export class BundleDescent {
   *run(assigner: Assigner, centres: Float64Array): Work<Descent> {
     const { scope, settings, counts } = this;
     const start = { ...(yield* assigner.accumulate(centres)), centres };
-    const moved = new MovedCentres(scope, assigner, start, settings.rescale);
+    const moved = new MovedCentres(assigner, start, settings.rescale);
     const tolerance = settings.tolerance * (start.objective / moved.worth);
     const release = scope.mark();
     const outcome = yield* minimizeBundle(

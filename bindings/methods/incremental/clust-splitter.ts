@@ -4,6 +4,7 @@
 import type { FitOptions } from '../../core/data/fit-options.js';
 import type { DenseData } from '../../core/data/input.js';
 import { Random } from '../../core/linalg/random.js';
+import type { Block } from '../../core/runtime/block.js';
 import { defineMethod } from '../../core/runtime/driver.js';
 import type { Work } from '../../core/runtime/job.js';
 import {
@@ -71,9 +72,9 @@ type Settings = Checked<ReturnType<typeof splitterRules>>;
 interface Parent extends ClusterSurvey {
   label: number;
   centre: Float64Array;
-  /** Its rows, and where each is in the data, as int32. */
+  /** Its rows, and where each is in the data. */
   points: Points;
-  picks: number;
+  picks: Block<Int32Array>;
 }
 
 class Splitter implements Grower {
@@ -120,7 +121,7 @@ class Splitter implements Grower {
       const points = yield* makePoints(scope, data.matrix, 'l2', selection);
       if ((yield* findDistinct(scope, points, 2)).length === 2) {
         const centre = centres.subarray(label * points.cols, (label + 1) * points.cols);
-        return { ...clusters[label], label, centre, points, picks: picks.address };
+        return { ...clusters[label], label, centre, points, picks };
       }
       release();
     }
@@ -155,8 +156,8 @@ class Splitter implements Grower {
   /** The weighted mean of rows drawn with replacement. */
   private sampleMean({ points, picks }: Parent, count: number): Float64Array {
     const { scope, data } = this.frame;
-    const members = scope.view(Int32Array, picks, points.rows);
-    const weights = scope.view(Float64Array, points.state.fields.weights, points.rows);
+    const members = picks.view();
+    const weights = points.weights.view();
     const mean = new Float64Array(points.cols);
     for (let mass = 0, i = 0; i < count; i++) {
       const member = this.random.below(points.rows);

@@ -28,37 +28,41 @@ export interface Points {
   paddedRows: number;
   cols: number;
   norm: Norm;
+  /** One for each row. */
+  weights: Block<Float64Array>;
 }
 
 export interface Selection {
-  /** Float64 per row of the matrix. Default: all 1. */
+  /** One for each row of the matrix. Default: all 1. */
   weights?: Block<Float64Array> | undefined;
-  /** The rows to take, as int32. Default: all. */
-  picks?: { address: number; count: number };
+  /** The rows to take. Default: all. */
+  picks?: Block<Int32Array>;
 }
 
 export function* makePoints(
   scope: Scope,
   matrix: DenseMatrix,
   norm: Norm,
-  { weights, picks }: Selection = {},
+  { weights: given, picks }: Selection = {},
 ): Work<Points> {
   const { cols } = matrix.fields;
-  const rows = picks?.count ?? matrix.fields.rows;
+  const rows = picks?.length ?? matrix.fields.rows;
   const paddedRows = 8 * Math.ceil(rows / 8);
   const bytes = 8 * paddedRows * cols;
   scope.requireRoom(bytes, `A float64 copy of ${rows} x ${cols} values`, 'Pass fewer rows.');
+  const panels = scope.array(Float64Array, paddedRows * cols);
+  const weights = scope.array(Float64Array, paddedRows).part(0, rows);
   const state = scope.struct(PointPanels, {
-    panels: scope.allocate(bytes),
-    weights: scope.allocate(8 * paddedRows),
+    panels,
+    weights,
     rows,
     cols,
     norm: { l2: NORM_L2, l1: NORM_L1, linf: NORM_LINF }[norm],
   });
-  const fields = { source: matrix, weights, picks: picks?.address ?? 0, points: state };
+  const fields = { source: matrix, weights: given, picks, points: state };
   const cost = 12 * cols + 20;
   yield job(packPoints, scope.struct(PointPackTask, fields), paddedRows, cost, chunkSize(cost, 8));
-  return { state, rows, paddedRows, cols, norm };
+  return { state, rows, paddedRows, cols, norm, weights };
 }
 
 /** A copy of some rows of a matrix, one after another. */
@@ -69,7 +73,7 @@ export function readRows(scope: Scope, matrix: DenseMatrix, rows: ArrayLike<numb
 /** The first rows that weigh something and differ from each other, up to `most` of them. */
 export function* findDistinct(scope: Scope, points: Points, most: number): Work<Int32Array> {
   const release = scope.mark();
-  const list = scope.allocate(4 * most);
+  const list = scope.array(Int32Array, most);
   const step = chunkSize(20 * most + 8 * points.cols);
   let count = 0;
   for (let begin = 0; begin < points.rows && count < most; begin += step) {
@@ -77,7 +81,7 @@ export function* findDistinct(scope: Scope, points: Points, most: number): Work<
     count = scope.call(listDistinctPoints, points.state, begin, end, list, count, most);
     yield;
   }
-  const rows = scope.load(Int32Array, list, count);
+  const rows = list.part(0, count).load();
   release();
   return rows;
 }
@@ -88,7 +92,7 @@ export function* measureFrom(scope: Scope, points: Points, centres: DenseMatrix)
   const result = allocateDistances(points.rows, count);
   const release = scope.mark();
   const blockRows = Math.min(points.paddedRows, 8 * Math.ceil(BLOCK_VALUES / count / 8));
-  const distances = scope.allocate(8 * blockRows * count);
+  const distances = scope.array(Float64Array, blockRows * count);
   const fields = { points: points.state, centres: centres.fields.data, count, distances };
   const task = scope.struct(PointDistanceTask, { ...fields, firstRow: 0 });
   const cost = count * (4 * points.cols + 30);
@@ -96,7 +100,7 @@ export function* measureFrom(scope: Scope, points: Points, centres: DenseMatrix)
     const rows = Math.min(blockRows, points.rows - first);
     task.set('firstRow', first);
     yield job(measurePoints, task, rows, cost, chunkSize(cost, 8));
-    result.data.set(scope.view(Float64Array, distances, rows * count), first * count);
+    result.data.set(distances.part(0, rows * count).view(), first * count);
   }
   release();
   return result;

@@ -5,6 +5,7 @@ import { copyRows } from '../../core/data/rows.js';
 import { scoreTrials, thinRows } from '../../generated/incremental-search.js';
 import { PointPanels, ThinningTask, TrialTask } from '../../generated/structs.js';
 import { rankValues } from '../../core/linalg/rank.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Work, chunkSize, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { Points } from './points.js';
@@ -26,8 +27,7 @@ export function* rankGains(scope: Scope, gains: Float64Array): Work<Int32Array> 
     Float64Array,
     gains.map((gain) => -gain),
   );
-  const address = yield* rankValues(scope, losses, 0, false);
-  const order = scope.load(Int32Array, address, gains.length);
+  const order = (yield* rankValues(scope, losses, 0, false)).load();
   release();
   return order.filter((place) => gains[place] > 0);
 }
@@ -44,14 +44,15 @@ export function* keepApart(
   const count = rows.length / cols;
   const room = Math.min(count, most);
   const release = scope.mark();
-  const panels = scope.zeros(8 * (room + 8) * cols);
+  const panels = scope.zeroed(Float64Array, (room + 8) * cols);
+  const list = scope.array(Int32Array, room);
   const task = scope.struct(ThinningTask, {
     source: storeMatrix(scope, rows, cols),
     reach,
     kept: scope.struct(PointPanels, { ...points.state.fields, panels, weights: 0, rows: 0 }),
-    places: scope.allocate(4 * room),
+    places: list,
     most: room,
-    eight: scope.allocate(64),
+    eight: scope.array(Float64Array, 8),
   });
   const step = chunkSize(room * cols);
   let kept = 0;
@@ -59,7 +60,7 @@ export function* keepApart(
     kept = scope.call(thinRows, task, begin, Math.min(begin + step, count));
     yield;
   }
-  const places = scope.load(Int32Array, task.fields.places, kept);
+  const places = list.part(0, kept).load();
   release();
   return places;
 }
@@ -69,7 +70,7 @@ export class Trials {
   constructor(
     private readonly scope: Scope,
     readonly points: Points,
-    readonly caps: number,
+    readonly caps: Block<Float64Array>,
   ) {}
 
   *score(centres: Float64Array): Work<Scored> {
@@ -102,9 +103,9 @@ export class Trials {
     const { scope, points, caps } = this;
     const count = centres.length / points.cols;
     const release = scope.mark();
-    const [gains, masses] = [scope.allocate(8 * count), scope.allocate(8 * count)];
-    const means = findsMeans ? scope.allocate(8 * centres.length) : 0;
-    const trials = scope.store(Float64Array, centres);
+    const [gains, masses] = [scope.array(Float64Array, count), scope.array(Float64Array, count)];
+    const means = findsMeans ? scope.array(Float64Array, centres.length) : undefined;
+    const trials = scope.arrayOf(Float64Array, centres);
     const task = scope.struct(TrialTask, {
       points: points.state,
       caps,
@@ -116,7 +117,7 @@ export class Trials {
     const cost = points.rows * (4 * points.cols + 8) * (findsMeans ? 2 : 1);
     // Long chunks use each block of rows for several trials while it is in cache.
     yield job(scoreTrials, task, count, cost, chunkSize(cost / 16));
-    const result = scope.load(Float64Array, means || gains, means ? centres.length : count);
+    const result = (means ?? gains).load();
     release();
     return result;
   }

@@ -1,6 +1,6 @@
 // The state of competitive learning, and an epoch of it, a row or a batch at a time.
 
-import { type DenseMatrix, allocateMatrix, valuesOf } from '../../core/data/dense.js';
+import { type DenseMatrix, valuesOf } from '../../core/data/dense.js';
 import { indexRange, pickRows } from '../../core/data/rows.js';
 import {
   competeInTurn,
@@ -18,6 +18,7 @@ import {
 import { Clusters } from '../../kmeans/clusters.js';
 import type { FeatureSpace } from '../../core/linalg/feature-space.js';
 import { linesOf, productOf } from '../../core/linalg/product.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Work, chunkSize, job } from '../../core/runtime/job.js';
 import { inSteps } from '../../core/runtime/slices.js';
 import type { Struct } from '../../core/runtime/struct.js';
@@ -30,6 +31,10 @@ export class Competitors {
   readonly state: Struct<Competition>;
   /** Over the rows in exact KCL. Otherwise they are the prototypes' features. */
   readonly coefficients: DenseMatrix;
+  private readonly squares: Block<Float64Array>;
+  private readonly counts: Block<Float64Array>;
+  private readonly order: Block<Int32Array>;
+  private readonly shifts: Block<Float64Array>;
   private readonly measuring: Struct<PrototypeMeasureTask>;
 
   /** `lines` is the kernel matrix if `exact`, or else the rows' features. */
@@ -43,34 +48,38 @@ export class Competitors {
     const { cols } = lines.fields;
     const [prototypes, oldPrototypes] = [zeroMatrix(scope, k, cols), zeroMatrix(scope, k, cols)];
     this.coefficients = exact ? zeroMatrix(scope, k, cols) : prototypes;
+    this.squares = scope.array(Float64Array, k);
+    this.counts = scope.zeroed(Float64Array, k);
+    this.order = scope.array(Int32Array, rows);
+    this.shifts = scope.array(Float64Array, k);
     this.state = scope.struct(Competition, {
       lines,
       exact,
       prototypes,
       operand: scope.struct(Operand, linesOf(prototypes, true).operand),
       diagonal,
-      squares: scope.allocate(8 * k),
-      counts: scope.zeros(8 * k),
-      order: scope.allocate(4 * rows),
-      winners: exact ? scope.allocate(4 * rows) : 0,
-      rates: exact ? scope.allocate(8 * rows) : 0,
-      line: scope.allocate(8 * cols),
-      products: scope.allocate(8 * k),
+      squares: this.squares,
+      counts: this.counts,
+      order: this.order,
+      winners: exact ? scope.array(Int32Array, rows) : 0,
+      rates: exact ? scope.array(Float64Array, rows) : 0,
+      line: scope.array(Float64Array, cols),
+      products: scope.array(Float64Array, k),
     });
     this.measuring = scope.struct(PrototypeMeasureTask, {
       state: this.state,
       coefficients: this.coefficients,
       oldCoefficients: exact ? zeroMatrix(scope, k, cols) : oldPrototypes,
       oldPrototypes,
-      shifts: scope.allocate(8 * k),
+      shifts: this.shifts,
     });
   }
 
   /** Each prototype starts as the mean of its rows, which count as wins. */
   *start(labels: Int32Array): Work {
     const { scope, rows } = this.space;
-    const { lines, exact, prototypes, counts } = this.state.fields;
-    const sizes = scope.view(Float64Array, counts, this.k);
+    const { lines, exact, prototypes } = this.state.fields;
+    const sizes = this.counts.view();
     labels.forEach((c) => sizes[c]++);
     const factors = new Float64Array(rows).map((_, row) => 1 / sizes[labels[row]]);
     if (exact) {
@@ -87,7 +96,7 @@ export class Competitors {
   }
 
   setOrder(order: Int32Array): void {
-    this.space.scope.view(Int32Array, this.state.fields.order, order.length).set(order);
+    this.order.view().set(order);
   }
 
   *stepByRows(rateAfter: Schedule): Work {
@@ -102,20 +111,20 @@ export class Competitors {
   }
 
   *stepByBatches(rateAfter: Schedule, batchSize: number): Work {
-    const { space, state, k } = this;
+    const { space, state, order, squares, counts, k } = this;
     const { scope, rows } = space;
-    const { lines, prototypes, order, squares, counts } = state.fields;
+    const { lines, prototypes } = state.fields;
     for (let first = 0; first < rows; first += batchSize) {
       const release = scope.mark();
       const count = Math.min(batchSize, rows - first);
-      const picks = scope.blockAt(Int32Array, order, rows).part(first, count);
+      const picks = order.part(first, count);
       const all = scope.struct(Matrix, { data: space.diagonal, rows, cols: 1, wide: true });
       const diagonal = (yield* pickRows(scope, all, picks)).fields.data;
       const batch = yield* pickRows(scope, lines, picks);
       const products = yield* productOf(scope, prototypes, batch, { transposeRight: true });
-      const clusters = new Clusters(scope, count, k, undefined);
+      const clusters = new Clusters(scope, count, k);
       const { labels, membership } = clusters;
-      const costs = allocateMatrix(scope, count, 1).fields.data;
+      const costs = scope.array(Float64Array, count);
       yield* pickWinners(space, { products, diagonal, squares, scales: 0, counts, labels, costs });
       clusters.empty();
       clusters.listMoves(0, count);
@@ -130,11 +139,10 @@ export class Competitors {
   *measure(): Work<number> {
     const { measuring, k } = this;
     yield job(measurePrototypes, measuring, k, 16 * this.coefficients.fields.cols);
-    const shifts = this.space.scope.view(Float64Array, measuring.fields.shifts, k);
-    return shifts.reduce((sum, shift) => sum + Math.abs(shift));
+    return this.shifts.view().reduce((sum, shift) => sum + Math.abs(shift));
   }
 
   read(name: 'squares' | 'counts'): Float64Array {
-    return this.space.scope.load(Float64Array, this.state.fields[name], this.k);
+    return this[name].load();
   }
 }

@@ -65,15 +65,15 @@ class KernelMeans {
     const { space } = this;
     const { scope, rows, diagonal } = space;
     const release = scope.mark();
-    const [labels, costs] = [scope.allocate(4 * rows), scope.allocate(8 * rows)];
-    const squares = scope.store(Float64Array, this.squares);
-    const scales = scope.store(
+    const [labels, costs] = [scope.array(Int32Array, rows), scope.array(Float64Array, rows)];
+    const squares = scope.arrayOf(Float64Array, this.squares);
+    const scales = scope.arrayOf(
       Float64Array,
       this.members.map(({ length }) => 1 / (length || 1)),
     );
     const products = this.sums;
     yield* pickWinners(space, { products, diagonal, squares, scales, counts: 0, labels, costs });
-    this.assignment = readAssignment(space, labels, costs);
+    this.assignment = readAssignment(labels, costs);
     release();
   }
 

@@ -8,8 +8,8 @@ import type { Assignment } from './prototypes.js';
 export function listMembers(scope: Scope, { labels, costs }: Assignment, k: number): Int32Array[] {
   const release = scope.mark();
   const rows = labels.length;
-  const clusters = new Clusters(scope, rows, k, undefined);
-  scope.view(Int32Array, clusters.labels, rows).set(labels);
+  const clusters = new Clusters(scope, rows, k);
+  clusters.labels.view().set(labels);
   const list = () => {
     clusters.empty();
     clusters.listMoves(0, rows);
@@ -20,7 +20,10 @@ export function listMembers(scope: Scope, { labels, costs }: Assignment, k: numb
     list();
   }
   const { starts, moves } = clusters.membership.fields;
-  const [ends, all] = [scope.load(Int32Array, starts, k + 1), scope.load(Int32Array, moves, rows)];
+  const [ends, all] = [
+    scope.blockAt(Int32Array, starts, k + 1).load(),
+    scope.blockAt(Int32Array, moves, rows).load(),
+  ];
   release();
   return Array.from({ length: k }, (_, c) => all.subarray(ends[c], ends[c + 1]));
 }

@@ -1,12 +1,13 @@
 // Prototypes as sums over a few points in feature space, and the rows that each wins.
 
-import { type DenseMatrix, allocateMatrix, storeMatrix } from '../../core/data/dense.js';
+import { type DenseMatrix, allocateMatrix, blockOf, storeMatrix } from '../../core/data/dense.js';
 import { indexRange } from '../../core/data/rows.js';
 import { addKernelTerms, pickPrototypes } from '../../generated/kernel-kmeans.js';
 import { KernelTermsTask, PrototypePickTask } from '../../generated/structs.js';
 import type { FeatureSpace, Points } from '../../core/linalg/feature-space.js';
 import { kernelOverflow } from '../../core/linalg/kernel-function.js';
 import { multiply } from '../../core/linalg/product.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Work, chunkSize, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { GivenFields } from '../../core/runtime/struct.js';
@@ -51,9 +52,9 @@ export function* addTerms(
   const task = scope.struct(KernelTermsTask, {
     values,
     count: lines.length,
-    lines: scope.store(Int32Array, lines),
-    owners: scope.store(Int32Array, owners),
-    factors: scope.store(Float64Array, factors),
+    lines: scope.arrayOf(Int32Array, lines),
+    owners: scope.arrayOf(Int32Array, owners),
+    factors: scope.arrayOf(Float64Array, factors),
     products,
   });
   const cost = 6 * lines.length;
@@ -63,7 +64,7 @@ export function* addTerms(
 
 export function zeroMatrix(scope: Scope, rows: number, cols: number): DenseMatrix {
   const matrix = allocateMatrix(scope, rows, cols);
-  scope.clear(matrix.fields.data, 8 * rows * cols);
+  blockOf(scope, matrix).clear();
   return matrix;
 }
 
@@ -80,16 +81,12 @@ export function* pickWinners(
   release();
 }
 
-export function readAssignment(
-  { scope, rows }: FeatureSpace,
-  labels: number,
-  costsAddress: number,
-): Assignment {
-  const costs = scope.load(Float64Array, costsAddress, rows);
+export function readAssignment(labels: Block<Int32Array>, stored: Block<Float64Array>): Assignment {
+  const costs = stored.load();
   let inertia = 0;
-  for (let i = 0; i < rows; i++) inertia += costs[i];
+  for (let i = 0; i < costs.length; i++) inertia += costs[i];
   if (!Number.isFinite(inertia)) throw kernelOverflow();
-  return { labels: scope.load(Int32Array, labels, rows), costs, inertia };
+  return { labels: labels.load(), costs, inertia };
 }
 
 /** Gives every row of a space its prototype. `given` stands in for a support that is not among them. */
@@ -103,9 +100,9 @@ export function* assignRows(
   const k = prototypes.squares.length;
   const release = scope.mark();
   const support = given ?? (yield* space.pick(prototypes.support));
-  const [labels, costs] = [scope.allocate(4 * rows), scope.allocate(8 * rows)];
-  const squares = scope.store(Float64Array, prototypes.squares);
-  const counts = prototypes.counts ? scope.store(Float64Array, prototypes.counts) : 0;
+  const [labels, costs] = [scope.array(Int32Array, rows), scope.array(Float64Array, rows)];
+  const squares = scope.arrayOf(Float64Array, prototypes.squares);
+  const counts = prototypes.counts ? scope.arrayOf(Float64Array, prototypes.counts) : 0;
   const sums = owners
     ? { lines: indexRange(0, support.count), owners, factors: coefficients }
     : storeMatrix(scope, coefficients, support.count);
@@ -121,11 +118,11 @@ export function* assignRows(
       squares,
       scales: 0,
       counts,
-      labels: labels + 4 * first,
-      costs: costs + 8 * first,
+      labels: labels.part(first),
+      costs: costs.part(first),
     });
   }
-  const assignment = readAssignment(space, labels, costs);
+  const assignment = readAssignment(labels, costs);
   release();
   return assignment;
 }

@@ -19,14 +19,14 @@ export function* seedRows(space: FeatureSpace, k: number, random: Random): Work<
   const releaseSample = scope.mark();
   const points = yield* space.pick(sample);
   const diagonal = space.diagonal.view();
-  const own = scope.store(
+  const own = scope.arrayOf(
     Float64Array,
     new Float64Array(sample).map((row) => diagonal[row]),
   );
   const seeds = new Int32Array(k);
   const totals = new Float64Array(size);
-  let [costs, best, trial] = [0, 1, 2].map(() => scope.allocate(8 * size));
-  scope.view(Float64Array, costs, size).fill(Infinity);
+  let [costs, best, trial] = [0, 1, 2].map(() => scope.array(Float64Array, size));
+  costs.view().fill(Infinity);
   let candidates = [0];
   for (let c = 0; c < k; c++) {
     const release = scope.mark();
@@ -40,7 +40,7 @@ export function* seedRows(space: FeatureSpace, k: number, random: Random): Work<
     }
     release();
     [costs, best] = [best, costs];
-    accumulate(scope.view(Float64Array, costs, size), totals);
+    accumulate(costs.view(), totals);
     candidates = Array.from({ length: 2 + Math.floor(Math.log(k)) }, () =>
       drawFromTotals(totals, random.uniform()),
     );

@@ -13,12 +13,15 @@ import { ClippedMedianTask, LabelGroups, TightRunTask } from '../../generated/st
 import { type Partition, sortByCluster } from '../../kmeans/labels.js';
 import type { LloydOutcome } from '../../kmeans/lloyd.js';
 import { Random } from '../../core/linalg/random.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { Struct } from '../../core/runtime/struct.js';
 
 /** The share of a call's progress that finding the centres stands for. */
 export const CENTRES_SHARE = 0.7;
+
+const HEADER_LENGTH = MEDIAN_HEADER / Float64Array.BYTES_PER_ELEMENT;
 
 const MOST_ROUNDS = 64;
 const MOST_SEARCH_ROUNDS = 8;
@@ -48,7 +51,7 @@ export function groupRows(
     rows,
     k: sizes.length,
     members: sortByCluster(scope, partition),
-    starts: scope.store(Int32Array, starts),
+    starts: scope.arrayOf(Int32Array, starts),
     largest: sizes.reduce((a, b) => Math.max(a, b)),
   });
 }
@@ -61,10 +64,10 @@ export function* trimmedMeans(
 ): Work<Candidate[]> {
   const { k, largest } = groups.fields;
   const length = k * groups.fields.rows.fields.cols;
-  const centres = scope.allocate(8 * length * alphas.length);
+  const centres = scope.array(Float64Array, length * alphas.length);
   const task = scope.struct(TightRunTask, {
     groups,
-    alphas: scope.store(Float64Array, alphas),
+    alphas: scope.arrayOf(Float64Array, alphas),
     count: alphas.length,
     centres,
   });
@@ -72,7 +75,7 @@ export function* trimmedMeans(
   return alphas.map((alpha, i) => {
     return {
       alpha,
-      centres: scope.load(Float64Array, centres + 8 * length * i, length),
+      centres: centres.part(length * i, length).load(),
       iterations: 1,
       converged: true,
     };
@@ -88,18 +91,17 @@ function countRounds(alpha: number, k: number, most: number, settings: MedianSet
 
 /** Each group keeps the median whose sum of distances, over its own clipped rows, is the least. */
 function keepBetter(
-  scope: Scope,
-  task: Struct<ClippedMedianTask>,
+  searches: Block<Float64Array>,
+  cols: number,
   best: Candidate & { costs: Float64Array },
 ): void {
-  const { searches, searchBytes, groups } = task.fields;
-  const { cols } = groups.fields.rows.fields;
-  const values = scope.view(Float64Array, searches, (groups.fields.k * searchBytes) / 8);
+  const values = searches.view();
+  const searchLength = values.length / best.costs.length;
   best.costs.forEach((cost, group) => {
-    const start = (group * searchBytes) / 8;
+    const start = group * searchLength;
     if (values[start] > cost) return;
     best.costs[group] = values[start];
-    const point = start + MEDIAN_HEADER / 8;
+    const point = start + HEADER_LENGTH;
     best.centres.set(values.subarray(point, point + cols), group * cols);
   });
 }
@@ -113,17 +115,19 @@ export function* clippedMedians(
 ): Work<Candidate[]> {
   const { k, largest, members } = groups.fields;
   const { rows, cols } = groups.fields.rows.fields;
-  const searchBytes = MEDIAN_HEADER + 16 * (cols + (cols % 2));
+  const searchLength = HEADER_LENGTH + 2 * (cols + (cols % 2));
+  const picked = scope.array(Int32Array, k);
+  const searches = scope.array(Float64Array, k * searchLength);
   const task = scope.struct(ClippedMedianTask, {
     groups,
-    picks: scope.allocate(4 * k),
-    squares: scope.allocate(8 * rows),
-    sorted: scope.allocate(8 * rows),
+    picks: picked,
+    squares: scope.array(Float64Array, rows),
+    sorted: scope.array(Float64Array, rows),
     alpha: 0,
-    kept: scope.allocate(4 * rows),
+    kept: scope.array(Int32Array, rows),
     tolerance: settings.tolerance,
-    searches: scope.allocate(k * searchBytes),
-    searchBytes,
+    searches,
+    searchBytes: searchLength * Float64Array.BYTES_PER_ELEMENT,
   });
   const most = alphas.length > 1 ? MOST_SEARCH_ROUNDS : MOST_ROUNDS;
   const candidates = alphas.map((alpha) => ({
@@ -136,11 +140,11 @@ export function* clippedMedians(
   }));
   const rounds = candidates.reduce((longest, candidate) => Math.max(longest, candidate.rounds), 0);
   const random = new Random(settings.seed);
-  const starts = scope.load(Int32Array, groups.fields.starts, k + 1);
+  const starts = scope.blockAt(Int32Array, groups.fields.starts, k + 1).load();
   const passCost = largest * (12 * cols + 80);
   for (let round = 0; round < rounds; round++) {
-    const listed = scope.view(Int32Array, members, rows);
-    const picks = scope.view(Int32Array, task.fields.picks, k);
+    const listed = scope.blockAt(Int32Array, members, rows).view();
+    const picks = picked.view();
     for (let g = 0; g < k; g++)
       picks[g] = listed[starts[g] + random.below(starts[g + 1] - starts[g])];
     yield job(rankFromPicks, task, k, passCost + 200 * largest);
@@ -157,7 +161,7 @@ export function* clippedMedians(
         candidate.iterations = Math.max(candidate.iterations, step);
       }
       candidate.converged &&= scope.call(countOpenMedians, task) === 0;
-      keepBetter(scope, task, candidate);
+      keepBetter(searches, cols, candidate);
     }
     scope.report('estimating', round + 1, (CENTRES_SHARE * (round + 1)) / rounds);
   }

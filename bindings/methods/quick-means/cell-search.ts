@@ -58,16 +58,16 @@ function* nearestCells(
   const count = rows.fields.rows * probes;
   let labels;
   if (centres.factors) {
-    labels = scope.allocate(4 * count);
+    labels = scope.array(Int32Array, count);
     yield* assignThroughChain(scope, centres, [rows, name], labels, probes);
   } else {
     const dense = storeMatrix(scope, centres.values, centres.cols);
     labels =
       probes === 1
         ? yield* labelRows(scope, rows, dense)
-        : (yield* searchNeighbors(scope, dense, rows, probes, () => {})).fields.indices;
+        : (yield* searchNeighbors(scope, dense, rows, probes, () => {})).indices;
   }
-  const cells = scope.load(Int32Array, labels, count);
+  const cells = labels.load();
   release();
   return cells;
 }
@@ -75,14 +75,14 @@ function* nearestCells(
 /** The rows that name each cell, in order. */
 function groupRows(scope: Scope, labels: Int32Array, cells: number, probes: number): Int32Array[] {
   const release = scope.mark();
-  const clusters = new Clusters(scope, labels.length, cells, undefined);
-  scope.view(Int32Array, clusters.labels, labels.length).set(labels);
+  const clusters = new Clusters(scope, labels.length, cells);
+  clusters.labels.view().set(labels);
   clusters.empty();
   clusters.listMoves(0, labels.length);
   const { moves, starts } = clusters.membership.fields;
-  const places = scope.load(Int32Array, moves, labels.length);
+  const places = scope.blockAt(Int32Array, moves, labels.length).load();
   const rows = probes === 1 ? places : places.map((place) => place / probes);
-  const bounds = scope.load(Int32Array, starts, cells + 1);
+  const bounds = scope.blockAt(Int32Array, starts, cells + 1).load();
   release();
   return Array.from({ length: cells }, (_, c) => rows.subarray(bounds[c], bounds[c + 1]));
 }
@@ -127,9 +127,9 @@ function* scanCell(
   valuesOf(scope, rows).set(values);
   const batch = yield* gather(scope, queries, asking);
   const k = Math.min(found.cols, members.length);
-  const { fields } = yield* searchNeighbors(scope, rows, batch, k, () => {});
-  const indices = scope.view(Int32Array, fields.indices, asking.length * k);
-  const distances = scope.view(Float64Array, fields.distances, asking.length * k);
+  const nearest = yield* searchNeighbors(scope, rows, batch, k, () => {});
+  const indices = nearest.indices.view();
+  const distances = nearest.distances.view();
   indices.forEach((member, i) =>
     offer(found, asking[Math.floor(i / k)], members[member], distances[i]),
   );

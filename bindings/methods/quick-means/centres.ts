@@ -6,6 +6,7 @@ import type { CsrMatrix } from '../../core/data/sparse-input.js';
 import { summarize } from '../../core/data/summary.js';
 import { CHAIN_ROWS, assignByChain } from '../../generated/quick-means.js';
 import { ChainAssignTask } from '../../generated/structs.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Job, type Work, chunkSize, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { Struct } from '../../core/runtime/struct.js';
@@ -68,7 +69,7 @@ export function chainAssignment(
   scope: Scope,
   centres: FactoredCentres,
   rows: DenseMatrix,
-  labels: number,
+  labels: Block<Int32Array>,
   probes = 1,
 ): [Job, Struct<ChainAssignTask>] {
   const { values, cols, factors, origin, squares } = centres;
@@ -79,10 +80,10 @@ export function chainAssignment(
     chain: storeChain(scope, factors, false, scale),
     rows,
     centres: storeMatrix(scope, values, cols),
-    origin: scope.store(Float64Array, origin),
-    narrowOrigin: isNarrow ? scope.store(Float32Array, origin) : 0,
+    origin: scope.arrayOf(Float64Array, origin),
+    narrowOrigin: isNarrow ? scope.arrayOf(Float32Array, origin) : 0,
     scale,
-    halfSquares: scope.store(
+    halfSquares: scope.arrayOf(
       Float32Array,
       squares.map((square) => (square * scale * scale) / 2),
     ),
@@ -99,7 +100,7 @@ export function* assignThroughChain(
   scope: Scope,
   centres: FactoredCentres,
   [rows, name]: [DenseMatrix, string],
-  labels: number,
+  labels: Block<Int32Array>,
   probes = 1,
 ): Work {
   const release = scope.mark();

@@ -1,11 +1,17 @@
 // A chain is a list of sparse factors, leftmost first, that stands for their product.
 
-import { type DenseMatrix, allocateMatrix, storeMatrix } from '../../core/data/dense.js';
+import {
+  type DenseMatrix,
+  allocateMatrix,
+  loadMatrix,
+  storeMatrix,
+} from '../../core/data/dense.js';
 import { isCount, isList } from '../../core/data/input.js';
 import type { CsrMatrix } from '../../core/data/sparse-input.js';
 import type { SparseMatrix } from '../../core/data/sparse.js';
 import { FactorChain, SparseMatrix as Layout } from '../../generated/structs.js';
 import { multiplySparse } from '../../core/linalg/sparse-product.js';
+import { floatType } from '../../core/runtime/block.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { Struct } from '../../core/runtime/struct.js';
@@ -82,9 +88,9 @@ function storeFactor(
   wide: boolean,
 ): SparseMatrix {
   return scope.struct(Layout, {
-    data: wide ? scope.store(Float64Array, data) : scope.store(Float32Array, data),
-    indices: scope.store(Int32Array, indices),
-    indptr: scope.store(Int32Array, indptr),
+    data: scope.arrayOf(floatType(wide), data),
+    indices: scope.arrayOf(Int32Array, indices),
+    indptr: scope.arrayOf(Int32Array, indptr),
     rows,
     cols,
     wide,
@@ -105,7 +111,7 @@ export function storeChain(
   );
   const height = Math.max(...factors.flatMap(({ rows, cols }) => [rows, cols]));
   return scope.struct(FactorChain, {
-    factors: scope.store(Uint32Array, addresses),
+    factors: scope.arrayOf(Uint32Array, addresses),
     count: factors.length,
     height,
   });
@@ -128,7 +134,7 @@ export function* expandChain(scope: Scope, factors: CsrMatrix[]): Work<Float64Ar
     yield* multiplySparse(scope, storeFactor(scope, factors[i], true), product, out);
     [product, spare] = [out, product];
   }
-  const values = scope.load(Float64Array, product.fields.data, rows * cols);
+  const values = loadMatrix(scope, product);
   release();
   return values;
 }

@@ -1,9 +1,10 @@
 // One factor of palm4MSA in Wasm memory.
 
 import type { CsrMatrix } from '../../core/data/sparse-input.js';
-import { type SparseMatrix, readSparse, viewSparse } from '../../core/data/sparse.js';
+import { type SparseMatrix, readSparse, viewIndptr, viewSparse } from '../../core/data/sparse.js';
 import { transposeFactor } from '../../generated/quick-means.js';
 import { SparseMatrix as Layout } from '../../generated/structs.js';
+import type { Block } from '../../core/runtime/block.js';
 import type { Scope } from '../../core/runtime/scope.js';
 
 /** Float64. */
@@ -15,12 +16,12 @@ export interface Entries {
 
 function allocateSparse(scope: Scope, rows: number, cols: number, capacity: number): SparseMatrix {
   // Values are scaled in pairs, and a transpose is counted in one more place than it needs.
-  const data = scope.allocate(8 * (capacity + 1));
-  const indices = scope.allocate(4 * capacity);
+  const data = scope.array(Float64Array, capacity + 1);
+  const indices = scope.array(Int32Array, capacity);
   return scope.struct(Layout, {
     data,
     indices,
-    indptr: scope.zeros(4 * (rows + 2)),
+    indptr: scope.zeroed(Int32Array, rows + 2),
     rows,
     cols,
     wide: true,
@@ -53,10 +54,10 @@ export class Factor {
   /** The row's and the column's quota are this over the number of rows and of columns. */
   budget = 0;
   current: Entries;
-  /** The addresses of what one sweep leaves for the next: the projection's cuts, and eigenvectors. */
-  readonly cuts: number;
-  readonly leftVector: number;
-  readonly rightVector: number;
+  /** What one sweep leaves for the next: the projection's cuts, and eigenvectors. */
+  readonly cuts: Block<Int32Array>;
+  readonly leftVector: Block<Float64Array>;
+  readonly rightVector: Block<Float64Array>;
   private best: Entries;
   private readonly sets: Entries[];
 
@@ -72,9 +73,9 @@ export class Factor {
       count: 0,
     }));
     this.current = this.best = this.sets[0];
-    this.cuts = scope.zeros(4 * (rows + cols));
-    this.leftVector = scope.zeros(8 * rows);
-    this.rightVector = scope.zeros(8 * rows);
+    this.cuts = scope.zeroed(Int32Array, rows + cols);
+    this.leftVector = scope.zeroed(Float64Array, rows);
+    this.rightVector = scope.zeroed(Float64Array, rows);
   }
 
   /** Takes the entries of a matrix, or of its transpose. */
@@ -83,7 +84,7 @@ export class Factor {
     const [to, mirror] = transpose
       ? [current.transposed, current.matrix]
       : [current.matrix, current.transposed];
-    scope.view(Int32Array, to.fields.indptr, source.rows + 1).set(source.indptr);
+    viewIndptr(scope, to).set(source.indptr);
     const { data, indices } = viewSparse(scope, to);
     data.set(source.data);
     indices.set(source.indices);

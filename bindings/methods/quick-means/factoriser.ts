@@ -14,7 +14,7 @@ import type { Scope } from '../../core/runtime/scope.js';
 import { MOST_FACTORS, densify, normOf, scaled } from './chain.js';
 import { Factor, emptyMatrix, identityMatrix } from './factor.js';
 import { type Fit, Sweeper } from './sweeper.js';
-import { Target, panelBytes } from './target.js';
+import { Target, panelLength } from './target.js';
 
 /** A target whose largest value lies beyond this, or its inverse, is scaled to about 1. */
 const PLAIN_RANGE = 2 ** 24;
@@ -71,8 +71,7 @@ export class Factoriser {
         : Math.max(short * Math.min(short, 2 * settings.sparsity), given?.[i].data.length ?? 0),
     );
     const bytes =
-      (count + 5) * panelBytes(short, short) +
-      7 * panelBytes(short, long) +
+      8 * ((count + 5) * panelLength(short, short) + 7 * panelLength(short, long)) +
       48 * capacities.reduce((a, b) => a + b);
     scope.requireRoom(
       bytes,

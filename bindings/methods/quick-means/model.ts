@@ -43,10 +43,10 @@ export function quickMeansModel(
     const source = describeDense(data, 'data', cols);
     function* work(scope: Scope): Work<Int32Array> {
       const rows = copyDense(scope, source);
-      const labels = scope.allocate(4 * source.rows);
+      const labels = scope.array(Int32Array, source.rows);
       yield* assignThroughChain(scope, centres, [rows, 'data'], labels);
       scope.report('done', 0, 1);
-      return scope.load(Int32Array, labels, source.rows);
+      return labels.load();
     }
     return { options, work };
   });

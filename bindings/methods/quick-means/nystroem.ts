@@ -5,6 +5,7 @@ import {
   type DenseMatrix,
   allocateMatrix,
   copyDense,
+  loadMatrix,
   storeMatrix,
   toRows,
   valuesOf,
@@ -63,8 +64,8 @@ function* whiten(scope: Scope, { kernel, rows }: Landmarks): Work<Whitening> {
   const vectors = allocateMatrix(scope, k, k);
   yield* fillKernel(scope, kernel, rows, rows, vectors);
   const kept = yield* scaledEigenvectors(scope, vectors, (value) => Math.sqrt(Math.sqrt(value)));
-  const { data } = (yield* productOf(scope, kept, kept, { transposeLeft: true })).fields;
-  return { matrix: scope.load(Float64Array, data, k * k), rank: kept.fields.rows };
+  const product = yield* productOf(scope, kept, kept, { transposeLeft: true });
+  return { matrix: loadMatrix(scope, product), rank: kept.fields.rows };
 }
 
 function* sumSquares(scope: Scope, matrix: DenseMatrix): Work<number> {

@@ -1,5 +1,5 @@
 import { requireScale } from '../../core/data/dataset.js';
-import { copyWide } from '../../core/data/dense.js';
+import { copyWide, loadMatrix } from '../../core/data/dense.js';
 import { type DenseData, describeDense, requireRows } from '../../core/data/input.js';
 import type { CsrMatrix } from '../../core/data/sparse-input.js';
 import { summarize } from '../../core/data/summary.js';
@@ -61,7 +61,7 @@ export const palm4msa: Method<[matrix: DenseData, options?: Palm4msaOptions], Fa
       const factoriser = new Factoriser(scope, rows, cols, options, start);
       const copy = copyWide(scope, source);
       requireScale('matrix', (yield* summarize(scope, copy, 'matrix')).largest);
-      yield* factoriser.aim(scope.load(Float64Array, copy.fields.data, rows * cols));
+      yield* factoriser.aim(loadMatrix(scope, copy));
       const report = (fraction: number) => scope.report('factoring', factoriser.sweeps, fraction);
       yield* factoriser[start ? 'refine' : (options.algorithm ?? 'hierarchical')](report);
       const { error, sweeps } = factoriser;

@@ -2,7 +2,7 @@
 // is that about the means U, plus the sum of n_c |u_c - v_c|^2. So the update is palm4MSA on U with the
 // clusters' weights, from the factors as they stand.
 
-import { valuesOf } from '../../core/data/dense.js';
+import { loadMatrix, valuesOf } from '../../core/data/dense.js';
 import { copyAsDense } from '../../core/data/either-form.js';
 import { type FitOptions, fitRules } from '../../core/data/fit-options.js';
 import {
@@ -85,7 +85,7 @@ class FactoredSteps implements LloydSteps {
 
   *label(): Work {
     const { scope, data, labels } = this.problem;
-    yield* assignThroughChain(scope, this.centres, [data.matrix, 'data'], labels.address);
+    yield* assignThroughChain(scope, this.centres, [data.matrix, 'data'], labels);
     this.passes++;
   }
 
@@ -102,7 +102,7 @@ class FactoredSteps implements LloydSteps {
     const { scope, means, k } = this.problem;
     if (this.hasEmpty()) yield* means.refillEmpty();
     // No centre is at its mean, even if its cluster has not changed.
-    scope.view(Uint8Array, means.state.fields.stale, k).fill(1);
+    scope.blockAt(Uint8Array, means.state.fields.stale, k).view().fill(1);
     yield* means.move();
     const before = this.centres.values;
     yield* this.aim(this.clusterShares());
@@ -118,11 +118,12 @@ class FactoredSteps implements LloydSteps {
   private clusterShares(): Float64Array {
     const { scope, means, data, k } = this.problem;
     const { members, summed } = means.clusters.membership.fields;
-    const { values: address, total } = data.weights;
-    if (!address) return Float64Array.from(scope.view(Int32Array, members, k), (n) => n / total);
+    const { values, total } = data.weights;
+    if (!values)
+      return Float64Array.from(scope.blockAt(Int32Array, members, k).view(), (n) => n / total);
     const shares = new Float64Array(k);
-    const labels = scope.view(Int32Array, summed, data.rows);
-    const weights = scope.view(Float64Array, address, data.rows);
+    const labels = scope.blockAt(Int32Array, summed, data.rows).view();
+    const weights = values.view();
     for (let i = 0; i < labels.length; i++) shares[labels[i]] += weights[i] / total;
     return shares;
   }
@@ -132,7 +133,7 @@ class FactoredSteps implements LloydSteps {
       origin,
       problem: { scope, means, k },
     } = this;
-    const values = scope.load(Float64Array, means.centres.fields.data, k * origin.length);
+    const values = loadMatrix(scope, means.centres);
     for (let c = 0, place = 0; c < k; c++) {
       for (let j = 0; j < origin.length; j++) values[place++] -= origin[j];
     }

@@ -3,6 +3,7 @@
 import { valuesOf } from '../../core/data/dense.js';
 import { iteratePower, stirVector } from '../../generated/quick-means.js';
 import { type SymmetricOperator, blockEigen } from '../../core/linalg/block-eigen.js';
+import type { Block } from '../../core/runtime/block.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 
@@ -13,10 +14,10 @@ const MOST_POWER_STEPS = 300;
 /** `image` is padded work space. */
 function gramOperator(
   scope: Scope,
-  gram: number,
+  gram: Block<Float64Array>,
   size: number,
-  vector: number,
-  image: number,
+  vector: Block<Float64Array>,
+  image: Block<Float64Array>,
 ): SymmetricOperator {
   return {
     size,
@@ -25,7 +26,7 @@ function gramOperator(
       const { cols } = block.fields;
       for (let j = 0; j < cols; j++) {
         const [source, target] = [valuesOf(scope, block), valuesOf(scope, out)];
-        const [x, y] = [vector, image].map((address) => scope.view(Float64Array, address, size));
+        const [x, y] = [vector.view(), image.view()];
         for (let i = 0; i < size; i++) x[i] = source[i * cols + j];
         scope.call(iteratePower, gram, size, vector, image);
         for (let i = 0; i < size; i++) target[i * cols + j] = y[i];
@@ -41,10 +42,10 @@ function gramOperator(
  */
 export function* largestEigenvalue(
   scope: Scope,
-  gram: number,
+  gram: Block<Float64Array>,
   size: number,
-  vector: number,
-  image: number,
+  vector: Block<Float64Array>,
+  image: Block<Float64Array>,
 ): Work<number> {
   scope.call(stirVector, vector, size);
   for (let step = 0, before = 0; step < MOST_POWER_STEPS; step++) {
@@ -56,7 +57,7 @@ export function* largestEigenvalue(
   const release = scope.mark();
   const operator = gramOperator(scope, gram, size, vector, image);
   const { values, vectors } = yield* blockEigen(scope, operator, { count: 1, tolerance: 1e-6 });
-  scope.view(Float64Array, vector, size).set(valuesOf(scope, vectors));
+  vector.view().set(valuesOf(scope, vectors));
   release();
   return values[0];
 }

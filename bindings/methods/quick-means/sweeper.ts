@@ -15,12 +15,13 @@ import {
   transposeFactor,
 } from '../../generated/quick-means.js';
 import { Candidate, GradientTask, PanelProductTask } from '../../generated/structs.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Job, type Work, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { Struct } from '../../core/runtime/struct.js';
 import type { Factor } from './factor.js';
 import { largestEigenvalue } from './spectral-norm.js';
-import { type Target, padded, panelBytes } from './target.js';
+import { type Target, padded, panelLength } from './target.js';
 
 /** Steps are this much shorter than the Lipschitz constant allows. */
 const CAUTION = 1.001;
@@ -50,12 +51,15 @@ export class Sweeper {
   private readonly gradient: Struct<GradientTask>;
   private readonly product: Struct<PanelProductTask>;
   /** Square panels. `leftGrams[i]` belongs to factor i + 1; `pulls` holds Z^T and a spare. */
-  private readonly leftGrams: number[];
-  private readonly rightGram: number;
-  private readonly pull: number;
-  private readonly pulls: number[];
-  private readonly halves: number[];
-  private readonly image: number;
+  private readonly leftGrams: Block<Float64Array>[];
+  private readonly rightGram: Block<Float64Array>;
+  private readonly pull: Block<Float64Array>;
+  private readonly pulls: Block<Float64Array>[];
+  private readonly halves: Block<Float64Array>[];
+  private readonly image: Block<Float64Array>;
+  /** The addresses of the factors' matrices, and of their transposes. */
+  private readonly matrices: Block<Uint32Array>;
+  private readonly transposes: Block<Uint32Array>;
 
   constructor(
     private readonly scope: Scope,
@@ -63,29 +67,31 @@ export class Sweeper {
     private readonly cols: number,
     mostFactors: number,
   ) {
-    const square = () => scope.zeros(panelBytes(rows, rows));
+    const square = () => scope.zeroed(Float64Array, panelLength(rows, rows));
     this.leftGrams = Array.from({ length: mostFactors - 1 }, square);
     this.rightGram = square();
     this.pull = square();
     this.pulls = [square(), square()];
     this.halves = [square(), square()];
-    this.image = scope.allocate(8 * padded(rows));
-    const bytes = panelBytes(rows, cols);
+    this.image = scope.array(Float64Array, padded(rows));
+    this.matrices = scope.array(Uint32Array, mostFactors);
+    this.transposes = scope.array(Uint32Array, mostFactors);
+    const length = panelLength(rows, cols);
     this.candidate = scope.struct(Candidate, {
       rows,
       cols,
-      values: scope.zeros(bytes),
-      rowKeys: scope.allocate(bytes / 2),
-      columnKeys: scope.allocate(bytes / 2),
-      rowMarks: scope.allocate(8 * rows * Math.ceil(cols / 64)),
-      columnMarks: scope.allocate(8 * cols * Math.ceil(rows / 64)),
+      values: scope.zeroed(Float64Array, length),
+      rowKeys: scope.array(Int32Array, length),
+      columnKeys: scope.array(Int32Array, length),
+      rowMarks: scope.array(BigUint64Array, rows * Math.ceil(cols / 64)),
+      columnMarks: scope.array(BigUint64Array, cols * Math.ceil(rows / 64)),
       rowQuota: 0,
       columnQuota: 0,
       cuts: 0,
     });
     this.gradient = scope.struct(GradientTask, {
-      factors: scope.allocate(4 * mostFactors),
-      transposes: scope.allocate(4 * mostFactors),
+      factors: this.matrices,
+      transposes: this.transposes,
       count: 0,
       index: 0,
       rowWeights: 0,
@@ -95,7 +101,7 @@ export class Sweeper {
       scale: 0,
       rate: 0,
       candidate: this.candidate,
-      gaps: scope.allocate((8 * padded(cols)) / LINE_LANES),
+      gaps: scope.array(Float64Array, padded(cols) / LINE_LANES),
     });
     this.product = scope.struct(PanelProductTask, {} as PanelProductTask);
   }
@@ -143,9 +149,8 @@ export class Sweeper {
   }
 
   private list({ current }: Factor, index: number): void {
-    const { factors, transposes, count } = this.gradient.fields;
-    this.scope.view(Uint32Array, factors, count)[index] = current.matrix.address;
-    this.scope.view(Uint32Array, transposes, count)[index] = current.transposed.address;
+    this.matrices.view()[index] = current.matrix.address;
+    this.transposes.view()[index] = current.transposed.address;
   }
 
   private *sweep(target: Target, factors: Factor[], scale: number): Work {
@@ -156,7 +161,7 @@ export class Sweeper {
       yield* this.enclose(
         transposed,
         count,
-        index && leftGrams[index - 1],
+        index > 0 ? leftGrams[index - 1] : undefined,
         target.rowWeights,
         leftGrams[index],
       );
@@ -211,9 +216,9 @@ export class Sweeper {
   private multiplication(
     factor: SparseMatrix,
     entries: number,
-    source: number,
-    target: number,
-    mirror = 0,
+    source: Block<Float64Array> | undefined,
+    target: Block<Float64Array>,
+    mirror?: Block<Float64Array>,
   ): Job {
     const { product, rows } = this;
     product.set('factor', factor);
@@ -223,13 +228,13 @@ export class Sweeper {
     return job(multiplyPanels, product, padded(rows) / LINE_LANES, ENTRY_COST * (entries + rows));
   }
 
-  /** out = factor * gram * factor^T. If `gram` is 0, it is diag(weights). */
+  /** out = factor * gram * factor^T. An absent `gram` is diag(weights). */
   private *enclose(
     factor: SparseMatrix,
     entries: number,
-    gram: number,
-    weights: number,
-    out: number,
+    gram: Block<Float64Array> | undefined,
+    weights: Block<Float64Array>,
+    out: Block<Float64Array>,
   ): Work {
     const [half, mirror] = this.halves;
     this.product.set('weights', weights);
@@ -246,7 +251,7 @@ export class Sweeper {
     yield* this.enclose(
       matrix,
       count,
-      isLast ? 0 : this.rightGram,
+      isLast ? undefined : this.rightGram,
       target.columnWeights,
       this.rightGram,
     );

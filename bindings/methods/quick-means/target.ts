@@ -1,6 +1,7 @@
 // The matrix U that palm4MSA approximates, under the loss sum of r_i c_j (U - V)_ij^2.
 
 import { LINE_LANES } from '../../generated/quick-means.js';
+import type { Block } from '../../core/runtime/block.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 
@@ -8,8 +9,9 @@ export function padded(length: number): number {
   return LINE_LANES * Math.ceil(length / LINE_LANES);
 }
 
-export function panelBytes(rows: number, cols: number): number {
-  return 8 * padded(rows) * padded(cols);
+/** The values in the panels of a matrix. */
+export function panelLength(rows: number, cols: number): number {
+  return padded(rows) * padded(cols);
 }
 
 function placeInPanels(height: number, row: number, column: number): number {
@@ -19,34 +21,34 @@ function placeInPanels(height: number, row: number, column: number): number {
 
 /** It is never taller than wide: a tall matrix is loaded transposed. */
 export class Target {
-  /** The addresses of r and c, and of diag(r) U diag(c) and its transpose as panels. */
-  readonly rowWeights: number;
-  readonly columnWeights: number;
-  readonly weighted: number;
-  readonly transposed: number;
+  /** r and c, and diag(r) U diag(c) and its transpose as panels. */
+  readonly rowWeights: Block<Float64Array>;
+  readonly columnWeights: Block<Float64Array>;
+  readonly weighted: Block<Float64Array>;
+  readonly transposed: Block<Float64Array>;
   /** The loss of V = 0. */
   total = 0;
   largestRowWeight = 1;
   largestColumnWeight = 1;
 
   constructor(
-    private readonly scope: Scope,
+    scope: Scope,
     readonly rows: number,
     readonly cols: number,
   ) {
-    this.rowWeights = scope.zeros(8 * padded(rows));
-    this.columnWeights = scope.zeros(8 * padded(cols));
-    this.weighted = scope.zeros(panelBytes(rows, cols));
-    this.transposed = scope.zeros(panelBytes(rows, cols));
+    this.rowWeights = scope.zeroed(Float64Array, padded(rows));
+    this.columnWeights = scope.zeroed(Float64Array, padded(cols));
+    this.weighted = scope.zeroed(Float64Array, panelLength(rows, cols));
+    this.transposed = scope.zeroed(Float64Array, panelLength(rows, cols));
   }
 
   /** `values` is row-major, and `weights` has one for each of its rows. */
   *load(values: Float64Array, transpose: boolean, weights?: Float64Array): Work {
-    const { scope, rows, cols } = this;
+    const { rows, cols } = this;
     const r = (!transpose && weights) || new Float64Array(rows).fill(1);
     const c = (transpose && weights) || new Float64Array(cols).fill(1);
-    scope.view(Float64Array, this.rowWeights, rows).set(r);
-    scope.view(Float64Array, this.columnWeights, cols).set(c);
+    this.rowWeights.view().set(r);
+    this.columnWeights.view().set(c);
     this.largestRowWeight = r.reduce((a, b) => Math.max(a, b));
     this.largestColumnWeight = c.reduce((a, b) => Math.max(a, b));
     this.total = 0;
@@ -63,10 +65,10 @@ export class Target {
     weight: number,
     c: Float64Array,
   ): number {
-    const { scope, rows, cols } = this;
+    const { rows, cols } = this;
     const [height, width] = [padded(rows), padded(cols)];
-    const weighted = scope.view(Float64Array, this.weighted, height * width);
-    const transposed = scope.view(Float64Array, this.transposed, height * width);
+    const weighted = this.weighted.view();
+    const transposed = this.transposed.view();
     let total = 0;
     for (let j = 0; j < cols; j++) {
       const value = values[transpose ? j * rows + i : i * cols + j];

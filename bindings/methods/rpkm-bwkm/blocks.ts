@@ -5,6 +5,7 @@ import { allocateMatrix } from '../../core/data/dense.js';
 import { cutBlocks, listBlocks, openBlocks } from '../../generated/rpkm-bwkm.js';
 import { BlockSet, KdTree } from '../../generated/structs.js';
 import { Clusters } from '../../kmeans/clusters.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { Struct } from '../../core/runtime/struct.js';
@@ -18,8 +19,8 @@ const TOO_LARGE = 'Use rpkm or kmeans, or lower maxRounds.';
 const PASS_ROWS = 2 ** 17;
 
 export interface ListedBlocks extends Cells {
-  /** Float64 per block. */
-  diagonals: number;
+  weights: Block<Float64Array>;
+  diagonals: Block<Float64Array>;
 }
 
 export class Blocks {
@@ -38,7 +39,7 @@ export class Blocks {
     );
     const tree = scope.struct(KdTree, {
       points: allocateMatrix(scope, rows, evenCols(cols)),
-      order: scope.allocate(4 * rows),
+      order: scope.array(Int32Array, rows),
       weights: weights.values,
       counted: !weights.values,
       leafSize: 0,
@@ -48,7 +49,7 @@ export class Blocks {
     this.state = scope.struct(BlockSet, {
       source: matrix,
       tree,
-      spare: scope.allocate(4 * rows),
+      spare: scope.array(Int32Array, rows),
       ...unset,
     });
   }
@@ -70,19 +71,19 @@ export class Blocks {
       data.weights.values,
       Math.min(PASS_ROWS, data.rows),
     );
-    yield* boxes.route(clusters.labels.address);
+    yield* boxes.route(clusters.labels);
     clusters.empty();
     const { moves, starts } = clusters.membership.fields;
     const passes: { rows: Int32Array; starts: Int32Array }[] = [];
     for (let begin = 0; begin < data.rows; begin += PASS_ROWS) {
       const count = clusters.listMoves(begin, Math.min(begin + PASS_ROWS, data.rows));
       passes.push({
-        rows: scope.load(Int32Array, moves, count),
-        starts: scope.load(Int32Array, starts, boxCount + 1),
+        rows: scope.blockAt(Int32Array, moves, count).load(),
+        starts: scope.blockAt(Int32Array, starts, boxCount + 1).load(),
       });
       yield;
     }
-    const order = scope.view(Int32Array, state.fields.tree.fields.order, data.rows);
+    const order = scope.blockAt(Int32Array, state.fields.tree.fields.order, data.rows).view();
     const bounds = [0];
     for (let box = 0, filled = 0; box < boxCount; box++) {
       for (const pass of passes) {
@@ -92,7 +93,7 @@ export class Blocks {
       if (filled > bounds[bounds.length - 1]) bounds.push(filled);
     }
     state.set('count', bounds.length - 1);
-    state.set('list', scope.store(Int32Array, bounds));
+    state.set('list', scope.arrayOf(Int32Array, bounds));
     yield job(openBlocks, state, this.count, this.blockCost());
     release();
   }
@@ -102,7 +103,7 @@ export class Blocks {
     const { scope, state, count } = this;
     this.reserve(count + chosen.length);
     const release = scope.mark();
-    state.set('list', scope.store(Int32Array, chosen));
+    state.set('list', scope.arrayOf(Int32Array, chosen));
     yield job(cutBlocks, state, chosen.length, this.blockCost());
     state.set('count', count + chosen.length);
     release();
@@ -113,10 +114,14 @@ export class Blocks {
     const { scope, state, count, data } = this;
     const means = allocateMatrix(scope, count, data.cols);
     state.set('means', means.fields.data);
-    state.set('weights', scope.allocate(8 * count));
-    state.set('diagonals', scope.allocate(8 * count));
+    const [weights, diagonals] = [
+      scope.array(Float64Array, count),
+      scope.array(Float64Array, count),
+    ];
+    state.set('weights', weights);
+    state.set('diagonals', diagonals);
     yield job(listBlocks, state, count, 20 * data.cols + 100);
-    return { means, weights: state.fields.weights, diagonals: state.fields.diagonals };
+    return { means, weights, diagonals };
   }
 
   private blockCost(): number {
@@ -129,9 +134,9 @@ export class Blocks {
     const bytes = state.fields.tree.fields.nodeBytes;
     this.capacity = Math.max(count, Math.min(2 * count, this.data.rows));
     scope.requireRoom(this.capacity * bytes, `Room for ${this.capacity} blocks`, TOO_LARGE);
-    const nodes = scope.allocate(this.capacity * bytes);
-    const words = (this.count * bytes) / 4;
-    scope.view(Int32Array, nodes, words).set(scope.view(Int32Array, state.fields.nodes, words));
+    const words = bytes / Int32Array.BYTES_PER_ELEMENT;
+    const nodes = scope.array(Int32Array, this.capacity * words);
+    nodes.view().set(scope.blockAt(Int32Array, state.fields.nodes, this.count * words).view());
     state.set('nodes', nodes);
   }
 }

@@ -4,6 +4,7 @@ import { type DenseMatrix, storeMatrix } from '../../core/data/dense.js';
 import { measureMisassignment } from '../../generated/rpkm-bwkm.js';
 import { MisassignmentTask } from '../../generated/structs.js';
 import type { Random } from '../../core/linalg/random.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Work, chunkSize, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 
@@ -17,12 +18,15 @@ export interface Boundary {
 export function* findBoundary(
   scope: Scope,
   means: DenseMatrix,
-  diagonals: number,
+  diagonals: Block<Float64Array>,
   values: Float64Array,
 ): Work<Boundary> {
   const { rows, cols } = means.fields;
   const release = scope.mark();
-  const [misassignments, nearest] = [scope.allocate(8 * rows), scope.allocate(8 * rows)];
+  const [misassignments, nearest] = [
+    scope.array(Float64Array, rows),
+    scope.array(Float64Array, rows),
+  ];
   const centres = storeMatrix(scope, values, cols);
   const task = scope.struct(MisassignmentTask, {
     means,
@@ -34,8 +38,8 @@ export function* findBoundary(
   const cost = 4 * values.length + 100;
   yield job(measureMisassignment, task, rows, cost, chunkSize(cost, 4));
   const boundary = {
-    misassignments: scope.load(Float64Array, misassignments, rows),
-    nearest: scope.load(Float64Array, nearest, rows),
+    misassignments: misassignments.load(),
+    nearest: nearest.load(),
   };
   release();
   return boundary;

@@ -7,6 +7,7 @@ import { routeToBoxes } from '../../generated/rpkm-bwkm.js';
 import { RouteTask } from '../../generated/structs.js';
 import { placePlusPlus } from '../../kmeans/seeding/index.js';
 import type { Random } from '../../core/linalg/random.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import { drawDistinct, findBoundary } from './boundary.js';
@@ -73,15 +74,15 @@ export class Boxes {
     });
   }
 
-  /** Writes the int32 box of each row of a sample, or of all rows. */
-  *route(boxes: number, sample?: Int32Array): Work {
+  /** Writes the box of each row of a sample, or of all rows. */
+  *route(boxes: Block<Int32Array>, sample?: Int32Array): Work {
     const { scope, data } = this;
     const task = scope.struct(RouteTask, {
       rows: data.matrix,
-      sample: sample ? scope.store(Int32Array, sample) : 0,
-      axes: scope.store(Int32Array, this.axes),
-      thresholds: scope.store(Float64Array, this.thresholds),
-      children: scope.store(Int32Array, this.children),
+      sample: sample ? scope.arrayOf(Int32Array, sample) : 0,
+      axes: scope.arrayOf(Int32Array, this.axes),
+      thresholds: scope.arrayOf(Float64Array, this.thresholds),
+      children: scope.arrayOf(Int32Array, this.children),
       boxes,
     });
     yield job(
@@ -98,13 +99,13 @@ export class Boxes {
     const { cols } = data;
     const release = scope.mark();
     const sample = new Int32Array(size).map(() => random.below(data.rows));
-    const boxes = scope.allocate(4 * size);
+    const boxes = scope.array(Int32Array, size);
     yield* this.route(boxes, sample);
     const values = valuesOf(scope, data.matrix);
-    const given = data.weights.values && scope.view(Float64Array, data.weights.values, data.rows);
+    const given = data.weights.values?.view();
     const weights = new Float64Array(leaves.length);
     const sums = new Float64Array(leaves.length * cols);
-    scope.view(Int32Array, boxes, size).forEach((box, i) => {
+    boxes.view().forEach((box, i) => {
       const weight = given ? given[sample[i]] / given[data.weights.heaviestRow] : 1;
       weights[box] += weight;
       for (let j = 0; j < cols; j++) sums[box * cols + j] += weight * values[sample[i] * cols + j];
@@ -134,7 +135,7 @@ function* addMisassignments(
   const means = storeMatrix(scope, values, cols);
   const cells = {
     means,
-    weights: scope.store(
+    weights: scope.arrayOf(
       Float64Array,
       seen.map((box) => weights[box]),
     ),
@@ -144,7 +145,7 @@ function* addMisassignments(
     ...seeding,
     k: Math.min(plan.k, seen.length),
   });
-  const diagonals = scope.store(
+  const diagonals = scope.arrayOf(
     Float64Array,
     seen.map((box) => boxes.leaves[box].diagonal),
   );

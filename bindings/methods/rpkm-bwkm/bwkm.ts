@@ -112,10 +112,8 @@ export function* firstBlocks(
   while (blocks.count < k) {
     const release = scope.mark();
     const listed = yield* blocks.list();
-    const weights = scope.view(Float64Array, listed.weights, blocks.count);
-    const masses = scope
-      .view(Float64Array, listed.diagonals, blocks.count)
-      .map((diagonal, i) => diagonal * weights[i]);
+    const weights = listed.weights.view();
+    const masses = listed.diagonals.view().map((diagonal, i) => diagonal * weights[i]);
     release();
     const chosen = drawDistinct(masses, k - blocks.count, random);
     if (chosen.length === 0) break;
@@ -140,8 +138,8 @@ export function* runRound(
     listed.diagonals,
     fit.centres,
   );
-  const weights = scope.view(Float64Array, listed.weights, count);
-  const diagonals = scope.view(Float64Array, listed.diagonals, count);
+  const weights = listed.weights.view();
+  const diagonals = listed.diagonals.view();
   // Theorem 3. Its (rows - 1) becomes the whole weight where weights are not counts.
   const spared = blocks.state.fields.tree.fields.weights ? 0 : 1;
   let [boundary, errorBound] = [0, 0];

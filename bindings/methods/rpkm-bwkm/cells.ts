@@ -12,6 +12,7 @@ import {
   type Clustering,
   centroidModel,
 } from '../../core/model/centroid-model.js';
+import type { Block } from '../../core/runtime/block.js';
 import type { Work } from '../../core/runtime/job.js';
 import { oneOf, wholeNumber, withDefault } from '../../core/runtime/options.js';
 import type { Scope } from '../../core/runtime/scope.js';
@@ -34,8 +35,8 @@ export function partitionRules() {
 
 export interface Cells {
   means: DenseMatrix;
-  /** Float64 per cell, or 0 when each weighs 1. */
-  weights: number;
+  /** One for each cell, or undefined when each weighs 1. */
+  weights: Block<Float64Array> | undefined;
 }
 
 export interface CellFit extends LloydOutcome {
@@ -47,7 +48,7 @@ export interface CellFit extends LloydOutcome {
 export function* fitCells(scope: Scope, cells: Cells, plan: Subproblem): Work<CellFit> {
   const release = scope.mark();
   const { rows } = cells.means.fields;
-  const given = cells.weights ? scope.load(Float64Array, cells.weights, rows) : undefined;
+  const given = cells.weights?.load();
   const data = yield* datasetOf(scope, cells.means, copyWeights(scope, given, rows));
   const { problem, ...fit } = yield* solveSubproblem(scope, data, plan);
   const cellInertia = yield* problem.means.measureCost();

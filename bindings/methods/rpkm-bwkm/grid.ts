@@ -3,7 +3,6 @@
 import type { Box } from '../../core/data/columns.js';
 import type { Dataset } from '../../core/data/dataset.js';
 import { type DenseMatrix, allocateMatrix } from '../../core/data/dense.js';
-import { sumBytes } from '../../generated/core.js';
 import {
   addCellsToParents,
   addRowsToCells,
@@ -12,9 +11,11 @@ import {
   maskGridKeys,
 } from '../../generated/rpkm-bwkm.js';
 import { GridKeyTask, Matrix } from '../../generated/structs.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Work, chunkSize, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import { listDistinct } from '../../core/kd-tree/distinct.js';
+import { sumLength } from '../../kmeans/means.js';
 import type { Cells } from './cells.js';
 
 export const MOST_LEVELS = 30;
@@ -35,9 +36,9 @@ export function* findKeys(
   const scales = sides.map((side) => 2 ** bits / side);
   const task = scope.struct(GridKeyTask, {
     rows: matrix,
-    lows: scope.store(Float64Array, low),
-    sides: scope.store(Float64Array, sides),
-    scales: scope.store(Float64Array, scales),
+    lows: scope.arrayOf(Float64Array, low),
+    sides: scope.arrayOf(Float64Array, sides),
+    scales: scope.arrayOf(Float64Array, scales),
     bits,
     keys,
   });
@@ -61,15 +62,20 @@ function* inSteps(count: number, cols: number, step: (begin: number, end: number
   }
 }
 
-function* readCells(scope: Scope, sums: number, count: number, cols: number): Work<Cells> {
+function* readCells(
+  scope: Scope,
+  sums: Block<Float64Array>,
+  count: number,
+  cols: number,
+): Work<Cells> {
   const means = allocateMatrix(scope, count + 1, cols);
-  const weights = scope.allocate(8 * count);
+  const weights = scope.array(Float64Array, count);
   let listed = 0;
   yield* inSteps(count, cols, (begin, end) => {
     listed = scope.call(listCellMeans, sums, means, weights, listed, begin, end);
   });
   means.set('rows', listed);
-  return { means, weights };
+  return { means, weights: weights.part(0, listed) };
 }
 
 /**
@@ -84,10 +90,10 @@ export function* buildLevels(
   k: number,
 ): Work<Level[]> {
   const { matrix, cols, weights } = data;
-  const bytes = scope.call(sumBytes, cols);
+  const length = sumLength(scope, cols);
   const levels: Level[] = [];
   let keys = yield* findKeys(scope, matrix, box, finest);
-  let children = 0;
+  let children: Block<Float64Array> | undefined;
   for (let level = finest; level >= 1; level--) {
     const { rows, cols: words } = keys.fields;
     if (children) scope.call(maskGridKeys, keys.fields.data, rows * words, maskOf(level, finest));
@@ -96,8 +102,8 @@ export function* buildLevels(
     const count = distinct.read('found');
     if (count <= k) break;
     const advice = 'Use fewer levels, or kmeans.';
-    scope.requireRoom(count * (bytes + 8 * cols + 8), `Level ${level} (${count} cells)`, advice);
-    const sums = scope.zeros(count * bytes);
+    scope.requireRoom(8 * count * (length + cols + 1), `Level ${level} (${count} cells)`, advice);
+    const sums = scope.zeroed(Float64Array, count * length);
     yield* inSteps(rows, cols, (begin, end) => {
       if (children) scope.call(addCellsToParents, cols, children, places, sums, begin, end);
       else scope.call(addRowsToCells, matrix, weights.values, places, sums, begin, end);

@@ -68,7 +68,7 @@ function* chooseLevels(scope: Scope, data: Dataset, wanted: number, k: number): 
     if (levels.length > 0) return finest === wanted ? levels : levels.slice(0, 1);
     release();
     if (finest === MOST_LEVELS)
-      return [{ level: Infinity, means: data.matrix, weights: data.weights.values?.address ?? 0 }];
+      return [{ level: Infinity, means: data.matrix, weights: data.weights.values }];
   }
 }
 

@@ -79,17 +79,18 @@ function* scoreImages(
   const openScreens = () =>
     screenBeta.flatMap((beta) => screenRounds.map((rounds) => sketcher.open(beta, rounds)));
   const screens = Array.from({ length: batch }, openScreens).flat();
+  const scores = scope.array(Float64Array, batch * classes);
   const task = scope.struct(ScreenMatchTask, {
-    screens: scope.store(
+    screens: scope.arrayOf(
       Uint32Array,
       screens.map(({ fields }) => fields.bright.address),
     ),
     screenCount,
-    networks: scope.store(Uint32Array, addresses),
-    starts: scope.store(Int32Array, starts),
+    networks: scope.arrayOf(Uint32Array, addresses),
+    starts: scope.arrayOf(Int32Array, starts),
     classes,
     twoSided: settings.score === 'two-sided',
-    scores: scope.allocate(8 * batch * classes),
+    scores,
   });
   for (let first = 0; first < source.rows; first += batch) {
     const count = Math.min(batch, source.rows - first);
@@ -101,7 +102,7 @@ function* scoreImages(
     yield sketcher.learning(used);
     const bright = used.reduce((sum, { fields }) => sum + fields.bright.read('count'), 0);
     yield job(matchScreens, task, count * classes, (8 * bright * neurons) / (count * classes));
-    result.data.set(scope.view(Float64Array, task.fields.scores, count * classes), first * classes);
+    result.data.set(scores.part(0, count * classes).view(), first * classes);
     scope.report('matching', 0, (first + count) / source.rows);
   }
   scope.report('done', 0, 1);

@@ -65,7 +65,7 @@ export function makeSearch(
   return scope.struct(ParentSearch, {
     rows,
     ...plan,
-    labels: scope.allocate(4 * rows.fields.rows),
+    labels: scope.array(Int32Array, rows.fields.rows),
     clusters: scope.allocate(bytes),
     parents: scope.allocate(bytes),
     parentCount: 0,
@@ -91,7 +91,7 @@ export function makeFamilies(
   const neurons = allocateNeurons(scope, parents * familySize, rows.fields.cols);
   return makeNetwork(scope, rows, neurons, seed, {
     familySize,
-    links: scope.allocate(parents ** 2),
+    links: scope.array(Uint8Array, parents ** 2),
     mostPairs: Math.floor(familySize / 2) + parents,
   });
 }

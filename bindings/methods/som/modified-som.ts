@@ -117,7 +117,7 @@ export function* findParents(
   }
   const stepCost = 12 * rows.fields.cols + 100;
   const steps = Math.min(chunkSize(stepCost / 4), 4 * rows.fields.rows);
-  const addresses = scope.store(
+  const addresses = scope.arrayOf(
     Uint32Array,
     searches.map(({ address }) => address),
   );
@@ -129,7 +129,7 @@ export function* findParents(
 }
 
 function readLinks(scope: Scope, network: Network, parents: number): Link[] {
-  const lengths = scope.view(Uint8Array, network.fields.links, parents ** 2);
+  const lengths = scope.blockAt(Uint8Array, network.fields.links, parents ** 2).view();
   const links: Link[] = [];
   for (let first = 0; first < parents; first++) {
     for (let second = first + 1; second < parents; second++) {
@@ -142,10 +142,10 @@ function readLinks(scope: Scope, network: Network, parents: number): Link[] {
 
 function* measureDistinctness(scope: Scope, neurons: Neurons): Work<number> {
   const count = neurons.read('count');
-  const sums = scope.allocate(8 * count);
+  const sums = scope.array(Float64Array, count);
   const task = scope.struct(DistinctnessTask, { neurons, sums });
   yield job(sumNeuronDistances, task, count, 4 * count * (neurons.fields.cols + 4));
-  return scope.view(Float64Array, sums, count).reduce((total, sum) => total + sum, 0);
+  return sums.view().reduce((total, sum) => total + sum, 0);
 }
 
 function* fitFamilies(

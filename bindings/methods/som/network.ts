@@ -1,7 +1,7 @@
 // What every kind of map shares: neurons in Wasm memory, the rates of an epoch, and the epoch itself.
 
 import { requireScale } from '../../core/data/dataset.js';
-import { type DenseMatrix, allocateMatrix, copyWide } from '../../core/data/dense.js';
+import { type DenseMatrix, allocateMatrix, copyWide, loadMatrix } from '../../core/data/dense.js';
 import { fitRules } from '../../core/data/fit-options.js';
 import type { DenseSource } from '../../core/data/input.js';
 import { summarize } from '../../core/data/summary.js';
@@ -24,7 +24,7 @@ import {
   withDefault,
 } from '../../core/runtime/options.js';
 import type { RunOptions, Scope } from '../../core/runtime/scope.js';
-import type { Struct } from '../../core/runtime/struct.js';
+import type { GivenFields, Struct } from '../../core/runtime/struct.js';
 
 export type Network = Struct<SomNetwork>;
 export type Neurons = Struct<NeuronSet>;
@@ -83,7 +83,7 @@ export function* loadRows(scope: Scope, source: DenseSource): Work<DenseMatrix> 
 
 /** An empty set, with room for `most` neurons. */
 export function allocateNeurons(scope: Scope, most: number, cols: number): Neurons {
-  const values = scope.allocate(8 * cols * NEURON_PANEL * Math.ceil(most / NEURON_PANEL));
+  const values = scope.array(Float64Array, cols * NEURON_PANEL * Math.ceil(most / NEURON_PANEL));
   return scope.struct(NeuronSet, { values, count: 0, cols });
 }
 
@@ -102,8 +102,7 @@ export function neuronsAsRows(scope: Scope, neurons: Neurons): DenseMatrix {
 /** Row-major values. */
 export function readNeurons(scope: Scope, neurons: Neurons): Float64Array {
   const release = scope.mark();
-  const { data, rows, cols } = neuronsAsRows(scope, neurons).fields;
-  const values = scope.load(Float64Array, data, rows * cols);
+  const values = loadMatrix(scope, neuronsAsRows(scope, neurons));
   release();
   return values;
 }
@@ -114,7 +113,7 @@ export function makeNetwork(
   rows: DenseMatrix,
   neurons: Neurons,
   seed: number,
-  topology: Partial<SomNetwork> & Pick<SomNetwork, 'mostPairs'>,
+  topology: Partial<GivenFields<SomNetwork>> & Pick<SomNetwork, 'mostPairs'>,
 ): Network {
   return scope.struct(SomNetwork, {
     rows,
@@ -125,7 +124,7 @@ export function makeNetwork(
     familySize: 0,
     links: 0,
     rates: 0,
-    order: scope.allocate(4 * rows.fields.rows),
+    order: scope.array(Int32Array, rows.fields.rows),
     key: new Random(seed).bits(),
     draws: 0,
     gate: OPEN_GATE,
@@ -139,7 +138,7 @@ export function makeNetwork(
 export function* runEpoch(scope: Scope, network: Network, rates: Float64Array): Work {
   const { rows, cols } = network.fields.rows.fields;
   const release = scope.mark();
-  network.set('rates', scope.store(Float64Array, rates));
+  network.set('rates', scope.arrayOf(Float64Array, rates));
   const task = scope.struct(SomEpochTask, { network, done: 0 });
   const cost =
     4 * (cols + 1) * network.fields.neurons.read('count') +

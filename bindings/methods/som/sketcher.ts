@@ -5,6 +5,7 @@ import { isCount } from '../../core/data/input.js';
 import { SKETCH_COLS, sketchImages } from '../../generated/som.js';
 import { ImageSketch, ImageSketchTask } from '../../generated/structs.js';
 import { isListOf } from '../../core/model/fields.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Job, job } from '../../core/runtime/job.js';
 import {
   type Checked,
@@ -67,6 +68,7 @@ export interface Recognition extends Checked<ReturnType<typeof recognitionRules>
 
 export class Sketcher {
   private readonly task: Struct<ImageSketchTask>;
+  private readonly addresses: Block<Uint32Array>;
   private readonly parents: number;
 
   /** Every sketch gets room for `mostRounds`. */
@@ -89,6 +91,7 @@ export class Sketcher {
       ...familyRates(settings, falloffAt(settings, i + 1, epochs)),
     ]);
     this.parents = 2 ** mostRounds;
+    this.addresses = scope.array(Uint32Array, SKETCH_BATCH);
     this.task = scope.struct(ImageSketchTask, {
       images,
       width: shape[1],
@@ -98,9 +101,9 @@ export class Sketcher {
       spread,
       linkLimit,
       epochs,
-      rates: scope.store(Float64Array, rates.flat()),
+      rates: scope.arrayOf(Float64Array, rates.flat()),
       rateCount: rates[0]?.length ?? 0,
-      sketches: scope.allocate(4 * SKETCH_BATCH),
+      sketches: this.addresses,
     });
   }
 
@@ -122,10 +125,8 @@ export class Sketcher {
 
   /** Shows each of up to `SKETCH_BATCH` sketches its `image`. */
   learning(sketches: Sketch[]): Job {
-    const { scope, task } = this;
-    scope
-      .view(Uint32Array, task.fields.sketches, sketches.length)
-      .set(sketches.map(({ address }) => address));
+    const { task } = this;
+    this.addresses.view().set(sketches.map(({ address }) => address));
     const cost = 4 * this.images.fields.cols * (task.fields.epochs + 1) * (this.mostNeurons + 100);
     return job(sketchImages, task, sketches.length, cost);
   }

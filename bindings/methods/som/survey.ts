@@ -1,5 +1,6 @@
 // The labels and errors of a trained network.
 
+import { loadMatrix } from '../../core/data/dense.js';
 import { searchNeighbors } from '../../core/distance/neighbors.js';
 import { countLabels } from '../../generated/core.js';
 import { SURVEY_SUMS, surveyNetwork } from '../../generated/som.js';
@@ -41,27 +42,27 @@ export function* survey(
   const centres = neuronsAsRows(scope, neurons);
   const count = centres.fields.rows;
   const ranks = gridCols && count > 1 ? 2 : 1;
-  const nearest = (yield* searchNeighbors(scope, centres, matrix, ranks, () => {})).fields.indices;
+  const nearest = (yield* searchNeighbors(scope, centres, matrix, ranks, () => {})).indices;
 
-  network.set('rates', scope.store(Float64Array, weights));
+  network.set('rates', scope.arrayOf(Float64Array, weights));
   const cost = 10 * (cols + 4) * mostPairs;
   const chunkRows = chunkSize(cost);
   const length = SURVEY_SUMS * Math.ceil(rows / chunkRows);
-  const [labels, sums] = [scope.allocate(4 * rows), scope.allocate(8 * length)];
+  const [labels, sums] = [scope.array(Int32Array, rows), scope.array(Float64Array, length)];
   const fields = { network, centres, nearest, ranks, chunkRows, labels, sums };
   yield job(surveyNetwork, scope.struct(SomSurveyTask, fields), rows, cost, chunkRows);
   const totals = new Float64Array(SURVEY_SUMS);
-  scope.view(Float64Array, sums, length).forEach((sum, i) => (totals[i % SURVEY_SUMS] += sum));
+  sums.view().forEach((sum, i) => (totals[i % SURVEY_SUMS] += sum));
   const [inertia, distances, distortion, apart] = totals;
 
-  const counts = scope.zeros(4 * count);
+  const counts = scope.zeroed(Int32Array, count);
   scope.call(countLabels, labels, rows, counts);
-  const sizes = Array.from(scope.view(Int32Array, counts, count));
+  const sizes = Array.from(counts.view());
   return {
-    centres: scope.load(Float64Array, centres.fields.data, count * cols),
+    centres: loadMatrix(scope, centres),
     summary: { sizes, inertia, iterations: epochs, converged: epochs > 0 },
     quantization: {
-      labels: scope.load(Int32Array, labels, rows),
+      labels: labels.load(),
       quantizationError: distances / rows,
       distortion,
       deadNeurons: sizes.filter((size) => size === 0).length,

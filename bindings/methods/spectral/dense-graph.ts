@@ -1,7 +1,7 @@
 // Laplacians of complete graphs, kept as a float32 triangle (assembly/methods/spectral/triangle.ts).
 
 import type { Dataset } from '../../core/data/dataset.js';
-import { type DenseMatrix, allocateMatrix } from '../../core/data/dense.js';
+import { type DenseMatrix, allocateMatrix, wideBlockOf } from '../../core/data/dense.js';
 import { searchNeighbors } from '../../core/distance/neighbors.js';
 import { sumSlices } from '../../generated/linalg.js';
 import {
@@ -61,8 +61,7 @@ export function* chooseSigma(
   if (rows === 1) return 1;
   const rank = Math.min(WIDTH_NEIGHBOR, rows - 1);
   const release = scope.mark();
-  const { fields } = yield* searchNeighbors(scope, matrix, matrix, rank, report);
-  const distances = scope.view(Float64Array, fields.distances, rows * rank);
+  const distances = (yield* searchNeighbors(scope, matrix, matrix, rank, report)).distances.view();
   let sum = 0;
   for (let place = rank - 1; place < distances.length; place += rank) sum += distances[place];
   release();
@@ -72,7 +71,7 @@ export function* chooseSigma(
 /** Centres the rows and measures them in widths, so that float32 serves at any scale. */
 export function* gaussianWeights(
   scope: Scope,
-  { matrix, rows, cols, summary }: Dataset,
+  { matrix, cols, summary }: Dataset,
   sigma: number,
   accurate: boolean,
 ): Work<TriangleSource> {
@@ -81,8 +80,7 @@ export function* gaussianWeights(
   const points = yield* prepareRows(scope, UNIT_GAUSSIAN, centred, new Float64Array(cols), false);
   const { squares } = points;
   const byProducts =
-    cols >= LEAST_PRODUCT_COLS &&
-    scope.view(Float32Array, squares, rows).every((square) => square <= MOST_PRODUCT_SQUARE);
+    cols >= LEAST_PRODUCT_COLS && squares.view().every((square) => square <= MOST_PRODUCT_SQUARE);
   const source = byProducts ? BY_PRODUCTS : BY_DIFFERENCES;
   return { source, rows: points.matrix, unit: 1, squares, accurate };
 }
@@ -121,11 +119,11 @@ export function* buildTriangle(
   degrees: DenseMatrix,
 ): Work<Struct<WeightTriangle>> {
   const { rows: size, cols } = weights.rows.fields;
-  const tiles = scope.allocate(4 * TRIANGLE_TILE ** 2 * countTiles(size));
+  const tiles = scope.array(Float32Array, TRIANGLE_TILE ** 2 * countTiles(size));
   const triangle = scope.struct(WeightTriangle, { tiles, size });
   const release = scope.mark();
   const slices = countBands(size);
-  const parts = scope.allocate(8 * size * slices);
+  const parts = scope.array(Float64Array, size * slices);
   const { operand } = linesOf(weights.rows, true);
   const pattern = tilePattern(scope, [operand, operand], weights.rows, cols, 1);
   const task = scope.struct(FillTriangleTask, { ...weights, triangle, pattern, parts });
@@ -171,7 +169,7 @@ export function* denseLaplacian(
     yield;
   }
   const { unit } = weights;
-  const graph = readGraph(scope, size, { degrees: degrees.fields.data, parents, unit });
+  const graph = readGraph(scope, { degrees: wideBlockOf(scope, degrees), parents, unit });
   const { diagonal, scales } = storeScaling(scope, graph, normalized);
   function* apply(block: DenseMatrix, out: DenseMatrix): Work {
     const scaled = allocateMatrix(scope, size, block.fields.cols);

@@ -46,9 +46,9 @@ function nullVectors(scope: Scope, laplacian: Laplacian, count: number): SparseM
     indptr[row + 1] = entries;
   }
   return scope.struct(Layout, {
-    data: scope.store(Float64Array, data),
-    indices: scope.store(Int32Array, indices),
-    indptr: scope.store(Int32Array, indptr),
+    data: scope.arrayOf(Float64Array, data),
+    indices: scope.arrayOf(Int32Array, indices),
+    indptr: scope.arrayOf(Int32Array, indptr),
     rows: size,
     cols: count,
     wide: true,
@@ -72,7 +72,7 @@ function deflate(scope: Scope, laplacian: Laplacian, nulls: SparseMatrix): Symme
 function* divideByRootDegrees(scope: Scope, degrees: Float64Array, matrix: DenseMatrix): Work {
   const least = (LEAST_DEGREE_SHARE * degrees.reduce((a, b) => a + b)) / degrees.length || 1;
   const factors = degrees.map((degree) => 1 / Math.sqrt(Math.max(degree, least)));
-  yield mixing(scope, matrix, scope.store(Float64Array, factors), matrix);
+  yield mixing(scope, matrix, scope.arrayOf(Float64Array, factors), matrix);
 }
 
 export function* embed(

@@ -20,10 +20,13 @@ export function* tieEqualRows(scope: Scope, points: DenseMatrix, embedding: Dens
     if (isFew && count === rows) {
       const values = valuesOf(scope, embedding);
       const firsts: number[] = [];
-      scope.view(Int32Array, distinct.fields.places, rows).forEach((place, row) => {
-        const first = (firsts[place] ??= row);
-        values.copyWithin(row * k, first * k, (first + 1) * k);
-      });
+      scope
+        .blockAt(Int32Array, distinct.fields.places, rows)
+        .view()
+        .forEach((place, row) => {
+          const first = (firsts[place] ??= row);
+          values.copyWithin(row * k, first * k, (first + 1) * k);
+        });
     }
     release();
     if (!isFew || count === rows) return;

@@ -4,6 +4,7 @@ import type { DenseMatrix } from '../../core/data/dense.js';
 import { mixRows, numberComponents } from '../../generated/spectral.js';
 import { MixRowsTask } from '../../generated/structs.js';
 import type { SymmetricOperator } from '../../core/linalg/block-eigen.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Job, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 
@@ -22,40 +23,43 @@ export interface Laplacian extends Graph, SymmetricOperator {
 }
 
 /** A forest of single rows, for the kernels that find components. */
-export function makeForest(scope: Scope, rows: number): number {
-  const address = scope.allocate(4 * rows);
-  const parents = scope.view(Int32Array, address, rows);
+export function makeForest(scope: Scope, rows: number): Block<Int32Array> {
+  const forest = scope.array(Int32Array, rows);
+  const parents = forest.view();
   for (let row = 0; row < rows; row++) parents[row] = row;
-  return address;
+  return forest;
 }
 
 export function readGraph(
   scope: Scope,
-  rows: number,
-  { degrees, parents, unit }: { degrees: number; parents: number; unit: number },
+  {
+    degrees,
+    parents,
+    unit,
+  }: { degrees: Block<Float64Array>; parents: Block<Int32Array>; unit: number },
 ): Graph {
-  const components = scope.call(numberComponents, parents, rows);
-  const membership = scope.load(Int32Array, parents, rows);
-  return { degrees: scope.load(Float64Array, degrees, rows), membership, components, unit };
+  const components = scope.call(numberComponents, parents, parents.length);
+  const membership = parents.load();
+  return { degrees: degrees.load(), membership, components, unit };
 }
 
-/** The addresses of the diagonal and of S. A row without edges has a row of zeros in either form. */
+/** The diagonal and S. A row without edges has a row of zeros in either form. */
 export function storeScaling(scope: Scope, { degrees }: Graph, normalized: boolean) {
   const diagonal = normalized ? degrees.map(Math.sign) : degrees;
   const scales = degrees.map((degree) => (normalized && degree ? 1 / Math.sqrt(degree) : 1));
   return {
-    diagonal: scope.store(Float64Array, diagonal),
-    scales: scope.store(Float64Array, scales),
+    diagonal: scope.arrayOf(Float64Array, diagonal),
+    scales: scope.arrayOf(Float64Array, scales),
   };
 }
 
-/** out = diag(factors) * source + diag(keeps) * out, given the addresses of the diagonals. */
+/** out = diag(factors) * source + diag(keeps) * out */
 export function mixing(
   scope: Scope,
   source: DenseMatrix,
-  factors: number,
+  factors: Block<Float64Array>,
   out: DenseMatrix,
-  keeps = 0,
+  keeps?: Block<Float64Array>,
 ): Job {
   const { rows, cols } = source.fields;
   const task = scope.struct(MixRowsTask, { source, factors, keeps, out });

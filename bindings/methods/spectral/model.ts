@@ -21,6 +21,7 @@ import {
   readSummary,
 } from '../../core/model/fields.js';
 import { type Saveable, type SavedForm, makeModel } from '../../core/model/model.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Method, defineMethod } from '../../core/runtime/driver.js';
 import type { Work } from '../../core/runtime/job.js';
 import { checkOptions, runRules } from '../../core/runtime/options.js';
@@ -47,17 +48,17 @@ export interface SpectralModel extends SpectralSummary, Saveable {
 
 type Points = FlatMatrix<Float32Array | Float64Array>;
 
-function* findNearest(scope: Scope, source: DenseSource, points: Points): Work<number> {
+function* findNearest(scope: Scope, source: DenseSource, points: Points): Work<Block<Int32Array>> {
   const { data: values, rows, cols } = points;
   const queries = copyDense(scope, source);
   const fitted = copyDense(scope, { name: 'points', rows, cols, values, nested: false });
-  return (yield* labelRows(scope, queries, fitted)).address;
+  return yield* labelRows(scope, queries, fitted);
 }
 
-function* findStrongest(scope: Scope, source: Source): Work<number> {
+function* findStrongest(scope: Scope, source: Source): Work<Block<Int32Array>> {
   const matrix = copyAsSparse(scope, source);
   yield* checkAffinities(scope, matrix);
-  const out = scope.allocate(4 * source.rows);
+  const out = scope.array(Int32Array, source.rows);
   yield* inRowSlices(scope, matrix, (begin, end) =>
     scope.call(strongestEntries, matrix, out, begin, end),
   );
@@ -81,7 +82,7 @@ export function spectralModel(
       const found = yield* points
         ? findNearest(scope, source as DenseSource, points)
         : findStrongest(scope, source);
-      const rows = scope.load(Int32Array, found, source.rows);
+      const rows = found.load();
       scope.report('done', 0, 1);
       return rows.map((row) => (row < 0 ? largest : clusters[row]));
     }

@@ -20,12 +20,15 @@ import type { SpectralSettings } from './options.js';
 export function* seedByDistance(problem: DenseProblem, random: Random): Work<Int32Array> {
   const { scope, data, k } = problem;
   const seeds = new Int32Array(k).fill(random.below(data.rows));
-  const { state, accept, compare, release } = yield* denseSeedSpace(problem).open(seeds[0], 1);
+  const { slots, closest, accept, compare, release } = yield* denseSeedSpace(problem).open(
+    seeds[0],
+    1,
+  );
   for (let count = 1; count < k; count++) {
     yield accept(count);
-    const drawn = scope.call(drawByDistance, state.fields.closest, data.rows, random.uniform());
+    const drawn = scope.call(drawByDistance, closest, data.rows, random.uniform());
     if (drawn < 0) break;
-    seeds[count] = scope.view(Int32Array, state.fields.slots, 1)[0] = drawn;
+    seeds[count] = slots.view()[0] = drawn;
     yield* compare();
   }
   release();

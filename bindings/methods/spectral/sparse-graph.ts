@@ -30,13 +30,12 @@ export function* neighborEdges(
   report: (fraction: number) => void,
 ): Work<SparseMatrix> {
   const { rows } = matrix.fields;
-  const indptr = scope.allocate(4 * (rows + 1));
-  const starts = scope.view(Int32Array, indptr, rows + 1);
+  const indptr = scope.array(Int32Array, rows + 1);
+  const starts = indptr.view();
   for (let row = 0; row <= rows; row++) starts[row] = row * count;
   const shape = { indptr, rows, cols: rows, wide: true };
   if (count === 0) return scope.struct(Layout, { data: indptr, indices: indptr, ...shape });
-  const search = yield* searchNeighbors(scope, matrix, matrix, count, report);
-  const { indices, distances: data } = search.fields;
+  const { indices, distances: data } = yield* searchNeighbors(scope, matrix, matrix, count, report);
   const weights = scope.struct(Matrix, { data, rows, cols: count, wide: true });
   yield job(weighNeighbors, weights, rows, 20 * count);
   yield* exponentiate(scope, weights, -DECAY);
@@ -51,16 +50,20 @@ export function* sparseLaplacian(
   unit = 1,
 ): Work<Laplacian> {
   const { rows } = edges.fields;
-  const cursors = scope.zeros(4 * (rows + 1));
-  const sums = { degrees: scope.zeros(8 * rows), parents: makeForest(scope, rows), unit };
+  const cursors = scope.zeroed(Int32Array, rows + 1);
+  const sums = {
+    degrees: scope.zeroed(Float64Array, rows),
+    parents: makeForest(scope, rows),
+    unit,
+  };
   const task = scope.struct(EdgesTask, { edges, cursors, ...sums });
   yield* inRowSlices(scope, edges, (begin, end) => scope.call(countEdges, task, begin, end));
-  const graph = readGraph(scope, rows, sums);
+  const graph = readGraph(scope, sums);
   yield;
   const { diagonal, scales } = storeScaling(scope, graph, normalized);
   yield;
 
-  const starts = scope.view(Int32Array, cursors, rows + 1);
+  const starts = cursors.view();
   for (let row = 0, place = 0; row <= rows; row++) {
     const count = starts[row] + 1;
     starts[row] = place;
@@ -68,9 +71,9 @@ export function* sparseLaplacian(
   }
   const entries = starts[rows];
   const matrix = scope.struct(Layout, {
-    indptr: scope.store(Int32Array, starts.slice()),
-    indices: scope.allocate(4 * entries),
-    data: scope.allocate(8 * entries),
+    indptr: scope.arrayOf(Int32Array, starts.slice()),
+    indices: scope.array(Int32Array, entries),
+    data: scope.array(Float64Array, entries),
     rows,
     cols: rows,
     wide: true,

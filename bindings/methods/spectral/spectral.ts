@@ -1,4 +1,4 @@
-import { valuesOf } from '../../core/data/dense.js';
+import { loadMatrix, valuesOf } from '../../core/data/dense.js';
 import { type Data, type Source, describeData } from '../../core/data/either-form.js';
 import { type FlatMatrix, describeDense, requireRows } from '../../core/data/input.js';
 import type { Clustering } from '../../core/model/centroid-model.js';
@@ -41,7 +41,7 @@ function* fit(scope: Scope, source: Source, settings: SpectralSettings): Work<Sp
   };
   return Object.assign(spectralModel(summary, labels.slice(), kept), {
     labels,
-    embedding: { data: scope.load(Float64Array, matrix.fields.data, rows * k), rows, cols: k },
+    embedding: { data: loadMatrix(scope, matrix), rows, cols: k },
     stats: { ...run.stats, ...chosen, eigenIterations: solved.iterations },
   });
 }

@@ -31,7 +31,7 @@ type CosineStrategy = Strategy & { state: Struct<CosineBounds> };
 
 /** The steps of an assignment that depend on how rows are stored. */
 interface Steps {
-  /** Float64 per centre: its squared movement. */
+  /** Each centre's squared movement. */
   shifts: Block<Float64Array>;
   readyCentres(): Work;
   halveAngles(): Work;
@@ -53,22 +53,22 @@ function makeState(
     `the table of bounds of '${name}' (${data.rows} rows, k = ${k})`,
     "Use algorithm 'simplified-hamerly' or 'auto'.",
   );
-  const lines = (count: number) => count && scope.allocate(4 * stride * count);
+  const lines = (count: number) => count && scope.array(Float32Array, stride * count);
   return scope.struct(CosineBounds, {
     k,
     stride,
     fresh: true,
     mostPairs: Math.ceil(PAIR_SHARE * k),
     labels,
-    lower: scope.zeros(4 * (data.rows + 4)),
-    upper: scope.zeros(4 * (data.rows + 4)),
+    lower: scope.zeroed(Float32Array, data.rows + 4),
+    upper: scope.zeroed(Float32Array, data.rows + 4),
     table: lines(rowLines),
     cosines: lines(1),
     sines: lines(1),
     otherCosines: lines(1),
     otherSines: lines(1),
     halves: lines(centreLines),
-    halfGaps: scope.store(Float32Array, new Float32Array(k).fill(Infinity)),
+    halfGaps: scope.arrayOf(Float32Array, new Float32Array(k).fill(Infinity)),
   });
 }
 

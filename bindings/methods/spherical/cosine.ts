@@ -17,7 +17,7 @@ export const COSINE: Metric = {
   *label(scope, source, centres) {
     const matrix = copyWide(scope, source);
     const zeroRows = yield* normalizeDense(scope, matrix);
-    const labels = scope.load(Int32Array, yield* labelRows(scope, matrix, centres), source.rows);
+    const labels = (yield* labelRows(scope, matrix, centres)).load();
     for (const row of zeroRows) labels[row] = 0;
     return labels;
   },

@@ -23,14 +23,14 @@ function* normalize(
   length: number,
 ): Work<number[]> {
   const release = scope.mark();
-  const zeros = scope.allocate(rows);
+  const zeros = scope.array(Uint8Array, rows);
   yield job(
     normalizeRows,
     scope.struct(NormalizeTask, { ...fields, zeros }),
     rows,
     40 * length + 200,
   );
-  const flags = scope.view(Uint8Array, zeros, rows);
+  const flags = zeros.view();
   const zeroRows = [];
   for (let row = flags.indexOf(1); row >= 0; row = flags.indexOf(1, row + 1)) zeroRows.push(row);
   release();
@@ -89,9 +89,7 @@ export function withoutZeroRows(
   zeroRows: number[],
 ): [weights: Weights, zeroWeight: number] {
   if (zeroRows.length === 0) return [weights, 0];
-  const values = weights.values
-    ? scope.load(Float64Array, weights.values, rows)
-    : new Float64Array(rows).fill(1);
+  const values = weights.values?.load() ?? new Float64Array(rows).fill(1);
   const zeroWeight = zeroRows.reduce((sum, row) => sum + values[row], 0);
   for (const row of zeroRows) values[row] = 0;
   if (values.some((weight) => weight > 0)) return [copyWeights(scope, values, rows), zeroWeight];

@@ -2,6 +2,7 @@
 
 import { concatenate } from '../../core/data/concatenate.js';
 import { loadDataset } from '../../core/data/dataset.js';
+import { loadMatrix } from '../../core/data/dense.js';
 import {
   type Source,
   copyAsDense,
@@ -30,8 +31,7 @@ import type { StreamState, WeightedRows } from './state.js';
 type Update = [centres: WeightedRows, scatter: number];
 
 function readWeights(scope: Scope, rows: number, given?: Numbers): Float64Array {
-  const { values: address } = copyWeights(scope, given, rows);
-  return address ? scope.load(Float64Array, address, rows) : new Float64Array(rows).fill(1);
+  return copyWeights(scope, given, rows).values?.load() ?? new Float64Array(rows).fill(1);
 }
 
 export function* readBatch(scope: Scope, source: Source, given?: Numbers): Work<WeightedRows> {
@@ -95,7 +95,7 @@ function* updateDense(
   const screen = makeScreen(scope, { around: data.matrix, mean: data.summary.mean, largest });
   const counts = from.weights.slice();
   const { scatter } = yield* stepDense(scope, data, screen, centres, counts);
-  const matrix = { data: scope.load(Float64Array, centres.fields.data, rows * cols), rows, cols };
+  const matrix = { data: loadMatrix(scope, centres), rows, cols };
   return [{ matrix, weights: counts }, scatter];
 }
 

@@ -46,16 +46,16 @@ export function* stepDense(
   const scan = { rows: screenRows(scope, screen, matrix), centres: panels, labels };
   yield fullScan(scope.struct(NearestTask, { ...scan, upper: 0, lower: 0 }));
 
-  const [travel, scatter] = [scope.zeros(8 * k), scope.zeros(8 * k)];
-  const totals = { counts: scope.store(Float64Array, counts), travel, scatter };
+  const [travel, scatter] = [scope.zeroed(Float64Array, k), scope.zeroed(Float64Array, k)];
+  const totals = { counts: scope.arrayOf(Float64Array, counts), travel, scatter };
   const task = scope.struct(AbsorbTask, { rows: matrix, membership, centres, ...totals });
   clusters.empty();
   for (let begin = 0; begin < rows; begin += passRows) {
     const moves = clusters.listMoves(begin, Math.min(begin + passRows, rows));
     yield job(absorbRows, task, k, (moves / k + 1) * (12 * cols + 50));
   }
-  counts.set(scope.view(Float64Array, totals.counts, k));
-  const shift = scope.view(Float64Array, travel, k).reduce((sum, way) => sum + way * way, 0);
+  counts.set(totals.counts.view());
+  const shift = travel.view().reduce((sum, way) => sum + way * way, 0);
   const step = { shift, scatter: scope.call(sumValues, scatter, k) };
   release();
   return step;

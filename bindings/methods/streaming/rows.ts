@@ -2,6 +2,7 @@
 
 import { concatenate } from '../../core/data/concatenate.js';
 import { requireScale } from '../../core/data/dataset.js';
+import { loadMatrix } from '../../core/data/dense.js';
 import { type Source, copyAsDense, copyAsSparse } from '../../core/data/either-form.js';
 import type { FlatMatrix } from '../../core/data/input.js';
 import { checkSparse } from '../../core/data/sparse-dataset.js';
@@ -32,7 +33,7 @@ export function* readRows(scope: Scope, source: Source, sparse: boolean): Work<R
   }
   const matrix = copyAsDense(scope, source);
   requireScale(name, (yield* summarize(scope, matrix, name)).largest);
-  const data = scope.load(Float64Array, matrix.fields.data, rows * cols);
+  const data = loadMatrix(scope, matrix);
   yield;
   // Adding 0 turns -0 into 0, as saving would.
   for (let i = 0; i < data.length; i++) data[i] += 0;

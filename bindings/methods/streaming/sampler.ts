@@ -12,7 +12,7 @@ export function makeSampler(
 ): Sampler {
   let draw = () => random.below(rows);
   if (weights.values) {
-    const totals = scope.load(Float64Array, weights.values, rows);
+    const totals = weights.values.load();
     for (let row = 1; row < rows; row++) totals[row] += totals[row - 1];
     draw = () => drawFromTotals(totals, random.uniform());
   }

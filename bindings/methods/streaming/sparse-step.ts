@@ -8,6 +8,7 @@ import { copySparse, readSparse, viewSparse } from '../../core/data/sparse.js';
 import { copyWeights } from '../../core/data/weights.js';
 import { SparseProblem } from '../../kmeans/sparse/problem.js';
 import { scan } from '../../kmeans/sparse/scan.js';
+import type { Block } from '../../core/runtime/block.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import { stackRows } from './rows.js';
@@ -55,10 +56,10 @@ export function* stepSparse(
   yield* scan(problem, { name: 'lloyd' }).assign(true);
   stacked.matrix.set('rows', rows + k);
 
-  const labels = scope.view(Int32Array, problem.labels, rows + k);
-  const weights = scope.view(Float64Array, stacked.weights.values ?? 0, rows + k);
-  const given = picks ? 0 : data.weights.values;
-  if (given) weights.set(scope.view(Float64Array, given, rows));
+  const labels = problem.labels.view();
+  const weights = (ones.values as Block<Float64Array>).view();
+  const given = picks ? undefined : data.weights.values;
+  if (given) weights.set(given.view());
   weights.set(counts, rows);
   for (let row = 0; row < rows; row++) counts[labels[row]] += weights[row];
   for (let c = 0; c < k; c++) {

@@ -29,16 +29,16 @@ function planAgreement(
   function* work(scope: Scope): Work<number> {
     yield;
     const order = sortByCluster(scope, a);
-    const labels = scope.store(Int32Array, b.codes);
-    const tally = scope.zeros(4 * b.sizes.length);
-    const cells = scope.allocate(4 * rows);
+    const labels = scope.arrayOf(Int32Array, b.codes);
+    const tally = scope.zeroed(Int32Array, b.sizes.length);
+    const cells = scope.array(Int32Array, rows);
     let [begin, count] = [0, 0];
     for (const size of a.sizes) {
       yield;
       count = scope.call(countCells, order, begin, begin + size, labels, tally, cells, count);
       begin += size;
     }
-    const table = { rows, a: a.sizes, b: b.sizes, cells: scope.load(Int32Array, cells, count) };
+    const table = { rows, a: a.sizes, b: b.sizes, cells: cells.part(0, count).load() };
     scope.report('done', 0, 1);
     return score(table);
   }

@@ -1,4 +1,4 @@
-import { storeMatrix, valuesOf } from '../../core/data/dense.js';
+import { storeMatrix, valuesOf, wideBlockOf } from '../../core/data/dense.js';
 import { findMerges } from '../../generated/scores.js';
 import { MergeTask } from '../../generated/structs.js';
 import { type Work, job } from '../../core/runtime/job.js';
@@ -15,18 +15,18 @@ export function* mergeDown(scope: Scope, from: Centres, k: number): Work<Float64
   const cols = from.values.length / most;
   const release = scope.mark();
   const centres = storeMatrix(scope, from.values, cols);
-  const task = scope.struct(MergeTask, {
-    centres,
-    sizes: scope.store(Float64Array, from.sizes),
-    partners: scope.allocate(4 * most),
-    costs: scope.allocate(8 * most),
-  });
+  const lists = {
+    sizes: scope.arrayOf(Float64Array, from.sizes),
+    partners: scope.array(Int32Array, most),
+    costs: scope.array(Float64Array, most),
+  };
+  const task = scope.struct(MergeTask, { centres, ...lists });
   for (let count = most; count > k; count--) {
     yield job(findMerges, task, count, count * (3 * cols + 40));
-    const costs = scope.view(Float64Array, task.fields.costs, count);
+    const costs = lists.costs.part(0, count).view();
     const gone = costs.reduce((best, cost, c) => (cost < costs[best] ? c : best), 1);
-    const kept = scope.view(Int32Array, task.fields.partners, count)[gone];
-    const sizes = scope.view(Float64Array, task.fields.sizes, count);
+    const kept = lists.partners.view()[gone];
+    const sizes = lists.sizes.view();
     const values = valuesOf(scope, centres);
     sizes[kept] += sizes[gone];
     const share = sizes[gone] / Math.max(sizes[kept], 1);
@@ -36,7 +36,9 @@ export function* mergeDown(scope: Scope, from: Centres, k: number): Work<Float64
     sizes[gone] = sizes[count - 1];
     values.copyWithin(gone * cols, (count - 1) * cols, count * cols);
   }
-  const merged = scope.load(Float64Array, centres.fields.data, k * cols);
+  const merged = wideBlockOf(scope, centres)
+    .part(0, k * cols)
+    .load();
   release();
   return merged;
 }

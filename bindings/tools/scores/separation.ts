@@ -9,6 +9,7 @@ import { sumValues } from '../../generated/core.js';
 import { findWorstRatios, sumRoots } from '../../generated/scores.js';
 import { RatioTask } from '../../generated/structs.js';
 import { DenseMeans } from '../../kmeans/means.js';
+import type { Block } from '../../core/runtime/block.js';
 import { type Method, type Plan, defineMethod } from '../../core/runtime/driver.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import { checkOptions, runRules } from '../../core/runtime/options.js';
@@ -31,18 +32,19 @@ export interface Scored {
 export function* measureDaviesBouldin({ scope, data, means, sizes }: Scored): Work<number> {
   const { k, centres, clusters } = means;
   const squares = scope.array(Float64Array, data.rows);
-  const [radii, ratios, gaps] = [0, 1, 2].map(() => scope.zeros(8 * k));
-  const view = (address: number) => scope.view(Float64Array, address, k);
+  const [radii, ratios, gaps] = [0, 1, 2].map(() => scope.zeroed(Float64Array, k));
+
   yield* means.measureCost(squares);
   for (let begin = 0; begin < data.rows; begin += SLICE_ROWS) {
     const end = Math.min(begin + SLICE_ROWS, data.rows);
     scope.call(sumRoots, squares, clusters.labels, begin, end, radii);
     yield;
   }
-  view(radii).set(view(radii).map((total, c) => total / sizes[c]));
+  radii.view().set(radii.view().map((total, c) => total / sizes[c]));
   const task = scope.struct(RatioTask, { centres, radii, ratios, gaps });
   yield job(findWorstRatios, task, k, k * (6 * data.cols + 100));
-  const isNegligible = (address: number) => view(address).every((value) => value <= NEGLIGIBLE);
+  const isNegligible = (values: Block<Float64Array>) =>
+    values.view().every((value) => value <= NEGLIGIBLE);
   return isNegligible(radii) || isNegligible(gaps) ? 0 : scope.call(sumValues, ratios, k) / k;
 }
 
@@ -74,7 +76,7 @@ function planScore(
     const data = yield* loadDataset(scope, source);
     const means = new DenseMeans(scope, data, sizes.length);
     valuesOf(scope, means.centres).fill(0);
-    scope.view(Int32Array, means.clusters.labels, data.rows).set(codes);
+    means.clusters.labels.view().set(codes);
     yield* means.follow(true);
     yield* means.move();
     const score = yield* measure({ scope, data, means, sizes });

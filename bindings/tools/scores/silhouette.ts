@@ -57,8 +57,8 @@ export function partitionOf(labels: Int32Array, sample?: Int32Array): Partition 
 function placeRows(scope: Scope, partition: Partition, sample?: Int32Array) {
   const places = partition.codes.length;
   const order = sortByCluster(scope, partition);
-  const [starts, ends] = [scope.allocate(4 * places), scope.allocate(4 * places)];
-  const [rows, first, last] = [order, starts, ends].map((at) => scope.view(Int32Array, at, places));
+  const [starts, ends] = [scope.array(Int32Array, places), scope.array(Int32Array, places)];
+  const [rows, first, last] = [order, starts, ends].map((at) => at.view());
   if (sample) rows.set(rows.map((row) => sample[row]));
   let start = 0;
   for (const size of partition.sizes) {
@@ -84,15 +84,18 @@ export function* measureSilhouette(
   const side = Math.min(places, BLOCK_ROWS);
   const scale = 2 ** -Math.ceil(Math.log2(summary.largest || 1));
   const [left, right] = [0, 1].map(() => {
-    const [values, norms] = [allocateMatrix(scope, side, cols, wide), scope.zeros(8 * side)];
+    const [values, norms] = [
+      allocateMatrix(scope, side, cols, wide),
+      scope.zeroed(Float64Array, side),
+    ];
     return scope.struct(ShiftedRows, { source, order, first: 0, origin: 0, scale, values, norms });
   });
   const distances = allocateMatrix(scope, side, side);
   const products = wide
     ? reshaped(scope, distances, side, side)
     : allocateMatrix(scope, side, side, false);
-  const [running, own, nearest] = [0, 1, 2].map(() => scope.zeros(8 * places));
-  scope.view(Float64Array, nearest, places).fill(Infinity);
+  const [running, own, nearest] = [0, 1, 2].map(() => scope.zeroed(Float64Array, places));
+  nearest.view().fill(Infinity);
   const limits = wide ? WIDE_LIMITS : NARROW_LIMITS;
   const sums = { starts, ends, running, own, nearest };
   const task = scope.struct(SilhouetteTask, {

@@ -46,7 +46,7 @@ function metricOn(columns: number[]): Metric {
     },
     *label(scope, source, centres) {
       const labels = yield* labelRows(scope, ...(yield* narrow(scope, source, centres)));
-      return scope.load(Int32Array, labels, source.rows);
+      return labels.load();
     },
     *measure(scope, source, centres) {
       return yield* measureDistances(scope, ...(yield* narrow(scope, source, centres)));

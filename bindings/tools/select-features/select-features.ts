@@ -10,8 +10,7 @@ import {
   describeDense,
   requireRows,
 } from '../../core/data/input.js';
-import { sumBytes } from '../../generated/core.js';
-import { DenseMeans } from '../../kmeans/means.js';
+import { DenseMeans, sumLength } from '../../kmeans/means.js';
 import { placePlusPlus } from '../../kmeans/seeding/index.js';
 import { type Solved, datasetOf, solveSubproblem } from '../../kmeans/subproblem.js';
 import type { Clustering } from '../../core/model/centroid-model.js';
@@ -96,8 +95,8 @@ function* measureChunk({ problem }: Solved, columns: number[], relevance: number
   yield* means.follow(true);
   yield* means.move();
   const centres = problem.readCentres();
-  const stride = scope.call(sumBytes, data.cols) / 8;
-  const sums = scope.view(Float64Array, means.state.fields.sums, k * stride);
+  const stride = sumLength(scope, data.cols);
+  const sums = means.sums.view();
   for (let c = 0; c < k; c++) {
     // The last cell of a sum, four values long, starts with its weight.
     const weight = sums[(c + 1) * stride - 4];
@@ -114,7 +113,7 @@ function* widen(scope: Scope, data: Dataset, columns: number[], solved: Solved) 
   const { clusters } = solved.problem.means;
   const labels = clusters.readLabels();
   const means = new DenseMeans(scope, data, k);
-  scope.view(Int32Array, means.clusters.labels, data.rows).set(labels);
+  means.clusters.labels.view().set(labels);
   for (let c = 0; c < k; c++) valuesOf(scope, means.centres).set(data.summary.mean, c * data.cols);
   yield* means.follow(true);
   yield* means.move();

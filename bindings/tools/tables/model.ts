@@ -1,6 +1,6 @@
 // A model together with how a file's rows were prepared for it, as the command line saves it.
 
-import { copyWide } from '../../core/data/dense.js';
+import { copyWide, loadMatrix } from '../../core/data/dense.js';
 import type { Data } from '../../core/data/either-form.js';
 import { type FlatMatrix, describeDense } from '../../core/data/input.js';
 import type { CsrMatrix } from '../../core/data/sparse-input.js';
@@ -46,9 +46,9 @@ function scaledCopy(data: Rows, scaling: Scaling): FlatMatrix {
   const source = describeDense(data, 'data', scaling.means.length);
   const { rows, cols } = source;
   function* work(scope: Scope) {
-    const { fields } = copyWide(scope, source);
+    const copy = copyWide(scope, source);
     yield;
-    return standardize(scope.load(Float64Array, fields.data, rows * cols), scaling);
+    return standardize(loadMatrix(scope, copy), scaling);
   }
   return { data: drive({ options: { threads: 1 }, work }), rows, cols };
 }

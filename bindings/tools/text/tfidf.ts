@@ -94,11 +94,11 @@ function* checkCounts(scope: Scope, counts: SparseMatrix): Work<number> {
 
 function* learnIdf(scope: Scope, counts: SparseMatrix, formula: Formula): Work<number[]> {
   const { rows, cols } = counts.fields;
-  const address = scope.zeros(4 * cols);
+  const counted = scope.zeroed(Int32Array, cols);
   yield* inRowSlices(scope, counts, (begin, end) =>
-    scope.call(countDocuments, counts, begin, end, address),
+    scope.call(countDocuments, counts, begin, end, counted),
   );
-  const documents = scope.view(Int32Array, address, cols);
+  const documents = counted.view();
   const idf = new Array<number>(cols);
   for (let j = 0; j < cols; j++) idf[j] = FORMULAS[formula](rows, documents[j]);
   return idf;
@@ -107,8 +107,8 @@ function* learnIdf(scope: Scope, counts: SparseMatrix, formula: Formula): Work<n
 /** Replaces the values of `counts` with their weights. */
 function* weigh(scope: Scope, counts: SparseMatrix, factors: number[], sublinear: boolean): Work {
   const { data, rows, wide } = counts.fields;
-  const weights = wide ? data : scope.allocate(8 * countEntries(scope, counts));
-  const idf = scope.store(Float64Array, factors);
+  const weights = wide ? data : scope.array(Float64Array, countEntries(scope, counts));
+  const idf = scope.arrayOf(Float64Array, factors);
   const task = scope.struct(TfidfTask, { counts, idf, sublinear, weights });
   yield job(weighTerms, task, rows, (sublinear ? 80 : 20) * meanLength(scope, counts) + 50);
   counts.set('data', weights);

@@ -28,7 +28,7 @@ function transform(rows, shape) {
     yield transforming(plan, spectra, rows.length);
     const { scale, origin, relativeError, normError, floor } = plan.screen.fields;
     const read = (Type, address, count) =>
-      Array.from(scope.view(Type, address, count), (x) => x / scale);
+      Array.from(scope.blockAt(Type, address, count).view(), (x) => x / scale);
     const centre = read(Float64Array, origin, data.cols);
     const results = rows.map((row, i) => {
       const slots = read(Float32Array, spectra.fields.data + 4 * i * plan.slots, plan.slots);

@@ -37,7 +37,7 @@ function boundsFromBytes(data, centres) {
     yield packing(state.fields.centres);
     yield packingBytes(bytes);
     yield job(assignTileBounds, state, data.length, 1, blockRows);
-    const lower = scope.load(Float32Array, state.fields.lower, groups * blockRows);
+    const lower = scope.blockAt(Float32Array, state.fields.lower, groups * blockRows).load();
     const { scale } = problem.screen.fields;
     const bound = (row, group) => lower[group * blockRows + row] / scale;
     return { labels: problem.means.clusters.readLabels(), bound };

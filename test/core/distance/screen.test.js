@@ -23,17 +23,20 @@ function scan(data, centres, integer) {
     const rows = screens.screenRows(scope, screen, matrix);
     yield* screens.storeRecords(scope, rows);
     const panels = screens.makePanels(scope, screens.screenRows(scope, screen, others));
-    const [labels, upper, lower] = [0, 1, 2].map(() => scope.allocate(4 * data.length));
+    const [labels, upper, lower] = [Int32Array, Float32Array, Float32Array].map((type) =>
+      scope.array(type, data.length),
+    );
     yield screens.packing(panels);
     yield fullScan(scope.struct(NearestTask, { rows, centres: panels, labels, upper, lower }));
-    const unscale = (address) =>
-      Array.from(scope.view(Float32Array, address, data.length), (x) => x / screen.fields.scale);
+    const unscale = (block) => Array.from(block.view(), (x) => x / screen.fields.scale);
     const wordsAt = (i) => rows.fields.records + i * screens.recordBytes(screen) + RECORD_HEADER;
     return {
-      labels: Array.from(scope.view(Int32Array, labels, data.length)),
+      labels: Array.from(labels.view()),
       upper: unscale(upper),
       lower: unscale(lower),
-      words: data.map((_, i) => scope.load(Int16Array, wordsAt(i), 2 * screen.fields.words)),
+      words: data.map((_, i) =>
+        scope.blockAt(Int16Array, wordsAt(i), 2 * screen.fields.words).load(),
+      ),
       settled: scope.counted('settled'),
     };
   });

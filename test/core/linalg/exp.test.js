@@ -15,7 +15,7 @@ describe.each([
       valuesOf(scope, matrix).set(values);
       matrix.set('rows', count);
       yield* exponentiate(scope, matrix, scale);
-      return scope.load(Type, matrix.fields.data, values.length);
+      return scope.blockAt(Type, matrix.fields.data, values.length).load();
     });
 
   test('is within an ulp or so, from subnormal results to the largest', () => {

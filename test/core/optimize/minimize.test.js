@@ -19,7 +19,7 @@ function absolute(x, subgradient) {
 /** The start and every step of a run on one function, or on the difference of two. */
 function trace(functions, start, settings) {
   return inScope(function* (scope) {
-    const view = (address) => scope.view(Float64Array, address, start.length);
+    const view = (vector) => vector.view();
     const parts = functions.map(
       (own) =>
         function* (point, subgradient) {

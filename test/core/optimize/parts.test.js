@@ -25,7 +25,7 @@ function applyMetric(update, values, vectors) {
     }
     const [metric, out] = [new Metric(space, update, pairs), space.allocate()];
     yield* metric.descend(out, store(vectors[0]));
-    const product = scope.load(Float64Array, out, space.size).map((value) => -value);
+    const product = out.load().map((value) => -value);
     return { product, gram: yield* metric.gram(vectors.map(store)) };
   });
 }
@@ -43,7 +43,7 @@ describe('a vector against a list', () => {
         expectClose(products, times(others, vector), 1e-12, 1e-10);
         yield space.mix(list[0], factors, list);
         const sum = vector.map((_, i) => factors.reduce((all, f, k) => all + f * others[k][i], 0));
-        expect([...scope.load(Float64Array, list[0], size + 1)]).toEqual([...sum, NaN]);
+        expect([...list[0].load()]).toEqual([...sum, NaN]);
       });
     }
   });

@@ -91,11 +91,11 @@ test('a trap on any thread becomes an error, and the next fit works', async () =
   const rows = 100_000;
   const trapAt = (row) =>
     function* (scope) {
-      const labels = scope.zeros(4 * rows);
+      const labels = scope.zeroed(Int32Array, rows);
       // This centre lies far past the end of memory.
-      scope.view(Int32Array, labels, rows)[row] = 2 ** 25;
+      labels.view()[row] = 2 ** 25;
       const [matrix, centres] = [rows, 1].map((count) => allocateMatrix(scope, count, 8));
-      const outputs = { chunkCosts: scope.allocate(8 * rows), squares: 0 };
+      const outputs = { chunkCosts: scope.array(Float64Array, rows), squares: 0 };
       const fields = { rows: matrix, centres, labels, weights: 0, chunkRows: 100, ...outputs };
       yield job(measureCosts, scope.struct(CostTask, fields), rows, 1000, 100);
     };

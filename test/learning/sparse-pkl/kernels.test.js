@@ -18,13 +18,13 @@ const normals = (length, seed) => Array.from({ length }, normalSource(seed));
 
 /** Room for results, and a function that reads them and sees that nothing was written past them. */
 function guarded(scope, count) {
-  const address = scope.arrayOf(Float64Array, [...Array(count).fill(NaN), GUARD]);
+  const block = scope.arrayOf(Float64Array, [...Array(count).fill(NaN), GUARD]);
   function read() {
-    const values = [...scope.view(Float64Array, address, count + 1)];
+    const values = [...block.view()];
     expect(values.pop()).toBe(GUARD);
     return values;
   }
-  return [address, read];
+  return [block, read];
 }
 
 function multiplyPairs(kernels, inputs, outputs, coefficients, { route, scale, threads } = {}) {
@@ -33,8 +33,8 @@ function multiplyPairs(kernels, inputs, outputs, coefficients, { route, scale, t
     const product = yield* preparePairProduct(scope, sides, scale, route);
     const [out, read] = guarded(scope, outputs.length);
     // The second product must not see the first.
-    yield* product(scope.store(Float64Array, normals(inputs.length, 9)), out);
-    yield* product(scope.store(Float64Array, coefficients), out);
+    yield* product(scope.arrayOf(Float64Array, normals(inputs.length, 9)), out);
+    yield* product(scope.arrayOf(Float64Array, coefficients), out);
     return read();
   }
   return inScope(work, { threads });
@@ -103,7 +103,7 @@ describe.each(Object.keys(LOSSES))('the %s risk', (loss) => {
     ];
     inScope(function* (scope) {
       const product = yield* preparePairProduct(scope, storeSides(scope, kernels, pairs, pairs));
-      const risk = new Risk(scope, product, scope.store(Float64Array, labels), n, {
+      const risk = new Risk(scope, product, scope.arrayOf(Float64Array, labels), n, {
         loss,
         epsilon,
         k,
@@ -126,7 +126,7 @@ function sumLargest(values, k) {
   return inScope(function* (scope) {
     const [slopes, read] = guarded(scope, values.length);
     const [spare, readSpare] = guarded(scope, 2 * values.length);
-    const point = scope.store(Float64Array, [...values, GUARD]);
+    const point = scope.arrayOf(Float64Array, [...values, GUARD]);
     yield;
     const total = scope.call(sumLargestMagnitudes, point, values.length, k, 3, slopes, spare);
     readSpare();
@@ -154,10 +154,10 @@ test('the k largest magnitudes: ties go to the lowest, and they are all just whe
 
 test('small values are cut to 0, and the rest counted', () => {
   inScope(function* (scope) {
-    const values = scope.store(Float64Array, [0.1, -0.1, -0.2, 0, 3, 0.05]);
+    const values = scope.arrayOf(Float64Array, [0.1, -0.1, -0.2, 0, 3, 0.05]);
     yield;
     expect(scope.call(cutSmallValues, values, 5, 0.1)).toBe(2);
-    expect([...scope.view(Float64Array, values, 6)]).toEqual([0, 0, -0.2, 0, 3, 0.05]);
+    expect([...values.view()]).toEqual([0, 0, -0.2, 0, 3, 0.05]);
   });
 });
 

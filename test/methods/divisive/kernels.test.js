@@ -50,21 +50,21 @@ test.each(Object.keys(STORES).flatMap((form) => SHAPES.map((shape) => [form, ...
       expectClose([leaf.scatter], [scatterOf(rows)], 1e-11);
       const space = yield* leaf.open();
       const [along, out] = [
-        scope.store(Float64Array, direction),
-        scope.allocate(8 * (count + cols)),
+        scope.arrayOf(Float64Array, direction),
+        scope.array(Float64Array, count + cols),
       ];
       yield* space.project(along, 2, out);
       expectClose(
-        scope.load(Float64Array, out, count),
+        out.part(0, count).load(),
         rows.map((row) => dot(row, direction) - 2),
         0,
         1e-11,
       );
-      yield* space.combine(scope.store(Float64Array, factors), count, out);
-      expectClose(scope.load(Float64Array, out, cols), mix(factors), 0, 1e-11);
+      yield* space.combine(scope.arrayOf(Float64Array, factors), count, out);
+      expectClose(out.part(0, cols).load(), mix(factors), 0, 1e-11);
       yield* space.applyScatter(along, count, out);
       expectClose(
-        scope.load(Float64Array, out, cols),
+        out.part(0, cols).load(),
         mix(centred.map((row) => dot(row, direction))),
         0,
         form === 'float32' ? 2e-6 : 1e-11,
@@ -82,13 +82,13 @@ test.each([1, 2, 100, 100_000])('%d values are ranked, ties by place', (count) =
     [0.5, true],
   ]) {
     const order = inScope(function* (scope) {
-      const address = yield* rankValues(
+      const order = yield* rankValues(
         scope,
         scope.arrayOf(Float64Array, values),
         centre,
         byMagnitude,
       );
-      return scope.load(Int32Array, address, count);
+      return order.load();
     });
     expectClose(order, ranked(byMagnitude ? values.map((x) => Math.abs(x - centre)) : values), 0);
   }

@@ -34,11 +34,11 @@ function documents(rows) {
 const bitOf = (code, p) => (code[p >> 3] >> (p & 7)) & 1;
 
 function clusterCode(scope, { codes, codeBytes }, c) {
-  return scope.load(Uint8Array, codes + 16 * c, codeBytes);
+  return scope.blockAt(Uint8Array, codes + 16 * c, codeBytes).load();
 }
 
 function directionsOf(scope, { words }) {
-  const lanes = range(80, (j) => scope.load(Uint16Array, words + j * WORD_BYTES, 8));
+  const lanes = range(80, (j) => scope.blockAt(Uint16Array, words + j * WORD_BYTES, 8).load());
   return range(128, (p) => lanes.map((signs) => signOf(signs, p)));
 }
 
@@ -67,16 +67,16 @@ test.each(['multinomial', 'poisson'])(
       counts.forEach((own, c) => {
         const levels = own.map((n) => Math.round((theta(3 + n) - theta(3)) / unit));
         const projections = directions.map((w) => dot(w, levels) | 0);
-        expect([...scope.view(Int32Array, caches + c * COUNT_CACHE_BYTES, 128)]).toEqual(
+        expect([...scope.blockAt(Int32Array, caches + c * COUNT_CACHE_BYTES, 128).view()]).toEqual(
           projections,
         );
         const code = clusterCode(scope, sketches.fields, c);
         expect(range(128, (p) => bitOf(code, p))).toEqual(projections.map((x) => Number(x > 0)));
-        const norm = scope.view(Float32Array, sketches.fields.norms + 4 * c, 1);
+        const norm = scope.blockAt(Float32Array, sketches.fields.norms + 4 * c, 1).view();
         expectClose(norm, [unit * Math.hypot(...levels)], 1e-6);
       });
       rows.forEach((row, i) => {
-        const code = scope.view(Uint8Array, sketches.fields.rows + i * SKETCH_BYTES, 16);
+        const code = scope.blockAt(Uint8Array, sketches.fields.rows + i * SKETCH_BYTES, 16).view();
         expect(range(128, (p) => bitOf(code, p))).toEqual(
           directions.map((w) => Number(dot(w, row) > 0)),
         );
@@ -100,9 +100,11 @@ test.each([
         const { chain, mixture } = yield* openChain(scope, rows, { k, bits, proposal });
         const { sketches } = mixture.hasher.fields;
         const directions = directionsOf(scope, mixture.mixture.fields).slice(0, bits);
-        const scores = scope.allocate(4 * 64);
+        const scores = scope.array(Float32Array, 64);
         scope.call(scoreSketches, sketches, 1, scores);
-        const query = scope.load(Uint8Array, sketches.fields.rows + SKETCH_BYTES, bits / 8);
+        const query = scope
+          .blockAt(Uint8Array, sketches.fields.rows + SKETCH_BYTES, bits / 8)
+          .load();
         const expected = range(k, (c) => {
           const own = rows.filter((_, i) => chain.labels[i] === c);
           const counts = columnSums(own, 80);
@@ -118,7 +120,7 @@ test.each([
           const product = Math.hypot(...hashed) * Math.hypot(...rows[1]) * Math.cos(Math.PI * z);
           return product + known * rows[1].reduce((a, b) => a + b) + Math.log(own.length + 1);
         });
-        expectClose(scope.view(Float32Array, scores, k), expected, 1e-3, 0.1);
+        expectClose(scores.part(0, k).view(), expected, 1e-3, 0.1);
       });
     }
   },
@@ -130,14 +132,14 @@ test.each([1, 7, 8, 9, 41])('exact values for %i clusters are ratios of the join
     inScope(function* (scope) {
       const options = { k, family, ...PRIORS, proposal: 'exact' };
       const { chain, mixture } = yield* openChain(scope, rows, options);
-      const [values, work] = [scope.allocate(8 * 48), scope.allocate(1024)];
+      const [values, work] = [scope.array(Float64Array, 48), scope.array(Float64Array, 128)];
       scope.call(countValues, mixture.mixture, 0, values, work);
       const before = logJoint(rows, chain.labels, options) - Math.log(k * PRIORS.weightPrior + 45);
       const expected = range(
         k,
         (c) => logJoint([...rows, rows[0]], [...chain.labels, c], options) - before,
       );
-      expectClose(scope.view(Float64Array, values, k), expected, 1e-9);
+      expectClose(values.part(0, k).view(), expected, 1e-9);
     });
   }
 });
@@ -146,11 +148,11 @@ test.each([1, 15, 16, 17, 70])('draws from %i scores follow their softmax', (k) 
   // eslint-disable-next-line require-yield
   inScope(function* (scope) {
     const given = range(k, (c) => (c % 5 === 4 ? -1e4 : 500 + 3 * Math.sin(c)));
-    const scores = scope.store(
+    const scores = scope.arrayOf(
       Float32Array,
       range(80, (c) => given[c] ?? -Infinity),
     );
-    const [weights, totals] = [scope.allocate(320), scope.allocate(40)];
+    const [weights, totals] = [scope.array(Float32Array, 80), scope.array(Float32Array, 10)];
     const total = scope.call(weighScores, scores, k, 0.5, weights, totals);
     const draws = new Array(k).fill(0);
     for (let i = 0; i < 2000; i++) draws[scope.call(drawWeighted, weights, totals, k, i / 2000)]++;

@@ -22,7 +22,7 @@ test('the cosine is as good as float32, over many turns', () => {
   const cosines = inScope(function* (scope) {
     const out = allocateMatrix(scope, turns.length, 1, false);
     const [rows, one] = [turns, [[1]]].map((values) => storeRows(scope, values, false));
-    yield* takeFeatures(scope, rows, one, scope.zeros(4), 1, out);
+    yield* takeFeatures(scope, rows, one, scope.zeroed(Float32Array, 1), 1, out);
     return loadRows(scope, out).flat();
   });
   expectClose(

@@ -38,7 +38,7 @@ const asSets = (lists) => lists.map((list) => list.toSorted((a, b) => a - b).joi
 
 function storeCodes(scope, rows) {
   return {
-    address: scope.store(Uint32Array, rows.flat()),
+    values: scope.arrayOf(Uint32Array, rows.flat()),
     rows: rows.length,
     cols: rows[0].length,
   };
@@ -47,8 +47,8 @@ function storeCodes(scope, rows) {
 function codesOf(data, coding) {
   return inScope(function* (scope) {
     const held = yield* describeGeekData(data, {}).load(scope);
-    const { address, rows, cols } = yield* encode(scope, held, coding);
-    return rowsOf({ data: scope.load(Uint32Array, address, rows * cols), rows, cols });
+    const { values, rows, cols } = yield* encode(scope, held, coding);
+    return rowsOf({ data: values.load(), rows, cols });
   });
 }
 
@@ -79,9 +79,9 @@ describe('MinHash', () => {
       const keys = inScope(function* (scope) {
         const { fields } = yield* storeLists(scope, listsOf(given));
         const stored = scope.struct(IdLists, { ...fields, starts: width ? 0 : fields.starts });
-        const address = scope.allocate(8 * tables * given.length);
-        yield signing(scope, stored, functions, address, width);
-        return [...scope.load(BigUint64Array, address, tables * given.length)];
+        const keys = scope.array(BigUint64Array, tables * given.length);
+        yield signing(scope, stored, functions, keys, width);
+        return [...keys.load()];
       });
       const keyIn = (table) => (list) => keyOf(signatureOf(list, functions, table, width > 0));
       expect(keys).toEqual(range(tables).flatMap((table) => given.map(keyIn(table))));
@@ -278,11 +278,8 @@ describe('modes', () => {
           storeCodes(scope, rows),
           Uint32Array.from(modes.flat()),
         );
-        const distances = scope.load(Float64Array, costs, rows.length);
-        return Array.from(scope.load(Int32Array, labels, rows.length), (label, i) => [
-          label,
-          distances[i],
-        ]);
+        const distances = costs.load();
+        return Array.from(labels.load(), (label, i) => [label, distances[i]]);
       });
       expect(found).toEqual(rows.map((row) => nearestMode(row, modes)));
     }

@@ -22,7 +22,7 @@ describe('the subgradient', () => {
     for (const rescale of [true, false]) {
       inScope(function* (scope) {
         const matrix = storeMatrix(scope, Float64Array.from(rows.flat()), 3);
-        const weights = scope.store(
+        const weights = scope.arrayOf(
           Float64Array,
           rows.map((_, i) => 1 + (i % 3)),
         );
@@ -32,10 +32,10 @@ describe('the subgradient', () => {
         const assigner = new Assigner(scope, points, isCapped ? fixed.distances : 0);
         const centres = Float64Array.from(rows.slice(0, count).flat());
         const start = { ...(yield* assigner.accumulate(centres)), centres };
-        const moved = new MovedCentres(scope, assigner, start, rescale);
-        const out = scope.allocate(8 * centres.length);
+        const moved = new MovedCentres(assigner, start, rescale);
+        const out = scope.array(Float64Array, centres.length);
         const at = (index, step) =>
-          scope.store(
+          scope.arrayOf(
             Float64Array,
             centres.map((_, i) => 0.01 + (i === index ? step : 0)),
           );
@@ -45,7 +45,7 @@ describe('the subgradient', () => {
           differences.push((above - (yield* moved.evaluate(at(i, -1e-6), out))) / 2e-6);
         }
         yield* moved.evaluate(at(0, 0), out);
-        expectClose(scope.load(Float64Array, out, centres.length), differences, 1e-5, 1e-7);
+        expectClose(out.load(), differences, 1e-5, 1e-7);
       });
     }
   });

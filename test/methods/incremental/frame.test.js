@@ -41,12 +41,12 @@ describe.each(NORMS)('in %s', (norm) => {
     for (const caps of [undefined, limits]) {
       const expected = assign(norm, rows, centres, { weights, caps });
       inScope(function* (scope) {
-        const selection = { weights: scope.store(Float64Array, weights) };
+        const selection = { weights: scope.arrayOf(Float64Array, weights) };
         const points = yield* makePoints(scope, storeRows(scope, rows, cols > 2), norm, selection);
-        const assigner = new Assigner(scope, points, caps && scope.store(Float64Array, caps));
+        const assigner = new Assigner(scope, points, caps && scope.arrayOf(Float64Array, caps));
         const totals = yield* assigner.accumulate(Float64Array.from(centres.flat()));
         expect(Array.from(assigner.readLabels())).toEqual(expected.labels);
-        expectClose(scope.load(Float64Array, assigner.distances, count), expected.distances, 0);
+        expectClose(assigner.distances.part(0, count).load(), expected.distances, 0);
         expect(totals.objective).toBe(expected.objective);
         expectClose(totals.masses, expected.masses, 0);
         expectClose(totals.pulls, expected.pulls.flat(), 0);

@@ -16,9 +16,9 @@ test.each([1, 2, 3, 101].flatMap((count) => [true, false].map((wide) => [count, 
       const expected = costs.map((cost, i) =>
         Math.min(cost, Math.max(own[i] + own.at(-1) - 2 * line[i], 0)),
       );
-      const lists = [own, costs, [...known, 7]].map((list) => scope.store(Float64Array, list));
+      const lists = [own, costs, [...known, 7]].map((list) => scope.arrayOf(Float64Array, list));
       const total = scope.call(tryKernelSeed, values, 1, count - 1, ...lists);
-      expect([...scope.view(Float64Array, lists[2], count + 1)]).toEqual([...expected, 7]);
+      expect([...lists[2].view()]).toEqual([...expected, 7]);
       expect(total).toBe(expected.reduce((sum, cost) => sum + cost));
       yield;
     });

@@ -18,8 +18,8 @@ import { expectClose, inScope } from '../../support/run.js';
 function membersOf(scope, { state, count }) {
   const { order, nodeBytes } = state.fields.tree.fields;
   return Array.from({ length: count }, (_, i) => {
-    const [begin, end] = scope.view(Int32Array, state.fields.nodes + i * nodeBytes, 2);
-    return Array.from(scope.view(Int32Array, order + 4 * begin, end - begin));
+    const [begin, end] = scope.blockAt(Int32Array, state.fields.nodes + i * nodeBytes, 2).view();
+    return Array.from(scope.blockAt(Int32Array, order + 4 * begin, end - begin).view());
   });
 }
 
@@ -140,15 +140,13 @@ test.each([1, 3, 4, 5, 203])('%i rows are each routed to the box that holds them
       const plan = { k: 2, initialBlocks: 20, sampleSize: 30, samples: 2 };
       const boxes = yield* cutBoxes(scope, data, plan, new Random(1));
       expect(boxes.leaves).toHaveLength(count > 1 ? 20 : 1);
-      const found = scope.allocate(4 * count);
+      const found = scope.array(Int32Array, count);
       yield* boxes.route(found);
       const holds =
         (row) =>
         ({ low, high }) =>
           row.every((v, j) => low[j] <= v && v <= high[j]);
-      expect([...scope.view(Int32Array, found, count)]).toEqual(
-        rows.map((row) => boxes.leaves.findIndex(holds(row))),
-      );
+      expect([...found.view()]).toEqual(rows.map((row) => boxes.leaves.findIndex(holds(row))));
     });
   }
 });

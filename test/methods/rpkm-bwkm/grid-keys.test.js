@@ -37,7 +37,7 @@ test.each([1, 6, 8, 16, 17, 30])('keys of %i bits are those that division gives'
         const box = yield* boundingBox(scope, matrix);
         const { data } = (yield* findKeys(scope, matrix, box, bits)).fields;
         const expected = plainKeys(values, cols, box, bits);
-        expect(scope.load(Int32Array, data, expected.length)).toEqual(expected);
+        expect(scope.blockAt(Int32Array, data, expected.length).load()).toEqual(expected);
       });
     }
   }

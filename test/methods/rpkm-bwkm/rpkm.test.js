@@ -24,7 +24,7 @@ function levelsOf(rows, finest) {
     );
     return levels.map(({ means, weights }) => ({
       means: toRows(valuesOf(scope, means), data.cols),
-      weights: Array.from(scope.view(Float64Array, weights, means.fields.rows)),
+      weights: Array.from(weights.view()),
     }));
   });
 }

@@ -101,7 +101,10 @@ test("one step moves the winner's family, and a winning parent's links", () => {
       const network = yield* plantOn(scope, rows, options);
       const { rows: matrix, neurons } = network.fields;
       matrix.set('rows', 1);
-      scope.view(Float64Array, matrix.fields.data, 2).set(centroids[winner].map((x) => x + 1e-9));
+      scope
+        .blockAt(Float64Array, matrix.fields.data, 2)
+        .view()
+        .set(centroids[winner].map((x) => x + 1e-9));
       yield* runEpoch(
         scope,
         network,

@@ -35,8 +35,10 @@ const MAKERS = {
 /** The first row with a bound that its exact cosines break, or -1. */
 function findBroken(scope, run, rows, labels) {
   const { stride, table, ...state } = run.strategy.state.fields;
-  const lower = scope.load(Float32Array, state.lower, rows.length);
-  const upper = scope.load(Float32Array, table || state.upper, rows.length * (table ? stride : 1));
+  const lower = scope.blockAt(Float32Array, state.lower, rows.length).load();
+  const upper = scope
+    .blockAt(Float32Array, table || state.upper, rows.length * (table ? stride : 1))
+    .load();
   const centres = run.centres();
   return rows.findIndex((row, i) =>
     centres.some((centre, c) => {
@@ -101,15 +103,19 @@ function turnBounds(algorithm, bound, turn) {
       yield step;
     }
     const { lower, upper, table, halfGaps } = strategy.state.fields;
-    const views = [lower, table ? table + 4 : upper].map((at) => scope.view(Float32Array, at, 1));
+    const views = [lower, table ? table + 4 : upper].map((at) =>
+      scope.blockAt(Float32Array, at, 1).view(),
+    );
     views.forEach((view) => view.fill(bound));
     // No row is then in doubt, so nothing is measured.
-    scope.view(Float32Array, halfGaps, 2).fill(-Infinity);
+    scope.blockAt(Float32Array, halfGaps, 2).view().fill(-Infinity);
     const shift = (2 * Math.sin(turn / 2)) ** 2;
-    scope.call(measureTurns, strategy.state, scope.store(Float64Array, [shift, shift]));
+    scope.call(measureTurns, strategy.state, scope.arrayOf(Float64Array, [shift, shift]));
     strategy.state.set('fresh', false);
     yield assignment;
-    return [lower, table ? table + 4 : upper].map((at) => scope.load(Float32Array, at, 1)[0]);
+    return [lower, table ? table + 4 : upper].map(
+      (at) => scope.blockAt(Float32Array, at, 1).load()[0],
+    );
   });
 }
 

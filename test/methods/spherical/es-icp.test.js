@@ -102,11 +102,11 @@ test.each([
 ])('%i frequent terms cut at %d rebuild the centres and bound the products', (count, threshold) => {
   const data = zipfDocuments({ rows: 60, cols: 60, terms: 10 });
   afterUpdate(data, 9, function* (problem, terms, { rows, centres }) {
-    const filter = new RegionFilter(problem, terms.ranks, 0);
+    const filter = new RegionFilter(problem, terms.ranks);
     yield* filter.build({ frequentTerms: count, valueThreshold: threshold });
     const regions = filter.task.fields.regions.fields;
     const peaks = toDense(readSparse(problem.scope, regions.peaks));
-    const bases = problem.scope.load(Float32Array, regions.bases, 9 * count);
+    const bases = problem.scope.blockAt(Float32Array, regions.bases, 9 * count).load();
     const order = termOrder(rows);
     const frequent = mostFrequent(rows, count);
     centres.forEach((centre, j) => {
@@ -163,7 +163,7 @@ describe('the cost model', () => {
       // This row's own centre is no better than the mean one, so all centres are to survive.
       const products = plain.centres.map((centre) => dot(plain.rows[30], centre));
       plain.labels[30] = products.indexOf(Math.min(...products));
-      problem.scope.view(Int32Array, problem.labels, data.rows).set(plain.labels);
+      problem.labels.view().set(plain.labels);
       const curves = yield* modelCosts(problem, terms, CANDIDATES.slice(0, count), data.cols);
       const sets = Array.from(curves[0], (_, depth) => mostFrequent(plain.rows, depth));
       curves.forEach((costs, lane) => {
@@ -190,7 +190,7 @@ describe('the cost model', () => {
   test('knows the mean excess of the bound', () => {
     afterUpdate(data, 12, function* (problem, { ranks, order }, { rows, centres }) {
       const model = yield* openModel(problem, ranks, [0.1], 15);
-      const excesses = problem.scope.load(Float32Array, model.fields.excesses, 4 * 15);
+      const excesses = problem.scope.blockAt(Float32Array, model.fields.excesses, 4 * 15).load();
       const steps = rows[0].map((_, s) => excesses[4 * order.indexOf(s)] ?? 0);
       const frequent = mostFrequent(rows, 15);
       const expected = rows.map((row) => meanExcess(row, centres, frequent, 0.1));

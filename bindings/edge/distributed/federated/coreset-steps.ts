@@ -78,9 +78,9 @@ interface Sampling {
 function* sample(scope: Scope, embedding: DenseMatrix, message: Sampling): Work<Coreset> {
   const { rows, cols } = embedding.fields;
   const means = yield* assign(scope, embedding, message.centres);
-  const address = scope.array(Float64Array, rows);
-  yield* means.measureCost(address);
-  const squares = scope.load(Float64Array, address, rows);
+  const measured = scope.array(Float64Array, rows);
+  yield* means.measureCost(measured);
+  const squares = measured.load();
   let cost = 0;
   const totals = squares.map((square) => (cost += square));
   const draws = cost > 0 ? message.draws : 0;

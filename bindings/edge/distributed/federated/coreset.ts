@@ -68,7 +68,7 @@ class SignedMeans implements LloydSteps {
     const release = scope.mark();
     const points = storeMatrix(scope, coreset.points, cols);
     const labels = yield* labelRows(scope, points, storeMatrix(scope, centres, cols));
-    this.labels = scope.load(Int32Array, labels, coreset.weights.length);
+    this.labels = labels.load();
     release();
   }
 

@@ -6,6 +6,7 @@
 import {
   type DenseMatrix,
   allocateMatrix,
+  loadMatrix,
   storeMatrix,
   valuesOf,
 } from '../../../core/data/dense.js';
@@ -106,7 +107,7 @@ function withoutCem(scope: Scope, clients: Federation): Variant {
         const own = yield* productOf(scope, kept, storeMatrix(scope, vector, 1));
         yield* multiply(scope, kept, own, product, { transposeLeft: true, keep: 1 });
         projections.push([...sum, ...valuesOf(scope, own)]);
-        return scope.load(Float64Array, product.fields.data, order);
+        return loadMatrix(scope, product);
       }
       const pairs = yield* lanczos(scope, { order, rank, apply }, plan);
       const projected = storeMatrix(scope, Float64Array.from(projections.flat()), rank);
@@ -120,7 +121,7 @@ function withoutCem(scope: Scope, clients: Federation): Variant {
     },
     *keep(_, { vectors }, lengths) {
       yield* scaleRows(scope, vectors, lengths);
-      held = scope.load(Float64Array, vectors.fields.data, lengths.length * order);
+      held = loadMatrix(scope, vectors);
       clients.advance(new Float64Array(0));
     },
     finish: (mixes) => clients.replace(mixes),

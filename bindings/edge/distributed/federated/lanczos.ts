@@ -4,6 +4,7 @@
 import {
   type DenseMatrix,
   allocateMatrix,
+  loadMatrix,
   storeMatrix,
   valuesOf,
 } from '../../../core/data/dense.js';
@@ -113,7 +114,7 @@ export function* lanczos(scope: Scope, operator: Operator, plan: LanczosPlan): W
     }
     const next = rowRange(scope, basis, steps - 1, 1);
     yield* combine(scope, next, 0, [1 / length, reshaped(scope, column, 1, order)]);
-    const product = yield* operator.apply(scope.load(Float64Array, next.fields.data, order));
+    const product = yield* operator.apply(loadMatrix(scope, next));
     valuesOf(scope, column).set(product);
     const known = rowRange(scope, basis, 0, steps);
     const { alpha, beta } = yield* orthogonalize(scope, known, column);

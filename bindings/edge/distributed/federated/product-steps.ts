@@ -1,6 +1,6 @@
 // A client's part in one product of Lanczos's method.
 
-import { storeMatrix } from '../../../core/data/dense.js';
+import { loadMatrix, storeMatrix } from '../../../core/data/dense.js';
 import { type Factor, gramProduct } from '../../../methods/federated/factor.js';
 import { productOf } from '../../../core/linalg/product.js';
 import type { Work } from '../../../core/runtime/job.js';
@@ -28,8 +28,7 @@ function timesFeatures(transposeLeft: boolean) {
   return function* (scope: Scope, factor: Factor, vector: Float64Array): Work<Float64Array> {
     const features = yield* factor.features();
     const column = storeMatrix(scope, vector, 1);
-    const { data, rows } = (yield* productOf(scope, features, column, { transposeLeft })).fields;
-    return scope.load(Float64Array, data, rows);
+    return loadMatrix(scope, yield* productOf(scope, features, column, { transposeLeft }));
   };
 }
 

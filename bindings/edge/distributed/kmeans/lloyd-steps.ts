@@ -2,7 +2,7 @@
 
 import { storeMatrix, valuesOf } from '../../../core/data/dense.js';
 import { summarize } from '../../../core/data/summary.js';
-import { sumBytes, sumValues } from '../../../generated/core.js';
+import { sumValues } from '../../../generated/core.js';
 import { listFarthest } from '../../../generated/distributed.js';
 import { kmeansRules } from '../../../kmeans/options.js';
 import { DenseProblem } from '../../../kmeans/problem.js';
@@ -85,7 +85,7 @@ function* followCentres(scope: Scope, shard: KmeansShard, message: Centres): Wor
   if (fresh) valuesOf(scope, means.centres).set(centres);
   else means.jumpTo(centres);
   const before = scope.counted('distances');
-  if (fresh || scope.call(sumValues, means.state.fields.shifts, k) > 0) {
+  if (fresh || scope.call(sumValues, means.shifts, k) > 0) {
     yield* denseSteps(problem, strategy).assign(fresh);
   }
   fitting.distances = scope.counted('distances') - before;
@@ -109,14 +109,13 @@ function defineStep<Result>(
 }
 
 function readMembers({ scope, means, k }: DenseProblem): Int32Array {
-  return scope.load(Int32Array, means.clusters.membership.fields.members, k);
+  return scope.blockAt(Int32Array, means.clusters.membership.fields.members, k).load();
 }
 
-export const assignStep = defineStep('kmeans.assign', function* (scope, fitting): Work<Assigned> {
+export const assignStep = defineStep('kmeans.assign', function* (_scope, fitting): Work<Assigned> {
   const { problem, strategy, distances } = fitting;
   yield;
-  const length = (problem.k * scope.call(sumBytes, problem.data.cols)) / 8;
-  const sums = scope.load(Float64Array, problem.means.state.fields.sums, length);
+  const sums = problem.means.sums.load();
   return { sums, members: readMembers(problem), algorithm: strategy.name, distances };
 });
 
@@ -132,20 +131,20 @@ export const farthestStep = defineStep(
     }
     const squares = scope.array(Float64Array, data.rows);
     yield* means.measureCost(squares);
-    const [heap, list] = [scope.allocate(4 * data.rows), scope.allocate(4 * k)];
-    const { values: address } = data.weights;
-    const count = scope.call(listFarthest, squares, address, data.rows, heap, k, list);
-    const rows = scope.load(Int32Array, list, count);
+    const [heap, list] = [scope.array(Int32Array, data.rows), scope.array(Int32Array, k)];
+    const weights = data.weights.values;
+    const count = scope.call(listFarthest, squares, weights, data.rows, heap, k, list);
+    const rows = list.part(0, count).load();
     const pick = (from: Block<Float64Array>) => {
-      const all = scope.view(Float64Array, from, data.rows);
+      const all = from.view();
       return Float64Array.from(rows, (row) => all[row]);
     };
-    const labels = scope.view(Int32Array, problem.labels, data.rows);
+    const labels = problem.labels.view();
     return {
       values: readRows(scope, data, rows),
       clusters: rows.map((row) => labels[row]),
       squares: pick(squares),
-      weights: address ? pick(address) : new Float64Array(count).fill(1),
+      weights: weights ? pick(weights) : new Float64Array(count).fill(1),
       members: readMembers(problem),
     };
   },

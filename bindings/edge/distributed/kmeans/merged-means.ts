@@ -1,12 +1,14 @@
 // The coordinator's part in Lloyd's loop: it adds the shards' sums and moves the centres.
 
 import { concatenate } from '../../../core/data/concatenate.js';
-import { storeMatrix } from '../../../core/data/dense.js';
-import { applyMoves, moveCentres, sumBytes, sumValues } from '../../../generated/core.js';
+import { loadMatrix, storeMatrix } from '../../../core/data/dense.js';
+import { applyMoves, moveCentres, sumValues } from '../../../generated/core.js';
 import { addShardSums } from '../../../generated/distributed.js';
 import { Means } from '../../../generated/structs.js';
 import { Clusters } from '../../../kmeans/clusters.js';
 import type { LloydSteps } from '../../../kmeans/lloyd.js';
+import type { Block } from '../../../core/runtime/block.js';
+import { sumLength } from '../../../kmeans/means.js';
 import { CentroidalError } from '../../../core/runtime/errors.js';
 import { type Work, job } from '../../../core/runtime/job.js';
 import type { Scope } from '../../../core/runtime/scope.js';
@@ -22,8 +24,7 @@ export class MergedMeans implements LloydSteps {
   readonly algorithms = new Set<string>();
   distances = 0;
   private readonly k: number;
-  private readonly sums: number;
-  private readonly sumsBytes: number;
+  private readonly sums: Block<Float64Array>;
   private readonly members: Int32Array;
 
   constructor(
@@ -34,22 +35,21 @@ export class MergedMeans implements LloydSteps {
     public message: Centres,
   ) {
     this.k = message.centres.length / cols;
-    this.sumsBytes = this.k * scope.call(sumBytes, cols);
-    this.sums = scope.allocate(this.sumsBytes);
+    this.sums = scope.array(Float64Array, this.k * sumLength(scope, cols));
     this.members = new Int32Array(this.k);
   }
 
   *assign(fresh: boolean): Work {
-    const { scope, k, cols, sumsBytes } = this;
+    const { scope, k, cols } = this;
     const message = { ...this.message, fresh };
     const parts = yield* this.shards.each(assignStep, () => message);
-    scope.clear(this.sums, sumsBytes);
+    this.sums.clear();
     for (const { sums, algorithm, distances } of parts) {
-      if (sums.byteLength !== sumsBytes) {
+      if (sums.byteLength !== this.sums.view().byteLength) {
         throw new CentroidalError('WORKER_FAILED', 'A worker sent sums of the wrong size.');
       }
       const release = scope.mark();
-      scope.call(addShardSums, this.sums, scope.store(Float64Array, sums), k, cols);
+      scope.call(addShardSums, this.sums, scope.arrayOf(Float64Array, sums), k, cols);
       release();
       this.algorithms.add(algorithm);
       this.distances += distances;
@@ -83,7 +83,7 @@ export class MergedMeans implements LloydSteps {
     const count = labels.length;
     const clusters = new Clusters(scope, count, k, scope.arrayOf(Float64Array, gather('weights')));
     const { membership } = clusters;
-    scope.view(Int32Array, membership.fields.members, k).set(this.members);
+    scope.blockAt(Int32Array, membership.fields.members, k).view().set(this.members);
     const means = scope.struct(Means, {
       rows: storeMatrix(scope, gather('values'), cols),
       centres: storeMatrix(scope, message.centres, cols),
@@ -91,18 +91,18 @@ export class MergedMeans implements LloydSteps {
       sums: this.sums,
       exactSums: false,
       unit: false,
-      stale: scope.store(Uint8Array, new Uint8Array(k).fill(1)),
-      shifts: scope.allocate(8 * k),
+      stale: scope.arrayOf(Uint8Array, new Uint8Array(k).fill(1)),
+      shifts: scope.array(Float64Array, k),
     });
     if (count > 0) {
-      scope.view(Int32Array, clusters.labels, count).set(labels);
-      scope.view(Int32Array, membership.fields.summed, count).set(labels);
+      clusters.labels.view().set(labels);
+      scope.blockAt(Int32Array, membership.fields.summed, count).view().set(labels);
       clusters.lendFarRows(scope.arrayOf(Float64Array, gather('squares')));
       clusters.listMoves(0, count);
       yield job(applyMoves, means, k, 16 * cols + 100);
     }
     yield job(moveCentres, means, k, 60 * cols + 100);
-    const centres = scope.load(Float64Array, means.fields.centres.fields.data, k * cols);
+    const centres = loadMatrix(scope, means.fields.centres);
     this.message = { ...message, centres };
     const shift = scope.call(sumValues, means.fields.shifts, k);
     release();

@@ -51,7 +51,7 @@ export const oversampleStep: KeepingStep<KmeansShard, Round, Drawn> = {
     if (shard.seeding?.seeds.every((value, i) => value === seeds[i])) return;
     forgetState(shard);
     const { rows } = shard.data;
-    const [nearest, closest] = [scope.allocate(4 * rows), scope.allocate(8 * rows)];
+    const [nearest, closest] = [scope.array(Int32Array, rows), scope.array(Float64Array, rows)];
     shard.seeding = { seeds: new Float64Array(0), nearest, closest };
   },
   *run(scope, shard, { seeds, expected, key }) {
@@ -63,6 +63,11 @@ export const oversampleStep: KeepingStep<KmeansShard, Round, Drawn> = {
     const rowCost = 6 * cols + 80;
     const chunkRows = chunkSize(rowCost);
     const chunks = Math.ceil(rows / chunkRows);
+    const out = {
+      masses: scope.zeroed(Float64Array, count),
+      drawn: scope.array(Int32Array, TALLY_ROWS),
+      scores: scope.array(Float64Array, TALLY_ROWS),
+    };
     const task = scope.struct(Oversampling, {
       rows: matrix,
       weights: data.weights.values,
@@ -72,10 +77,8 @@ export const oversampleStep: KeepingStep<KmeansShard, Round, Drawn> = {
       nearest: seeding.nearest,
       closest: seeding.closest,
       chunkRows,
-      chunkCosts: scope.allocate(8 * chunks),
-      masses: scope.zeros(8 * count),
-      drawn: scope.allocate(4 * TALLY_ROWS),
-      scores: scope.allocate(8 * TALLY_ROWS),
+      chunkCosts: scope.array(Float64Array, chunks),
+      ...out,
     });
     yield job(keepCloserSeeds, task, rows, rowCost, chunkRows);
     seeding.seeds = seeds;
@@ -85,11 +88,11 @@ export const oversampleStep: KeepingStep<KmeansShard, Round, Drawn> = {
     for (let begin = 0; begin < rows; begin += TALLY_ROWS) {
       const end = Math.min(begin + TALLY_ROWS, rows);
       const drawn = scope.call(tallySeeds, task, begin, end, key, cost / expected);
-      values.push(readRows(scope, data, scope.view(Int32Array, task.fields.drawn, drawn)));
-      scores.push(scope.load(Float64Array, task.fields.scores, drawn));
+      values.push(readRows(scope, data, out.drawn.part(0, drawn).view()));
+      scores.push(out.scores.part(0, drawn).load());
       yield;
     }
-    const masses = scope.load(Float64Array, task.fields.masses, count);
+    const masses = out.masses.load();
     return {
       cost,
       masses,

@@ -5,6 +5,7 @@ import { valuesOf } from '../../../core/data/dense.js';
 import { copyRows } from '../../../core/data/rows.js';
 import type { DenseProblem } from '../../../kmeans/problem.js';
 import type { Strategy } from '../../../kmeans/strategy.js';
+import type { Block } from '../../../core/runtime/block.js';
 import type { Scope } from '../../../core/runtime/scope.js';
 import { requireInMessage } from '../../../core/runtime/shards.js';
 import type { DenseShard } from '../dense-shards.js';
@@ -12,8 +13,8 @@ import type { DenseShard } from '../dense-shards.js';
 export interface Seeding {
   /** The candidates that `nearest` and `closest` take into account. */
   seeds: Float64Array;
-  nearest: number;
-  closest: number;
+  nearest: Block<Int32Array>;
+  closest: Block<Float64Array>;
 }
 
 /** The labels, sums and bounds belong to the problem's centres. */

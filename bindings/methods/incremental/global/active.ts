@@ -16,16 +16,16 @@ export function activeCentres(frame: Frame, problem: DenseProblem, known: number
   const probe = new Assigner(scope, points);
   const all = Array.from({ length: k }, (_, c) => c);
   const labelsSoFar = assigner.readLabels();
-  scope.view(Int32Array, labels, data.rows).set(labelsSoFar);
+  labels.view().set(labelsSoFar);
   return {
     name: 'active-centres',
     *assign(fresh) {
-      const shifts = scope.load(Float64Array, means.state.fields.shifts, k);
+      const shifts = means.shifts.load();
       const hasMoved = all.map((c) => Number(fresh ? c >= known : shifts[c] > 0));
       const [active, others] = [all.filter((c) => hasMoved[c]), all.filter((c) => !hasMoved[c])];
       yield* probe.assign(readRows(scope, means.centres, active));
       const release = scope.mark();
-      const picks = { address: scope.store(Int32Array, others), count: others.length };
+      const picks = scope.arrayOf(Int32Array, others);
       const still = yield* makePoints(scope, means.centres, 'l2', { picks });
       const task = scope.struct(ActiveTask, {
         rows: data.matrix,
@@ -33,10 +33,10 @@ export function activeCentres(frame: Frame, problem: DenseProblem, known: number
         squares: assigner.distances,
         activeLabels: probe.labels,
         activeSquares: probe.distances,
-        active: scope.store(Int32Array, active),
-        hasMoved: scope.store(Uint8Array, hasMoved),
+        active: scope.arrayOf(Int32Array, active),
+        hasMoved: scope.arrayOf(Uint8Array, hasMoved),
         still: still.state,
-        stillNumbers: picks.address,
+        stillNumbers: picks,
       });
       yield job(settleActive, task, data.rows, 50 + 2 * others.length * (data.cols + 4));
       release();

@@ -53,7 +53,7 @@ function* chooseUnbounded({ scope, data, points, assigner }: Frame, movesRows: b
   const trials = new Trials(scope, points, assigner.distances);
   let rows: Float64Array = Float64Array.from(valuesOf(scope, data.matrix));
   if (data.weights.values) {
-    const weights = scope.view(Float64Array, data.weights.values, data.rows);
+    const weights = data.weights.values.view();
     rows = copyRows(
       rows,
       data.cols,

@@ -5,6 +5,7 @@ import {
   allocateMatrix,
   storeMatrix,
   valuesOf,
+  wideBlockOf,
 } from '../../../core/data/dense.js';
 import { copyRows } from '../../../core/data/rows.js';
 import {
@@ -17,6 +18,7 @@ import { CandidateScan } from '../../../generated/structs.js';
 import { blockEigen } from '../../../core/linalg/block-eigen.js';
 import { multiply, productOf } from '../../../core/linalg/product.js';
 import { rankValues } from '../../../core/linalg/rank.js';
+import type { Block } from '../../../core/runtime/block.js';
 import { type Work, job } from '../../../core/runtime/job.js';
 import type { Scope } from '../../../core/runtime/scope.js';
 import type { Struct } from '../../../core/runtime/struct.js';
@@ -55,19 +57,17 @@ function* findAxes(scope: Scope, centred: DenseMatrix, wanted?: number): Work<Fl
 }
 
 /** Sorts the picks by their projection on an axis. */
-function* sortPicks(scope: Scope, task: Struct<CandidateScan>, axis: Float64Array): Work {
-  const { rows, picks } = task.fields;
-  const count = rows.fields.rows;
+function* sortPicks(
+  scope: Scope,
+  rows: DenseMatrix,
+  picks: Block<Int32Array>,
+  axis: Float64Array,
+): Work {
   const release = scope.mark();
   const projections = yield* productOf(scope, rows, storeMatrix(scope, axis, 1));
-  const order = yield* rankValues(
-    scope,
-    scope.blockAt(Float64Array, projections.fields.data, count),
-    0,
-    false,
-  );
-  const view = scope.view(Int32Array, picks, count);
-  view.set(scope.view(Int32Array, order, count).map((place) => view[place]));
+  const order = yield* rankValues(scope, wideBlockOf(scope, projections), 0, false);
+  const view = picks.view();
+  view.set(order.view().map((place) => view[place]));
   release();
 }
 
@@ -75,6 +75,8 @@ export class BoundedScan {
   private constructor(
     private readonly frame: Frame,
     private readonly task: Struct<CandidateScan>,
+    private readonly picks: Block<Int32Array>,
+    private readonly gains: Block<Float64Array>,
   ) {}
 
   /** Rows that weigh nothing are left out. */
@@ -83,35 +85,37 @@ export class BoundedScan {
     const { cols, summary } = data;
     yield* assigner.assign(summary.mean);
     const [{ largest }] = yield* assigner.survey();
-    const { address: picks, count } = assigner.listMembers(0);
+    const picks = assigner.listMembers(0);
+    const count = picks.length;
+    const gains = scope.array(Float64Array, count);
     const rows = allocateMatrix(scope, count, cols);
     const task = scope.struct(CandidateScan, {
       source: data.matrix,
       weights: data.weights.values,
       picks,
       rows,
-      origin: scope.store(Float64Array, summary.mean),
+      origin: scope.arrayOf(Float64Array, summary.mean),
       scale: 1 / Math.sqrt(largest || 1),
       axes: 0,
       axisCount: 0,
       sketches: 0,
       centres: rows,
       labels: assigner.labels,
-      squares: scope.allocate(8 * count),
+      squares: scope.array(Float64Array, count),
       largest,
       passes,
       first: 0,
-      gains: scope.allocate(8 * count),
+      gains,
       means: 0,
     });
     yield job(centrePicked, task, count, 16 * cols + 50);
     const axes = yield* findAxes(scope, rows, axisCount);
-    yield* sortPicks(scope, task, axes.subarray(0, cols));
-    task.set('axes', scope.store(Float64Array, axes));
+    yield* sortPicks(scope, rows, picks, axes.subarray(0, cols));
+    task.set('axes', scope.arrayOf(Float64Array, axes));
     task.set('axisCount', axes.length / cols);
-    task.set('sketches', scope.zeros(4 * (count + 8) * (axes.length / cols + 2)));
+    task.set('sketches', scope.zeroed(Float32Array, (count + 8) * (axes.length / cols + 2)));
     yield job(sketchPicked, task, count, 16 * (axes.length + cols) + 100);
-    return new BoundedScan(frame, task);
+    return new BoundedScan(frame, task, picks, gains);
   }
 
   get axisCount(): number {
@@ -147,8 +151,8 @@ export class BoundedScan {
     yield job(limitPicked, task, count, 16 * data.cols + 100);
     const centres = yield* this.scan(0, count, wantsCentres);
     const [gains, items] = [new Float64Array(data.rows), new Int32Array(data.rows)];
-    const found = scope.view(Float64Array, task.fields.gains, count);
-    scope.view(Int32Array, task.fields.picks, count).forEach((row, item) => {
+    const found = this.gains.view();
+    this.picks.view().forEach((row, item) => {
       gains[row] = found[item];
       items[row] = item;
     });
@@ -159,10 +163,10 @@ export class BoundedScan {
     const { scope } = this.frame;
     const { task } = this;
     const { rows, cols } = task.fields.rows.fields;
-    const length = wantsCentres ? count * cols : 0;
+    const means = wantsCentres ? scope.array(Float64Array, count * cols) : undefined;
     task.set('first', first);
-    task.set('means', length && scope.allocate(8 * length));
+    task.set('means', means);
     yield job(scanCandidates, task, count, task.fields.passes * rows * (2 * this.axisCount + cols));
-    return scope.load(Float64Array, task.fields.means, length);
+    return means?.load() ?? new Float64Array(0);
   }
 }

@@ -33,18 +33,28 @@ export class Medians {
   static *prepare(frame: Frame): Work<Medians> {
     const { scope, data, points } = frame;
     const { rows, cols } = data;
-    const [values, order] = [scope.allocate(8 * rows * cols), scope.allocate(4 * rows * cols)];
+    const [values, order] = [
+      scope.array(Float64Array, rows * cols),
+      scope.array(Int32Array, rows * cols),
+    ];
     const turned = isTurned(frame) ? turn(valuesOf(scope, data.matrix), 0.5) : undefined;
     const column = new Float64Array(rows);
     for (let j = 0; j < cols; j++) {
       const source = turned ?? valuesOf(scope, data.matrix);
       for (let row = 0; row < rows; row++) column[row] = source[row * cols + j];
       const release = scope.mark();
-      const address = yield* rankValues(scope, scope.arrayOf(Float64Array, column), 0, false);
-      const places = scope.view(Int32Array, address, rows);
-      const sorted = scope.view(Float64Array, values + 8 * j * rows, rows);
+      const places = (yield* rankValues(
+        scope,
+        scope.arrayOf(Float64Array, column),
+        0,
+        false,
+      )).view();
+      const sorted = values.part(j * rows, rows).view();
       for (let i = 0; i < rows; i++) sorted[i] = column[places[i]];
-      scope.view(Int32Array, order + 4 * j * rows, rows).set(places);
+      order
+        .part(j * rows, rows)
+        .view()
+        .set(places);
       release();
     }
     const unset = { medians: 0, count: 0, labels: 0, masses: 0, trials: 0, caps: 0 };
@@ -60,7 +70,7 @@ export class Medians {
     const release = scope.mark();
     walk.set('count', masses.length);
     walk.set('labels', assigner.labels);
-    walk.set('masses', scope.store(Float64Array, masses));
+    walk.set('masses', scope.arrayOf(Float64Array, masses));
     const medians = yield* this.run(centres, findClusterMedians, data.cols, 50 * data.rows);
     release();
     return medians;
@@ -70,7 +80,7 @@ export class Medians {
   *ofTrials(trials: Float64Array): Work<Float64Array> {
     const { scope, data, assigner } = this.frame;
     const release = scope.mark();
-    this.walk.set('trials', scope.store(Float64Array, trials));
+    this.walk.set('trials', scope.arrayOf(Float64Array, trials));
     this.walk.set('caps', assigner.distances);
     const cost = 12 * data.rows * (data.cols + 1);
     const medians = yield* this.run(trials, findTrialMedians, trials.length / data.cols, cost);
@@ -80,10 +90,10 @@ export class Medians {
 
   private *run(starts: Float64Array, kernel: typeof findTrialMedians, items: number, cost: number) {
     const { frame, walk } = this;
-    const medians = frame.scope.store(Float64Array, isTurned(frame) ? turn(starts, 0.5) : starts);
+    const medians = frame.scope.arrayOf(Float64Array, isTurned(frame) ? turn(starts, 0.5) : starts);
     walk.set('medians', medians);
     yield job(kernel, walk, items, cost);
-    const found = frame.scope.load(Float64Array, medians, starts.length);
+    const found = medians.load();
     return isTurned(frame) ? turn(found, 1) : found;
   }
 }

@@ -2,6 +2,7 @@
 
 import { shiftObjective, smoothObjective } from '../../../generated/incremental-search.js';
 import { CentreSlopeTask } from '../../../generated/structs.js';
+import type { Block } from '../../../core/runtime/block.js';
 import type { Job, Work } from '../../../core/runtime/job.js';
 import type { Scope } from '../../../core/runtime/scope.js';
 import type { Struct } from '../../../core/runtime/struct.js';
@@ -32,7 +33,7 @@ export class LocalObjective {
     readonly scope: Scope,
     readonly points: Points,
     readonly mass: number,
-    caps = 0,
+    caps?: Block<Float64Array>,
   ) {
     this.assigner = new Assigner(scope, points, caps);
     const unset = { centres: 0, count: 0, step: 0, skipped: 0, chunkRows: 0, totals: 0 };
@@ -65,7 +66,7 @@ export class LocalObjective {
     const { scope, task } = this;
     const { rows, cols } = this.points;
     const release = scope.mark();
-    task.set('centres', scope.store(Float64Array, centres));
+    task.set('centres', scope.arrayOf(Float64Array, centres));
     task.set('count', centres.length / cols);
     task.set('step', step);
     const kernel = parallel as Job['kernel'];

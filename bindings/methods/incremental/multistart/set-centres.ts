@@ -53,11 +53,10 @@ export class SetCentres {
     for (let c = 0; c < centres.length / cols; c++) {
       const release = scope.mark();
       const picks = assigner.listMembers(c);
-      if (picks.count > 0) {
+      if (picks.length > 0) {
         const selection = { weights: data.weights.values, picks };
         const members = yield* makePoints(scope, data.matrix, norm, selection);
-        const weights = scope.view(Float64Array, members.state.fields.weights, members.rows);
-        const mass = weights.reduce((sum, weight) => sum + weight);
+        const mass = members.weights.view().reduce((sum, weight) => sum + weight);
         const objective = new LocalObjective(scope, members, mass);
         const start = centres.subarray(c * cols, (c + 1) * cols);
         moved.set((yield* minimizeBySmoothing(objective, start)).centres, c * cols);

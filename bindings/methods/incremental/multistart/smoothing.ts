@@ -2,7 +2,6 @@
 
 import { Metric, type Pair, relatePair } from '../../../core/optimize/metric.js';
 import { VectorSpace } from '../../../core/optimize/space.js';
-import type { Block } from '../../../core/runtime/block.js';
 import type { Work } from '../../../core/runtime/job.js';
 import type { Scope } from '../../../core/runtime/scope.js';
 import { type LocalObjective, type Minimum, type Sloped, along, dot, scaled } from './objective.js';
@@ -51,15 +50,14 @@ function* descend(scope: Scope, smooth: Smooth, start: Float64Array, share: numb
   const release = scope.mark();
   const space = new VectorSpace(scope, size, 2 * SMOOTHING_STEPS + 1);
   const [gradient, direction] = [space.allocate(), space.allocate()];
-  const write = (address: Block<Float64Array>, values: Float64Array) =>
-    scope.view(Float64Array, address, size).set(values);
+
   const pairs: Pair[] = [];
   let current: Iterate = { ...(yield* smooth(start)), point: start };
   let [iterations, converged] = [0, false];
   while (!converged && iterations < most) {
-    write(gradient, current.slopes);
+    gradient.view().set(current.slopes);
     yield* new Metric(space, 'bfgs', pairs).descend(direction, gradient);
-    const next = yield* searchWolfe(smooth, current, scope.load(Float64Array, direction, size));
+    const next = yield* searchWolfe(smooth, current, direction.load());
     converged = !next || current.value - next.value < LEAST_GAIN * share;
     if (!next) break;
     const [s, u] = [along(next.point, -1, current.point), along(next.slopes, -1, current.slopes)];
@@ -70,8 +68,8 @@ function* descend(scope: Scope, smooth: Smooth, start: Float64Array, share: numb
     const oldest = pairs.length === SMOOTHING_STEPS ? pairs.shift() : undefined;
     const memory = oldest ?? { slot: pairs.length, s: space.allocate(), u: space.allocate() };
     const pair = { ...memory, su: [], uu: [] };
-    write(pair.s, s);
-    write(pair.u, u);
+    pair.s.view().set(s);
+    pair.u.view().set(u);
     yield* relatePair(space, pair, pairs);
     pairs.push(pair);
   }

@@ -40,9 +40,8 @@ function* listCandidates(frame: Frame, stage: Stage, settings: StartSettings) {
     if (largest === 0) continue;
     const bar = settings.prune ? Math.min(cost / mass, largest) : 0;
     const release = scope.mark();
-    const { address, count } = assigner.listMembers(c);
-    const distances = scope.view(Float64Array, assigner.distances, data.rows);
-    const members = scope.view(Int32Array, address, count);
+    const members = assigner.listMembers(c).view();
+    const distances = assigner.distances.view();
     const far = members.filter((row) => distances[row] > 0 && distances[row] >= bar);
     release();
     const places = settings.prune

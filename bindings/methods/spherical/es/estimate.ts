@@ -5,6 +5,7 @@ import { countEntries, meanLength, viewSparse } from '../../../core/data/sparse.
 import { profileColumns, sweepRows } from '../../../generated/spherical.js';
 import { EsModel } from '../../../generated/structs.js';
 import type { SparseProblem } from '../../../kmeans/sparse/problem.js';
+import type { Block } from '../../../core/runtime/block.js';
 import { type Work, job } from '../../../core/runtime/job.js';
 import type { Struct } from '../../../core/runtime/struct.js';
 import { rowsByCluster } from './order.js';
@@ -39,7 +40,7 @@ export interface Estimate extends Thresholds {
 /** Sets up the model for these centres. */
 export function* openModel(
   problem: SparseProblem,
-  ranks: number,
+  ranks: Block<Int32Array>,
   candidates: number[],
   depth: number,
 ): Work<Struct<EsModel>> {
@@ -64,14 +65,14 @@ export function* openModel(
     labels,
     ranks,
     depth,
-    candidates: scope.store(Float32Array, padded),
+    candidates: scope.arrayOf(Float32Array, padded),
     lanes,
-    holders: scope.zeros(4 * cols),
-    totals: scope.zeros(8 * cols),
-    lows: scope.zeros(4 * depth * lanes),
-    excesses: scope.zeros(4 * depth * lanes),
+    holders: scope.zeroed(Int32Array, cols),
+    totals: scope.zeroed(Float64Array, cols),
+    lows: scope.zeroed(Int32Array, depth * lanes),
+    excesses: scope.zeroed(Float32Array, depth * lanes),
     logCentres: Math.log(k),
-    order: scope.store(Int32Array, order),
+    order: scope.arrayOf(Int32Array, order),
     chunkRows,
     chunkEntries,
     increments: 0,
@@ -84,21 +85,23 @@ export function* openModel(
 
 /** Returns, per rank and lane, what making that rank frequent adds to the cost of verifying. */
 export function* sweep({ scope, data }: SparseProblem, model: Struct<EsModel>): Work<Float64Array> {
-  const { depth, lanes, chunkRows, order } = model.fields;
+  const { depth, lanes, chunkRows } = model.fields;
+  const order = scope.blockAt(Int32Array, model.fields.order, data.rows);
   const size = depth * lanes;
   const chunks = Math.ceil(data.rows / chunkRows);
   const tables = Math.min(MOST_TABLES, Math.ceil(TABLE_BYTES / (8 * size)), chunks);
   const release = scope.mark();
-  model.set('increments', scope.zeros(8 * size * tables));
+  const parts = scope.zeroed(Float64Array, size * tables);
+  model.set('increments', parts);
   const cost = (20 * lanes + 100) * meanLength(scope, data.matrix) + 200;
   for (let row = 0; row < data.rows; row += tables * chunkRows) {
-    model.set('order', order + 4 * row);
+    model.set('order', order.part(row));
     yield job(sweepRows, model, Math.min(tables * chunkRows, data.rows - row), cost, chunkRows);
   }
   model.set('order', order);
   const sums = new Float64Array(size);
   for (let table = 0; table < tables; table++) {
-    const increments = scope.view(Float64Array, model.fields.increments + 8 * size * table, size);
+    const increments = parts.part(size * table, size).view();
     for (let i = 0; i < size; i++) sums[i] += increments[i];
     yield;
   }
@@ -118,8 +121,8 @@ export function* modelCosts(
   const model = yield* openModel(problem, ranks, candidates, depth);
   const increments = yield* sweep(problem, model);
   const { lanes } = model.fields;
-  const holders = scope.view(Int32Array, model.fields.holders, documents.length);
-  const lows = scope.view(Int32Array, model.fields.lows, depth * lanes);
+  const holders = scope.blockAt(Int32Array, model.fields.holders, documents.length).view();
+  const lows = scope.blockAt(Int32Array, model.fields.lows, depth * lanes).view();
   let unfiltered = 0;
   for (let j = 0; j < holders.length; j++) unfiltered += documents[j] * holders[j];
   const curves = candidates.map((_, lane) => {

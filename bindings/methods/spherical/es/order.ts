@@ -11,6 +11,6 @@ export function orderByKey(keys: Int32Array, range: number): Int32Array {
 }
 
 /** Rows of one cluster read the same centre and many of the same lists, which then stay in cache. */
-export function rowsByCluster({ scope, labels, data, k }: SparseProblem): Int32Array {
-  return orderByKey(scope.view(Int32Array, labels, data.rows), k);
+export function rowsByCluster({ labels, k }: SparseProblem): Int32Array {
+  return orderByKey(labels.view(), k);
 }

@@ -3,6 +3,7 @@
 import { inRowSlices } from '../../../core/data/sparse.js';
 import { countDocuments, hasNegative } from '../../../generated/csr.js';
 import type { SparseProblem } from '../../../kmeans/sparse/problem.js';
+import type { Block } from '../../../core/runtime/block.js';
 import type { Work } from '../../../core/runtime/job.js';
 import { orderByKey } from './order.js';
 
@@ -11,8 +12,8 @@ export interface RankedTerms {
   documents: Int32Array;
   /** The columns, most frequent first. */
   order: Int32Array;
-  /** The address of each column's place in `order`, int32. */
-  ranks: number;
+  /** Each column's place in `order`. */
+  ranks: Block<Int32Array>;
 }
 
 export function* isSigned({ scope, data: { matrix } }: SparseProblem): Work<boolean> {
@@ -25,15 +26,15 @@ export function* isSigned({ scope, data: { matrix } }: SparseProblem): Work<bool
 
 export function* rankTerms({ scope, data: { matrix } }: SparseProblem): Work<RankedTerms> {
   const { rows, cols } = matrix.fields;
-  const address = scope.zeros(4 * cols);
+  const block = scope.zeroed(Int32Array, cols);
   yield* inRowSlices(scope, matrix, (begin, end) =>
-    scope.call(countDocuments, matrix, begin, end, address),
+    scope.call(countDocuments, matrix, begin, end, block),
   );
-  const documents = scope.load(Int32Array, address, cols);
+  const documents = block.load();
   const lacking = documents.map((count) => rows - count);
   yield;
   const order = orderByKey(lacking, rows + 1);
-  const ranks = scope.view(Int32Array, address, cols);
+  const ranks = block.view();
   for (let rank = 0; rank < cols; rank++) ranks[order[rank]] = rank;
-  return { documents, order, ranks: address };
+  return { documents, order, ranks: block };
 }
