@@ -135,6 +135,7 @@ export function splitNodesScratch(_level: KdLevel): usize {
 export function splitNodes(level: KdLevel, begin: i32, end: i32, thread: Thread): void {
   if (!ASC_NO_ASSERT) {
     assertLevel(level, begin, end);
+    assert(level.tree.leafSize > 0);
     assertArrays<f64>(level.spare);
     assertScratch(thread);
   }

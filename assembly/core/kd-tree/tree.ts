@@ -26,7 +26,7 @@ export class KdTree {
 
 export function assertKdTree(tree: KdTree): void {
   assertMatrix(tree.points);
-  assert(tree.points.wide && tree.points.cols % 2 == 0 && tree.leafSize > 0);
+  assert(tree.points.wide && tree.points.cols % 2 == 0);
   assert(tree.nodeBytes >= NODE_HEADER + 3 * pointBytes(tree) + sumBytes(tree.points.cols));
   assertArrays<i32>(tree.order);
 }

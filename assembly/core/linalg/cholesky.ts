@@ -1,6 +1,7 @@
 // Cholesky's method for small float64 matrices, row-major. Other kernels may call these in batches.
 
 import { at, get, set } from '../runtime/arrays';
+import { assertArrays } from '../runtime/asserts';
 import { addMultiple, dotValues } from './vectors';
 
 /**
@@ -8,6 +9,10 @@ import { addMultiple, dotValues } from './vectors';
  * Returns false if a pivot is not above `tolerance` times its diagonal element.
  */
 export function factorLower(matrix: usize, size: i32, tolerance: f64): bool {
+  if (!ASC_NO_ASSERT) {
+    assert(size >= 0);
+    assertArrays<f64>(matrix);
+  }
   for (let i = 0; i < size; i++) {
     const row = at<f64>(matrix, i * size);
     substituteForward(matrix, size, i, row);
@@ -29,6 +34,10 @@ function substituteForward(factor: usize, size: i32, count: i32, x: usize): void
 
 /** x = (L L^T)^-1 x. */
 export function solveFactored(factor: usize, size: i32, x: usize): void {
+  if (!ASC_NO_ASSERT) {
+    assert(size >= 0);
+    assertArrays<f64>(factor, x);
+  }
   substituteForward(factor, size, size, x);
   for (let i = size - 1; i >= 0; i--) {
     const row = at<f64>(factor, i * size);

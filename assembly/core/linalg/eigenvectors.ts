@@ -2,15 +2,22 @@
 // eigenvector matrix, so each panel of eight columns takes them all alone, while it is in cache.
 
 import { at, get, set } from '../runtime/arrays';
+import { assertArrays, assertRange } from '../runtime/asserts';
 import { Thread } from '../runtime/thread';
 import { rowAt } from '../data/matrix';
-import { EigenTask, ROTATION_BYTES } from './tridiagonal';
+import { EigenTask, ROTATION_BYTES, assertEigenTask } from './tridiagonal';
 import { addLanes } from './vectors';
 
 
 @inline
 function panelRow(task: EigenTask, panel: i32, row: i32): usize {
   return task.panels + ((<usize>(panel * task.matrix.rows + row)) << 6);
+}
+
+function assertPanelRange(task: EigenTask, begin: i32, end: i32): void {
+  assertEigenTask(task);
+  assertRange(begin, end, (task.matrix.rows + 7) >> 3);
+  assertArrays<f64>(task.panels);
 }
 
 function reflect(panel: usize, v: usize, count: i32): void {
@@ -36,6 +43,7 @@ function reflect(panel: usize, v: usize, count: i32): void {
 
 /** Starts the panels as the product of the reflections. */
 export function reflectPanels(task: EigenTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) assertPanelRange(task, begin, end);
   const size = task.matrix.rows;
   for (let index = begin; index < end; index++) {
     const panel = panelRow(task, index, 0);
@@ -80,12 +88,22 @@ function rotate(panel: usize, record: usize, end: usize): void {
 }
 
 export function rotatePanels(task: EigenTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertPanelRange(task, begin, end);
+    assertArrays<f64>(task.rotations);
+  }
   const last = task.rotations + <usize>task.rotationCount * ROTATION_BYTES;
   for (let index = begin; index < end; index++)
     rotate(panelRow(task, index, 0), task.rotations, last);
 }
 
 export function unpackEigenvectors(task: EigenTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertEigenTask(task);
+    assertRange(begin, end, task.matrix.rows);
+    assertArrays<f64>(task.panels);
+    assertArrays<i32>(task.order);
+  }
   const size = task.matrix.rows;
   for (let i = begin; i < end; i++) {
     const row = rowAt(task.matrix, i);

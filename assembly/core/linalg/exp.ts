@@ -5,6 +5,7 @@
 // because processors are slow to underflow. NaN stays NaN.
 
 import { at } from '../runtime/arrays';
+import { assertArrays, assertOrdered } from '../runtime/asserts';
 import { Thread } from '../runtime/thread';
 
 
@@ -127,6 +128,10 @@ export class ExpTask {
 }
 
 export function exponentiateValues(task: ExpTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assertArrays<f32>(task.source, task.target);
+  }
   const source = task.source;
   const target = task.target;
   if (task.wide)

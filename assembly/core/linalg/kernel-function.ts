@@ -2,11 +2,12 @@
 // squared lengths, applied to a block of the matrix product while that is still in cache.
 
 import { at, get, set } from '../runtime/arrays';
+import { assertArrays, assertRange, assertScratch } from '../runtime/asserts';
 import { sumF64 } from '../runtime/lanes';
 import { Thread } from '../runtime/thread';
-import { Matrix, loadLast, loadPair, rowAt } from '../data/matrix';
+import { Matrix, assertMatrix, assertRows, loadLast, loadPair, rowAt } from '../data/matrix';
 import { expF32, expF64, expValues } from './exp';
-import { ProductTask, multiplyBlocks, multiplyBlocksScratch } from './product';
+import { ProductTask, countBlocks, multiplyBlocks, multiplyBlocksScratch } from './product';
 import { addLanes } from './vectors';
 
 export const GAUSSIAN_KERNEL = 0;
@@ -26,6 +27,15 @@ export class KernelValuesTask {
   rowSquares: usize;
   columnSquares: usize;
   out: Matrix;
+}
+
+function assertKernelValues(task: KernelValuesTask): void {
+  assertMatrix(task.out);
+  const kind = task.kind;
+  assert(GAUSSIAN_KERNEL <= kind && kind <= NORMALIZED_KERNEL);
+  if (kind == POLYNOMIAL_KERNEL || kind == NORMALIZED_KERNEL) assert(task.degree > 0);
+  if (kind == GAUSSIAN_KERNEL || kind == NORMALIZED_KERNEL)
+    assertArrays<f32>(task.rowSquares, task.columnSquares);
 }
 
 
@@ -117,6 +127,10 @@ export function finishKernelRows(
   end: i32,
   _thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertKernelValues(task);
+    assertRange(begin, end, task.out.rows);
+  }
   finishBlock(task, begin, end, 0, task.out.cols);
 }
 
@@ -137,6 +151,13 @@ export function fillKernelBlocks(
   end: i32,
   thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertKernelValues(task.values);
+    assertRange(begin, end, countBlocks(task.product));
+    assert(task.product.out.data == task.values.out.data);
+    assert(task.product.sliceDepth >= task.product.depth);
+    assertScratch(thread);
+  }
   const product = task.product;
   const out = product.out;
   const across = (out.cols + product.blockCols - 1) / product.blockCols;
@@ -183,6 +204,13 @@ function shiftRow<S, T extends number>(task: ShiftRowsTask, row: i32): void {
 }
 
 export function shiftKernelRows(task: ShiftRowsTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.source, begin, end);
+    assertRows(task.target, begin, end);
+    assert(task.source.cols == task.target.cols);
+    assertArrays<f64>(task.origin);
+    assertArrays<f32>(task.squares);
+  }
   for (let row = begin; row < end; row++) {
     if (task.source.wide && task.target.wide) shiftRow<f64, f64>(task, row);
     else if (task.source.wide) shiftRow<f64, f32>(task, row);
@@ -217,6 +245,13 @@ export function lookUpKernelColumns(
   end: i32,
   _thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertMatrix(task.values);
+    assertMatrix(task.out);
+    assertRange(begin, end, task.out.cols);
+    assert(task.values.wide == task.out.wide);
+    assertArrays<i32>(task.left, task.right);
+  }
   for (let column = begin; column < end; column++) {
     if (task.out.wide) lookUpColumn<f64>(task, column);
     else lookUpColumn<f32>(task, column);

@@ -2,10 +2,11 @@
 // and sums are float64.
 
 import { at, get, set } from '../runtime/arrays';
+import { assertScratch } from '../runtime/asserts';
 import { sumF64 } from '../runtime/lanes';
 import { Thread } from '../runtime/thread';
 import { loadLast, loadPair } from '../data/matrix';
-import { Operand, ProductTask, accumulate, operandAt } from './product';
+import { Operand, ProductTask, accumulate, assertProduct, operandAt } from './product';
 import { addLanes, addMultiple, dotValues } from './vectors';
 
 /** For contiguous lines: four dot products at a time. */
@@ -86,6 +87,11 @@ export function multiplyVectorScratch(task: ProductTask): usize {
 }
 
 export function multiplyVector(task: ProductTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertProduct(task, begin, end);
+    assert(task.out.cols == 1 && task.right.depthStep == 1);
+    assertScratch(thread);
+  }
   const left = task.left;
   const out = task.out;
   const rows = out.rows;

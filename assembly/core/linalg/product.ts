@@ -3,8 +3,9 @@
 // time run past them, in a tile of eight registers.
 
 import { at, get, roundUp, set } from '../runtime/arrays';
+import { assertArrays, assertOrdered, assertRange, assertScratch } from '../runtime/asserts';
 import { Thread } from '../runtime/thread';
-import { Matrix, loadPair, narrowPairs } from '../data/matrix';
+import { Matrix, assertMatrix, loadPair, narrowPairs } from '../data/matrix';
 import { addLanes } from './vectors';
 
 /** The depth packed at a time: four lines and a panel of it stay in the first-level cache. */
@@ -22,6 +23,12 @@ export class Operand {
   depthStep: i32;
 }
 
+function assertOperand(operand: Operand): void {
+  assert(operand.lineStep == 1 || operand.depthStep == 1);
+  assertArrays<f32>(operand.data);
+  assert(!operand.wide || operand.data % 8 == 0);
+}
+
 /** out = scale * left * right + keep * out. Each slice has a whole `out`, one after another. */
 @unmanaged
 export class ProductTask {
@@ -35,6 +42,22 @@ export class ProductTask {
   sliceDepth: i32;
   blockRows: i32;
   blockCols: i32;
+}
+
+export function assertProduct(task: ProductTask, begin: i32, end: i32): void {
+  assertOperand(task.left);
+  assertOperand(task.right);
+  assertMatrix(task.out);
+  assert(task.blockRows > 0 && task.blockCols > 0);
+  assertOrdered(begin, end);
+  const lastSlice = (end - 1) / countBlocks(task);
+  assert(lastSlice == 0 || task.firstDepth + lastSlice * task.sliceDepth < task.depth);
+}
+
+/** The items of one slice. */
+export function countBlocks(task: ProductTask): i32 {
+  const down = (task.out.rows + task.blockRows - 1) / task.blockRows;
+  return down * ((task.out.cols + task.blockCols - 1) / task.blockCols);
 }
 
 
@@ -283,6 +306,10 @@ export function multiplyBlocksScratch(task: ProductTask): usize {
 }
 
 export function multiplyBlocks(task: ProductTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertProduct(task, begin, end);
+    assertScratch(thread);
+  }
   for (let item = begin; item < end; item++) {
     if (task.out.wide) multiplyBlock<f64>(task, item, thread.scratch);
     else multiplyBlock<f32>(task, item, thread.scratch);
@@ -308,6 +335,12 @@ export class SliceSumTask {
 }
 
 export function sumSlices(task: SliceSumTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertMatrix(task.out);
+    assertRange(begin, end, task.out.rows * task.out.cols);
+    assert(task.slices > 0);
+    assertArrays<f32>(task.parts);
+  }
   const parts = task.parts;
   const slices = task.slices;
   const out = task.out;

@@ -1,6 +1,7 @@
 // The order of float64 values, by a radix sort that can pause between its steps.
 
 import { get, increase, set } from '../runtime/arrays';
+import { assertArrays, assertIndex, assertOrdered } from '../runtime/asserts';
 import { toKey } from '../runtime/keys';
 
 export const RANK_DIGIT_BITS = 11;
@@ -17,6 +18,13 @@ export class RankPass {
   shift: i32;
 }
 
+function assertPass(task: RankPass): void {
+  assertIndex(task.shift, 64);
+  assertArrays<u64>(task.keys, task.nextKeys);
+  assertArrays<i32>(task.order, task.nextOrder, task.buckets);
+  assert(task.keys != task.nextKeys && task.order != task.nextOrder);
+}
+
 /** Keys that sort as value - centre does, or as its magnitude. */
 export function makeRankKeys(
   task: RankPass,
@@ -25,6 +33,10 @@ export function makeRankKeys(
   centre: f64,
   byMagnitude: bool,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertArrays<f64>(values, task.keys);
+    assertArrays<i32>(task.order);
+  }
   for (let i = 0; i < count; i++) {
     // Adding 0 turns -0 into 0.
     const value = get<f64>(values, i) - centre + 0;
@@ -41,6 +53,7 @@ function digitOf(key: u64, shift: u64): i32 {
 }
 
 export function countRankDigits(task: RankPass, count: i32): void {
+  if (!ASC_NO_ASSERT) assertPass(task);
   const keys = task.keys;
   const buckets = task.buckets;
   const shift = <u64>task.shift;
@@ -54,6 +67,10 @@ export function countRankDigits(task: RankPass, count: i32): void {
 }
 
 export function placeRankKeys(task: RankPass, begin: i32, end: i32): void {
+  if (!ASC_NO_ASSERT) {
+    assertPass(task);
+    assertOrdered(begin, end);
+  }
   const keys = task.keys;
   const order = task.order;
   const buckets = task.buckets;

@@ -1,9 +1,16 @@
 // Products of a sparse matrix, or its transpose, with a dense one. Lanes run along the dense rows.
 
 import { at, get, increase } from '../runtime/arrays';
+import { assertArrays, assertOrdered, assertScratch } from '../runtime/asserts';
 import { Thread } from '../runtime/thread';
-import { Matrix, rowAt } from '../data/matrix';
-import { SparseMatrix, rowStart, valueAt } from '../data/sparse/matrix';
+import { Matrix, assertMatrix, assertRows, assertSameWidth, rowAt } from '../data/matrix';
+import {
+  SparseMatrix,
+  assertSparse,
+  assertSparseRows,
+  rowStart,
+  valueAt,
+} from '../data/sparse/matrix';
 import { accumulate, storeLine } from './product';
 import { addLanes } from './vectors';
 
@@ -101,6 +108,13 @@ export function multiplySparseRows(
   end: i32,
   thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertSparseRows(task.sparse, begin, end);
+    assertRows(task.out, begin, end);
+    assertSameWidth(task.dense, task.out);
+    assert(task.sparse.cols == task.dense.rows && task.dense.wide == task.out.wide);
+    assertScratch(thread);
+  }
   if (task.dense.cols == 1) {
     if (task.dense.wide) multiplyColumn<f64>(task, begin, end);
     else multiplyColumn<f32>(task, begin, end);
@@ -157,6 +171,13 @@ export function scatterSparseRows(
   end: i32,
   _thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertSparse(task.sparse);
+    assertMatrix(task.dense);
+    assertOrdered(begin, end);
+    assert(task.sparse.rows == task.dense.rows && task.runRows > 0);
+    assertArrays<f32>(task.parts);
+  }
   for (let item = begin; item < end; item++) {
     if (task.dense.wide) scatterRun<f64>(task, item);
     else scatterRun<f32>(task, item);

@@ -2,8 +2,9 @@
 // then implicit QL steps with Wilkinson's shift. Both work on a matrix scaled to entries of at most 1.
 
 import { at, get, increase, set } from '../runtime/arrays';
+import { assertArrays, assertRange } from '../runtime/asserts';
 import { sumF64 } from '../runtime/lanes';
-import { Matrix, rowAt } from '../data/matrix';
+import { Matrix, assertRows, rowAt } from '../data/matrix';
 import { addLanes, addMultiple, dotValues } from './vectors';
 
 /** A sum of squares that is far below rounding. Dropping it keeps subnormal numbers away. */
@@ -34,8 +35,19 @@ export class EigenTask {
   order: usize;
 }
 
+function assertLower(matrix: Matrix, begin: i32, end: i32): void {
+  assertRows(matrix, begin, end);
+  assert(matrix.wide && matrix.rows == matrix.cols);
+}
+
+export function assertEigenTask(task: EigenTask): void {
+  assertLower(task.matrix, 0, task.matrix.rows);
+  assertArrays<f64>(task.diagonal, task.coupling, task.owed, task.product);
+}
+
 /** The largest magnitude in some rows of the lower triangle, or NaN if one is there. */
 export function largestInLower(matrix: Matrix, begin: i32, end: i32): f64 {
+  if (!ASC_NO_ASSERT) assertLower(matrix, begin, end);
   let largest: f64 = 0;
   for (let i = begin; i < end; i++) {
     const row = rowAt(matrix, i);
@@ -49,6 +61,10 @@ export function largestInLower(matrix: Matrix, begin: i32, end: i32): f64 {
 }
 
 export function divideLower(matrix: Matrix, begin: i32, end: i32, divisor: f64): void {
+  if (!ASC_NO_ASSERT) {
+    assertLower(matrix, begin, end);
+    assert(divisor != 0);
+  }
   for (let i = begin; i < end; i++) {
     const row = rowAt(matrix, i);
     for (let j = 0; j <= i; j++) set<f64>(row, j, get<f64>(row, j) / divisor);
@@ -109,6 +125,10 @@ function updateAndMultiply(
 
 /** Reduces the rows from `end - 1` down to `begin`. Those below them are already done. */
 export function reduceRows(task: EigenTask, begin: i32, end: i32): void {
+  if (!ASC_NO_ASSERT) {
+    assertEigenTask(task);
+    assertRange(begin, end, task.matrix.rows);
+  }
   const matrix = task.matrix;
   for (let i = end - 1; i >= begin; i--) {
     const q = task.owed;
@@ -165,6 +185,11 @@ function chaseBulge(task: EigenTask, first: i32, last: i32): void {
 
 /** Takes QL steps while their rotations fit in `capacity`. Returns whether all is diagonal. */
 export function diagonalize(task: EigenTask, capacity: i32): bool {
+  if (!ASC_NO_ASSERT) {
+    assertEigenTask(task);
+    assert(capacity >= task.matrix.rows - 1);
+    assertArrays<f64>(task.rotations);
+  }
   const size = task.matrix.rows;
   task.rotationCount = 0;
   while (task.found < size) {

@@ -1,9 +1,10 @@
 // Operations on runs of values. Sums are float64.
 
 import { at, get, increase, set } from '../runtime/arrays';
+import { assertArrays, assertOrdered, assertRange } from '../runtime/asserts';
 import { sumF64 } from '../runtime/lanes';
 import { Thread } from '../runtime/thread';
-import { Matrix, loadPair, rowAt } from '../data/matrix';
+import { Matrix, assertMatrix, loadPair, rowAt } from '../data/matrix';
 
 /** sum + a * b, in lanes of type T. */
 @inline
@@ -50,6 +51,10 @@ export class CombineTask {
 }
 
 export function combineValues(task: CombineTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assertArrays<f64>(task.x, task.y, task.z);
+  }
   const x = task.x;
   const y = task.y;
   const z = task.z;
@@ -76,6 +81,10 @@ export class TransposeTask {
   target: Matrix;
 }
 
+function tilesIn(length: i32): i32 {
+  return (length + TRANSPOSE_TILE - 1) / TRANSPOSE_TILE;
+}
+
 /** Copies `count` columns of `source`, in the rows from `begin` up to `end`. */
 function transposeTile<T>(task: TransposeTask, begin: i32, end: i32, first: i32, count: i32): void {
   const cols = task.source.cols;
@@ -90,6 +99,14 @@ function transposeTile<T>(task: TransposeTask, begin: i32, end: i32, first: i32,
 
 /** An item is a square tile of the source. */
 export function transposeTiles(task: TransposeTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    const source = task.source;
+    assertMatrix(source);
+    assertMatrix(task.target);
+    assert(source.rows == task.target.cols && source.cols == task.target.rows);
+    assert(source.wide == task.target.wide && source.data != task.target.data);
+    assertRange(begin, end, tilesIn(source.rows) * tilesIn(source.cols));
+  }
   const source = task.source;
   const across = (source.cols + TRANSPOSE_TILE - 1) / TRANSPOSE_TILE;
   for (let item = begin; item < end; item++) {

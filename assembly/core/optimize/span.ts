@@ -1,6 +1,7 @@
 // One float64 vector against a list of others: all its dot products, or their weighted sum.
 
 import { at, get, set } from '../runtime/arrays';
+import { assertArrays, assertChunk, assertOrdered } from '../runtime/asserts';
 import { sumF64 } from '../runtime/lanes';
 import { Thread } from '../runtime/thread';
 import { addLanes, dotValues } from '../linalg/vectors';
@@ -21,6 +22,11 @@ export class SpanTask {
 }
 
 export function dotSpan(task: SpanTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertChunk(begin, end, SPAN_CHUNK);
+    assertArrays<f64>(task.vector, task.numbers);
+    assertArrays<usize>(task.list);
+  }
   const count = task.count;
   const length = end - begin;
   const vector = at<f64>(task.vector, begin);
@@ -61,6 +67,11 @@ export function dotSpan(task: SpanTask, begin: i32, end: i32, _thread: Thread): 
 }
 
 export function mixSpan(task: SpanTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assertArrays<f64>(task.vector, task.numbers);
+    assertArrays<usize>(task.list);
+  }
   const list = task.list;
   const factors = task.numbers;
   const count = task.count;

@@ -1,10 +1,11 @@
 // One shard's part in a round of k-means|| (Bahmani, Moseley, Vattani, Kumar and Vassilvitskii, 2012).
 
 import { get, increase, set, weightOf } from '../../core/runtime/arrays';
+import { assertArrays, assertChunk, assertRange } from '../../core/runtime/asserts';
 import { keyedMix } from '../../core/runtime/mix';
 import { Thread } from '../../core/runtime/thread';
 import { exactSquare } from '../../core/distance/exact';
-import { Matrix } from '../../core/data/matrix';
+import { Matrix, assertRows, assertSameWidth } from '../../core/data/matrix';
 
 
 @unmanaged
@@ -30,6 +31,13 @@ export class Oversampling {
 }
 
 export function keepCloserSeeds(task: Oversampling, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.rows, begin, end);
+    assertChunk(begin, end, task.chunkRows);
+    if (task.labels) assertSameWidth(task.rows, task.seeds);
+    assertArrays<i32>(task.nearest);
+    assertArrays<f64>(task.closest, task.chunkCosts);
+  }
   const labels = task.labels;
   let cost: f64 = 0;
   for (let row = begin; row < end; row++) {
@@ -63,6 +71,11 @@ export function tallySeeds(
   key: f64,
   threshold: f64,
 ): i32 {
+  if (!ASC_NO_ASSERT) {
+    assertRange(begin, end, task.rows.rows);
+    assertArrays<i32>(task.nearest, task.drawn);
+    assertArrays<f64>(task.closest, task.masses, task.scores);
+  }
   let count = 0;
   for (let row = begin; row < end; row++) {
     const weight = weightOf(task.weights, row);

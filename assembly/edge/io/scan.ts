@@ -1,6 +1,7 @@
 // Regular lines of delimited text: plain numbers are read, and other cells are listed for the caller.
 
 import { at } from '../../core/runtime/arrays';
+import { assertArrays, assertRange } from '../../core/runtime/asserts';
 import { parseDecimal } from './decimal';
 import { readShortCells } from './short';
 
@@ -113,6 +114,13 @@ function scanRow(task: CsvTask, place: usize): usize {
 
 /** Reads from offset `from` until the output is full or a line is irregular. Returns that offset. */
 export function scanCsv(task: CsvTask, from: i32): i32 {
+  if (!ASC_NO_ASSERT) {
+    assertRange(0, from, task.length);
+    assert(task.width > 0);
+    assert(from == task.length || isLineEnd(load<u8>(task.text + <usize>task.length - 1)));
+    assertArrays<f64>(task.powers, task.values);
+    assertArrays<i32>(task.others);
+  }
   const end = task.text + <usize>task.length;
   let place = task.text + <usize>from;
   task.rows = task.lines = task.otherCount = 0;

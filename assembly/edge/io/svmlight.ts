@@ -1,6 +1,7 @@
 // The plain fields of an svmlight file. Any other is left to the caller, who also reports errors.
 
 import { at, set } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import { parseDecimal } from './decimal';
 
 const POINT: u32 = 46;
@@ -77,6 +78,12 @@ function scanHead(task: SvmlightTask, start: usize): usize {
 
 /** Reads from offset `from` up to a field or comment that is cut or not plain. Returns its offset. */
 export function scanSvmlight(task: SvmlightTask, from: i32): i32 {
+  if (!ASC_NO_ASSERT) {
+    assert(from >= 0);
+    assertArrays<u8>(task.text);
+    assertArrays<i32>(task.ids, task.starts);
+    assertArrays<f64>(task.powers, task.values, task.labels, task.queryIds);
+  }
   const ids = task.ids;
   const values = task.values;
   const powers = task.powers;
@@ -121,6 +128,10 @@ export function scanSvmlight(task: SvmlightTask, from: i32): i32 {
 }
 
 export function countColons(text: usize, length: i32): i32 {
+  if (!ASC_NO_ASSERT) {
+    assert(length >= 0);
+    assertArrays<u8>(text);
+  }
   let count = 0;
   for (let i = 0; i < length; i += 16) {
     const found = i8x16.bitmask(i8x16.eq(v128.load(text + <usize>i), i8x16.splat(<i8>COLON)));

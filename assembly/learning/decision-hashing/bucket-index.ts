@@ -2,6 +2,7 @@
 // For every 32 buckets:  | u32: a bit for each that is in use | i32: the slot of the first such |
 
 import { get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertOrdered } from '../../core/runtime/asserts';
 
 
 @inline
@@ -23,6 +24,10 @@ export function slotOf(index: usize, bucket: i32): i32 {
 }
 
 export function markBuckets(index: usize, buckets: usize, count: i32): void {
+  if (!ASC_NO_ASSERT) {
+    assert(count >= 0);
+    assertArrays<i32>(index, buckets);
+  }
   for (let i = 0; i < count; i++) {
     const bucket = get<i32>(buckets, i);
     const entry = entryOf(index, bucket);
@@ -32,6 +37,10 @@ export function markBuckets(index: usize, buckets: usize, count: i32): void {
 
 /** Gives slots, from `slot` on, to the buckets of a range of entries. Returns the next slot. */
 export function numberBuckets(index: usize, begin: i32, end: i32, slot: i32): i32 {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assertArrays<i32>(index);
+  }
   for (let entry = begin; entry < end; entry++) {
     set<i32>(index, 2 * entry + 1, slot);
     slot += popcnt(get<i32>(index, 2 * entry));
@@ -41,6 +50,10 @@ export function numberBuckets(index: usize, begin: i32, end: i32, slot: i32): i3
 
 /** Writes the buckets of a range of entries at their slots. */
 export function listBucketsInUse(index: usize, begin: i32, end: i32, buckets: usize): void {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assertArrays<i32>(index, buckets);
+  }
   for (let entry = begin; entry < end; entry++) {
     let slot = get<i32>(index, 2 * entry + 1);
     for (let left = get<i32>(index, 2 * entry); left; left &= left - 1) {

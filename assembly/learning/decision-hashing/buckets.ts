@@ -1,6 +1,7 @@
 // What Random Decision Hashing makes of a row: under each mask, the number of a bucket.
 
 import { at } from '../../core/runtime/arrays';
+import { assertArrays, assertRange } from '../../core/runtime/asserts';
 
 /** Rows are hashed this many at a time, a lane each. */
 export const BUCKET_TILE: i32 = 16;
@@ -13,6 +14,14 @@ export class RowBuckets {
   stride: i32;
   masks: i32;
   bits: i32;
+}
+
+/** For rows `begin` up to `end`. */
+export function assertBuckets(buckets: RowBuckets, begin: i32, end: i32): void {
+  assertRange(begin, end, buckets.stride);
+  assert(buckets.stride % BUCKET_TILE == 0);
+  assert(buckets.bits < 32 && (<i64>buckets.masks) << buckets.bits <= (<i64>1) << 31);
+  assertArrays<i32>(buckets.data);
 }
 
 

@@ -1,9 +1,10 @@
 // Tables of the rows of each class in each bucket.
 
 import { at, get, increase, set } from '../../core/runtime/arrays';
+import { assertArrays, assertOrdered, assertRange } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { markBuckets, slotOf } from './bucket-index';
-import { RowBuckets, bucketAt } from './buckets';
+import { RowBuckets, assertBuckets, bucketAt } from './buckets';
 
 
 @unmanaged
@@ -35,6 +36,11 @@ export class ClassCountTask {
 
 /** The items are masks. They need five bits or more, or they would share entries of the index. */
 export function markRowBuckets(task: ClassCountTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertBuckets(task.buckets, task.first, task.first + task.rows);
+    assertRange(begin, end, task.buckets.masks);
+    assert(task.buckets.bits >= 5);
+  }
   for (let mask = begin; mask < end; mask++) {
     markBuckets(task.table.index, bucketAt(task.buckets, mask, task.first), task.rows);
   }
@@ -48,6 +54,11 @@ function addOne(cell: usize): void {
 
 /** The items are masks, so no two threads meet in a bucket. */
 export function countClasses(task: ClassCountTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertBuckets(task.buckets, task.first, task.first + task.rows);
+    assertRange(begin, end, task.buckets.masks);
+    assertArrays<u32>(task.labels, task.table.counts);
+  }
   const counts = task.table.counts;
   const classes = task.table.classes;
   const index = task.table.index;
@@ -86,6 +97,11 @@ export function dropEmptyBuckets(
   kept: i32,
   buckets: usize,
 ): i32 {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assert(!table.index && 0 <= kept && kept <= begin);
+    assertArrays<u32>(table.counts, buckets);
+  }
   const classes = table.classes;
   const counts = table.counts;
   for (let bucket = begin; bucket < end; bucket++) {
@@ -116,6 +132,12 @@ export class AddCountsTask {
 }
 
 export function addClassCounts(task: AddCountsTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assert(task.classes <= task.table.classes);
+    assertArrays<i32>(task.buckets, task.counts, task.places);
+    assertArrays<u32>(task.table.counts, task.table.index);
+  }
   const table = task.table;
   const classes = task.classes;
   const places = task.places;

@@ -1,10 +1,11 @@
 // A row's class probabilities: the mean, over its buckets that are in use, of their frequencies.
 
 import { at, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertScratch } from '../../core/runtime/asserts';
 import { firstLanes, sumI32, zipHigh, zipLow } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
 import { isInUse, slotOf } from './bucket-index';
-import { RowBuckets, bucketAt } from './buckets';
+import { RowBuckets, assertBuckets, bucketAt } from './buckets';
 import { ClassTable, countsAt } from './counts';
 
 
@@ -88,6 +89,13 @@ export function averageFrequencies(
   end: i32,
   thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertBuckets(task.buckets, begin, end);
+    assert(task.table.classes > 0);
+    assertArrays<i32>(task.table.counts, task.table.index, task.winners);
+    assertArrays<f64>(task.prior);
+    assertScratch(thread);
+  }
   const classes = task.table.classes;
   const hits = thread.scratch;
   const out = task.probabilities;

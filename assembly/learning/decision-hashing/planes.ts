@@ -1,10 +1,11 @@
 // Buckets from sparse planes of +1 and -1. Sums are float64 however the rows are stored, so a row
 // has the same code in any batch.
 
+import { assertArrays, assertScratch } from '../../core/runtime/asserts';
 import { highHalves, lowHalves, zipHigh, zipLow } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
-import { Matrix, loadPair, rowAt } from '../../core/data/matrix';
-import { BUCKET_TILE, RowBuckets, appendBit, bucketAt, storeTile } from './buckets';
+import { Matrix, assertRows, loadPair, rowAt } from '../../core/data/matrix';
+import { BUCKET_TILE, RowBuckets, appendBit, assertBuckets, bucketAt, storeTile } from './buckets';
 
 /** One column of a tile, as float64. */
 const COLUMN_BYTES: usize = 128;
@@ -123,6 +124,14 @@ function cutTile<T>(task: PlaneTask, tile: usize, row: i32): void {
 
 /** `begin` is a multiple of the tile. */
 export function hashByPlanes(task: PlaneTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.rows, task.first + begin, task.first + end);
+    assertBuckets(task.buckets, begin, end);
+    assert(begin % BUCKET_TILE == 0 && task.planeSize > 0);
+    assertArrays<i32>(task.terms);
+    assertArrays<f64>(task.thresholds);
+    assertScratch(thread);
+  }
   const rows = task.rows;
   const last = task.first + end - 1;
   for (let row = begin; row < end; row += BUCKET_TILE) {

@@ -2,10 +2,11 @@
 // the planes, so none is stored.
 
 import { at, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertScratch } from '../../core/runtime/asserts';
 import { joinHalves, keyedMix, mix64 } from '../../core/runtime/mix';
 import { Thread } from '../../core/runtime/thread';
-import { SparseMatrix, rowStart, valueAt } from '../../core/data/sparse/matrix';
-import { BUCKET_TILE, RowBuckets, appendBit, bucketAt, storeTile } from './buckets';
+import { SparseMatrix, assertSparseRows, rowStart, valueAt } from '../../core/data/sparse/matrix';
+import { BUCKET_TILE, RowBuckets, appendBit, assertBuckets, bucketAt, storeTile } from './buckets';
 import { signBits } from '../../core/distance/signs';
 
 export const MOST_CODE_BITS: i32 = 512;
@@ -40,6 +41,7 @@ export class SimHashTask {
 
 /** For each byte, eight lanes that negate a float32 where the byte has a 0. */
 export function fillSignTable(table: usize): void {
+  if (!ASC_NO_ASSERT) assertArrays<i32>(table);
   for (let i = 0; i < SIGN_TABLE_BYTES / 4; i++) set<i32>(table, i, ~((i >> 3) >> (i & 7)) << 31);
 }
 
@@ -156,6 +158,13 @@ function applyMasks(task: SimHashTask, codes: usize, row: i32): void {
 
 /** `begin` is a multiple of the tile. */
 export function hashBySimHash(task: SimHashTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertSparseRows(task.rows, task.first + begin, task.first + end);
+    assertBuckets(task.buckets, begin, end);
+    assert(begin % BUCKET_TILE == 0 && 0 < task.words && 64 * task.words <= MOST_CODE_BITS);
+    assertArrays<i32>(task.signs, task.picks);
+    assertScratch(thread);
+  }
   for (let row = begin; row < end; row += BUCKET_TILE) {
     const lanes = min(BUCKET_TILE, end - row);
     for (let lane = 0; lane < lanes; lane++) {

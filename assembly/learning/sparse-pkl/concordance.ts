@@ -2,6 +2,7 @@
 // the predictions holds those with a lower label.
 
 import { get, increase, set } from '../../core/runtime/arrays';
+import { assertArrays, assertOrdered, assertRange } from '../../core/runtime/asserts';
 
 /** A value's rank is the number of smaller ones. `order` sorts them. */
 export function rankWithTies(
@@ -11,6 +12,11 @@ export function rankWithTies(
   begin: i32,
   end: i32,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assertArrays<f64>(values);
+    assertArrays<i32>(order, ranks);
+  }
   for (let i = begin; i < end; i++) {
     const own = get<i32>(order, i);
     const before = get<i32>(order, max(i - 1, 0));
@@ -39,6 +45,11 @@ export class CoupleSweep {
 
 /** A step enters an example or visits one, so 2 * count steps are enough. */
 export function sweepCouples(task: CoupleSweep, steps: i32): void {
+  if (!ASC_NO_ASSERT) {
+    assertRange(task.entered, task.visited, task.count);
+    assertArrays<f64>(task.labels);
+    assertArrays<i32>(task.labelOrder, task.ranks, task.tree, task.equals);
+  }
   const labels = task.labels;
   const order = task.labelOrder;
   const ranks = task.ranks;

@@ -2,6 +2,7 @@
 // these three are also the squared and the absolute loss.
 
 import { at } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import { sumF64 } from '../../core/runtime/lanes';
 import { loadLast } from '../../core/data/matrix';
 import { signedLike } from './signs';
@@ -63,6 +64,10 @@ function sumLosses(task: PairLossTask, kind: i32): f64 {
 
 /** `values` has room for an even count. */
 export function measurePairLoss(task: PairLossTask): f64 {
+  if (!ASC_NO_ASSERT) {
+    assert(SQUARED_INSENSITIVE_LOSS <= task.kind && task.kind <= ABSOLUTE_INSENSITIVE_LOSS);
+    assertArrays<f64>(task.labels, task.values);
+  }
   if (task.kind == SQUARED_INSENSITIVE_LOSS) return sumLosses(task, SQUARED_INSENSITIVE_LOSS);
   if (task.kind == INSENSITIVE_SQUARE_LOSS) return sumLosses(task, INSENSITIVE_SQUARE_LOSS);
   return sumLosses(task, ABSOLUTE_INSENSITIVE_LOSS);

@@ -1,11 +1,13 @@
 // The two norms whose difference is 0 just when a float64 vector has at most k values that are not.
 
 import { at, get, increase, set } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import { sumF64 } from '../../core/runtime/lanes';
 import { signedLike } from './signs';
 
 /** Adds weight * sign(value) to each slope, and returns the sum of the magnitudes. */
 export function addMagnitudeSlopes(values: usize, count: i32, weight: f64, slopes: usize): f64 {
+  if (!ASC_NO_ASSERT) assertArrays<f64>(values, slopes);
   const weights = f64x2.splat(weight);
   let sums = f64x2.splat(0);
   let i = 0;
@@ -68,6 +70,10 @@ export function sumLargestMagnitudes(
   slopes: usize,
   spare: usize,
 ): f64 {
+  if (!ASC_NO_ASSERT) {
+    assert(0 < k && k <= count);
+    assertArrays<f64>(values, slopes, spare);
+  }
   const cut = k < count ? selectMagnitude(values, count, k, spare) : 0;
   const cuts = f64x2.splat(cut);
   const weights = f64x2.splat(weight);
@@ -95,6 +101,7 @@ export function sumLargestMagnitudes(
 
 /** Sets magnitudes of at most `tolerance` to 0, and returns the number of the others. */
 export function cutSmallValues(values: usize, count: i32, tolerance: f64): i32 {
+  if (!ASC_NO_ASSERT) assertArrays<f64>(values);
   let kept = 0;
   for (let i = 0; i < count; i++) {
     const value = get<f64>(values, i);

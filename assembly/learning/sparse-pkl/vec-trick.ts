@@ -1,9 +1,10 @@
 // The parts of the generalised vec trick that are not matrix products. All values are float64.
 
 import { at, get, increase, set } from '../../core/runtime/arrays';
+import { assertArrays, assertOrdered } from '../../core/runtime/asserts';
 import { sumF64 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
-import { Matrix, loadLast } from '../../core/data/matrix';
+import { Matrix, assertSameWidth, loadLast } from '../../core/data/matrix';
 import { addLanes, dotValues } from '../../core/linalg/vectors';
 
 /** Pair i has the int32 `places[i]` in a table. */
@@ -14,7 +15,14 @@ export class PairPlaces {
   target: usize;
 }
 
+function assertPlaces(task: PairPlaces, begin: i32, end: i32): void {
+  assertOrdered(begin, end);
+  assertArrays<f64>(task.source, task.target);
+  assertArrays<i32>(task.places);
+}
+
 export function gatherPairValues(task: PairPlaces, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) assertPlaces(task, begin, end);
   const source = task.source;
   const places = task.places;
   const target = task.target;
@@ -32,6 +40,7 @@ export function gatherPairValues(task: PairPlaces, begin: i32, end: i32, _thread
 
 /** Repeated pairs add up, so this runs on one thread. */
 export function scatterPairValues(task: PairPlaces, begin: i32, end: i32): void {
+  if (!ASC_NO_ASSERT) assertPlaces(task, begin, end);
   const source = task.source;
   const places = task.places;
   const target = task.target;
@@ -61,6 +70,13 @@ export class PairDotsTask {
 
 /** Up to four pairs with one row of the kernel share its loads. Missing ones repeat the last. */
 export function dotPairRows(task: PairDotsTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assertSameWidth(task.kernel, task.partial);
+    assert(task.kernel.wide && task.partial.wide);
+    assertArrays<i32>(task.kernelRows, task.partialRows, task.order);
+    assertArrays<f64>(task.out);
+  }
   const order = task.order;
   const kernelRows = task.kernelRows;
   const partialRows = task.partialRows;

@@ -2,8 +2,9 @@
 // that. Leaves share no row, so a child renumbers its parent's column indices in place.
 
 import { at, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertRange } from '../../core/runtime/asserts';
 import { valueAt } from '../../core/data/sparse/matrix';
-import { RowSet } from './rows';
+import { RowSet, assertRowSet } from './rows';
 
 
 @unmanaged
@@ -26,7 +27,15 @@ export class LeafColumns {
   fullColumns: i32;
 }
 
+function assertLeaf(task: LeafColumns, begin: i32, end: i32): void {
+  assertRowSet(task.rows);
+  assertRange(begin, end, task.count);
+  assertArrays<i32>(task.rows.indptr, task.members, task.numbers);
+  assertArrays<f64>(task.tallies);
+}
+
 export function tallyColumns(task: LeafColumns, begin: i32, end: i32): void {
+  if (!ASC_NO_ASSERT) assertLeaf(task, begin, end);
   const rows = task.rows;
   const data = rows.data;
   const indices = rows.indices;
@@ -52,6 +61,11 @@ export function tallyColumns(task: LeafColumns, begin: i32, end: i32): void {
 
 /** Returns the number of columns in use. */
 export function keepColumns(task: LeafColumns): i32 {
+  if (!ASC_NO_ASSERT) {
+    assertLeaf(task, 0, task.count);
+    assertArrays<i32>(task.kept);
+    assertArrays<f64>(task.mean, task.pivot);
+  }
   const count = <f64>task.count;
   let scatter = task.scatter;
   let width = 0;
@@ -75,6 +89,7 @@ export function keepColumns(task: LeafColumns): i32 {
 }
 
 export function renumberMembers(task: LeafColumns, begin: i32, end: i32): void {
+  if (!ASC_NO_ASSERT) assertLeaf(task, begin, end);
   const indices = task.rows.indices;
   const indptr = task.rows.indptr;
   const numbers = task.numbers;

@@ -1,10 +1,16 @@
 // Products with the rows of a leaf, which are listed and never gathered.
 
 import { at, get, increase, roundUp, set } from '../../core/runtime/arrays';
+import {
+  assertArrays,
+  assertOrdered,
+  assertRange,
+  assertScratch,
+} from '../../core/runtime/asserts';
 import { firstLanes, sumF32, sumF64 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
 import { addLanes, addMultiple } from '../../core/linalg/vectors';
-import { RowSet, addRow, denseRow, dotRow, squareOfRow } from './rows';
+import { RowSet, addRow, assertRowSet, denseRow, dotRow, squareOfRow } from './rows';
 
 /** Sums in the precision of the rows pass to float64 after this many rows. */
 const FLUSH_ROWS = 128;
@@ -22,6 +28,12 @@ export class ProjectionTask {
 }
 
 export function projectMembers(task: ProjectionTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRowSet(task.rows);
+    assertOrdered(begin, end);
+    assertArrays<i32>(task.members);
+    assertArrays<f64>(task.direction, task.out);
+  }
   const rows = task.rows;
   const members = task.members;
   const direction = task.direction;
@@ -47,6 +59,13 @@ export class MemberSumTask {
   parts: usize;
 }
 
+function assertRuns(task: MemberSumTask, begin: i32, end: i32): void {
+  assertRowSet(task.rows);
+  assertRange(begin, end, (task.count - task.first + task.runRows - 1) / task.runRows);
+  assertArrays<i32>(task.members);
+  assertArrays<f64>(task.parts);
+}
+
 
 @inline
 function partOf(task: MemberSumTask, item: i32): usize {
@@ -60,6 +79,11 @@ const SCATTER = 2;
 
 @inline
 function sumRuns(task: MemberSumTask, begin: i32, end: i32, mode: i32): void {
+  if (!ASC_NO_ASSERT) {
+    assertRuns(task, begin, end);
+    if (mode != MEASURE) assertArrays<f64>(task.input);
+    if (mode == MEASURE && !task.rows.indptr) assertArrays<f64>(task.pivot);
+  }
   const rows = task.rows;
   const pivot = task.pivot;
   const input = task.input;
@@ -190,6 +214,12 @@ export function scatterDenseMembers(
   end: i32,
   thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertRuns(task, begin, end);
+    assert(!task.rows.indptr);
+    assertArrays<f64>(task.pivot, task.input);
+    assertScratch(thread);
+  }
   if (task.rows.wide) scatterRuns<f64>(task, begin, end, thread.scratch);
   else scatterRuns<f32>(task, begin, end, thread.scratch);
 }
@@ -202,6 +232,7 @@ export function finishMemberSum(
   divisor: f64,
   out: usize,
 ): f64 {
+  if (!ASC_NO_ASSERT) assertArrays<f64>(task.parts, out);
   const cols = task.rows.cols;
   const sums = task.parts;
   for (let item = 1; item < parts; item++) addMultiple<f64>(sums, 1, partOf(task, item), cols + 1);
@@ -221,6 +252,7 @@ export function divideValues(values: usize, count: i32, divisor: f64, out: usize
 
 /** The first of the values with the largest magnitude. */
 export function extremeValue(values: usize, count: i32): f64 {
+  if (!ASC_NO_ASSERT) assertArrays<f64>(values);
   let extreme: f64 = 0;
   for (let j = 0; j < count; j++) {
     if (abs(get<f64>(values, j)) > abs(extreme)) extreme = get<f64>(values, j);

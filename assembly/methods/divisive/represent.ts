@@ -1,13 +1,14 @@
 // Each row as a least-squares mix of its nearest centres (Littau and Boley, 2003).
 
 import { at, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertOrdered, assertScratch } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { squaredDistance } from '../../core/distance/exact';
-import { Matrix, rowAt } from '../../core/data/matrix';
+import { Matrix, assertMatrix, assertRows, rowAt } from '../../core/data/matrix';
 import { factorLower, solveFactored } from '../../core/linalg/cholesky';
 import { addMultiple, dotValues } from '../../core/linalg/vectors';
 import { valueAt } from '../../core/data/sparse/matrix';
-import { RowSet, addRow, dotRow, squareOfRow } from './rows';
+import { RowSet, addRow, assertRowSet, dotRow, squareOfRow } from './rows';
 
 /** Centres count as dependent when a pivot is below this share of its diagonal element. */
 const LEAST_PIVOT: f64 = 1e-10;
@@ -132,6 +133,18 @@ export function representRowsScratch(task: RepresentTask): usize {
 }
 
 export function representRows(task: RepresentTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRowSet(task.rows);
+    assertOrdered(begin, end);
+    assertMatrix(task.centres);
+    assert(task.centres.wide && task.gram.wide && task.gram.rows == task.gram.cols);
+    assert(task.centres.cols == (task.rows.indptr ? task.gram.rows : task.rows.cols));
+    assert(0 < task.terms && task.terms <= task.gram.rows);
+    assert(task.leastSquares || task.terms == 1);
+    assertArrays<i32>(task.indices);
+    assertArrays<f64>(task.coefficients, task.squares, task.residuals);
+    assertScratch(thread);
+  }
   const rows = task.rows;
   const terms = task.terms;
   const cols = rows.cols;
@@ -189,6 +202,12 @@ export class RebuildTask {
 }
 
 export function rebuildMembers(task: RebuildTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRowSet(task.coefficients);
+    assertRows(task.out, begin, end);
+    assert(task.coefficients.wide && task.out.wide && task.out.cols == task.centres.cols);
+    assertArrays<i32>(task.coefficients.indptr, task.members, task.used);
+  }
   const z = task.coefficients;
   for (let i = begin; i < end; i++) {
     const row = get<i32>(task.members, i);

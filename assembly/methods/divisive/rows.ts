@@ -4,6 +4,7 @@
 // rows it is zero in each column that some row lacks.
 
 import { at, get, increase } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import { sumF64 } from '../../core/runtime/lanes';
 import { squaredDistance } from '../../core/distance/exact';
 import { loadPair } from '../../core/data/matrix';
@@ -18,6 +19,13 @@ export class RowSet {
   indptr: usize;
   cols: i32;
   wide: bool;
+}
+
+export function assertRowSet(rows: RowSet): void {
+  assert(rows.cols >= 0);
+  assertArrays<f32>(rows.data);
+  assert(!rows.wide || rows.data % 8 == 0);
+  if (rows.indptr) assertArrays<i32>(rows.indptr, rows.indices);
 }
 
 
@@ -137,6 +145,11 @@ export function dotRow(rows: RowSet, row: i32, pivot: usize, vector: usize): f64
 
 /** sum += scale * (x - pivot) */
 export function addRow(rows: RowSet, row: i32, pivot: usize, scale: f64, sum: usize): void {
+  if (!ASC_NO_ASSERT) {
+    assertRowSet(rows);
+    assert(row >= 0);
+    assertArrays<f64>(sum);
+  }
   const wide = rows.wide;
   if (!rows.indptr) {
     const x = denseRow(rows, row);
@@ -204,10 +217,12 @@ export function squareBetween(rows: RowSet, a: i32, b: i32): f64 {
 }
 
 export function dotVectors(x: usize, y: usize, count: i32): f64 {
+  if (!ASC_NO_ASSERT) assertArrays<f64>(x, y);
   return dotValues<f64>(x, y, count);
 }
 
 /** The squared distance between two vectors. */
 export function squaredGap(x: usize, y: usize, count: i32): f64 {
+  if (!ASC_NO_ASSERT) assertArrays<f64>(x, y);
   return squaredDistance<f64, f64>(x, y, count);
 }

@@ -1,6 +1,7 @@
 // Which side of a cut each member of a leaf is on: a byte that is 0 for left and 1 for right.
 
 import { get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertRange } from '../../core/runtime/asserts';
 
 
 @unmanaged
@@ -14,22 +15,36 @@ export class Sides {
   right: i32;
 }
 
+export function assertSides(task: Sides): void {
+  assert(task.count >= 0);
+  assertArrays<i32>(task.members);
+  assertArrays<u8>(task.sides);
+  assertArrays<f64>(task.projections);
+}
+
 export function listRange(members: usize, count: i32): void {
+  if (!ASC_NO_ASSERT) assertArrays<i32>(members);
   for (let i = 0; i < count; i++) set<i32>(members, i, i);
 }
 
 export function sumAtMembers(values: usize, members: usize, count: i32): f64 {
+  if (!ASC_NO_ASSERT) {
+    assertArrays<f64>(values);
+    assertArrays<i32>(members);
+  }
   let sum: f64 = 0;
   for (let i = 0; i < count; i++) sum += get<f64>(values, get<i32>(members, i));
   return sum;
 }
 
 export function labelMembers(members: usize, count: i32, label: i32, labels: usize): void {
+  if (!ASC_NO_ASSERT) assertArrays<i32>(members, labels);
   for (let i = 0; i < count; i++) set<i32>(labels, get<i32>(members, i), label);
 }
 
 /** Sends right the members whose projection is above `threshold`. */
 export function cutAt(task: Sides, threshold: f64): void {
+  if (!ASC_NO_ASSERT) assertSides(task);
   const sides = task.sides;
   const projections = task.projections;
   let right = 0;
@@ -49,6 +64,7 @@ export function cutWithMargin(
   inner: usize,
   innerThreshold: f64,
 ): void {
+  if (!ASC_NO_ASSERT) assertArrays<f64>(inner);
   cutAt(task, threshold);
   for (let i = 0, count = task.count; i < count; i++) {
     if (abs(get<f64>(task.projections, i) - threshold) > margin) continue;
@@ -60,6 +76,11 @@ export function cutWithMargin(
 
 /** Sends right the members at the places in `order` from `left` on. */
 export function cutByRank(task: Sides, order: usize, left: i32): void {
+  if (!ASC_NO_ASSERT) {
+    assertSides(task);
+    assertRange(0, left, task.count);
+    assertArrays<i32>(order);
+  }
   for (let i = 0; i < task.count; i++) set<u8>(task.sides, get<i32>(order, i), <u8>(i >= left));
   task.right = task.count - left;
 }
@@ -69,6 +90,12 @@ export function cutByRank(task: Sides, order: usize, left: i32): void {
  * 1 if it went right and -1 if left. Returns their number.
  */
 export function listCrossings(task: Sides, summed: usize, rows: usize, factors: usize): i32 {
+  if (!ASC_NO_ASSERT) {
+    assertSides(task);
+    assertArrays<u8>(summed);
+    assertArrays<i32>(rows);
+    assertArrays<f64>(factors);
+  }
   const sides = task.sides;
   const members = task.members;
   let crossed = 0;
@@ -85,6 +112,7 @@ export function listCrossings(task: Sides, summed: usize, rows: usize, factors: 
 
 /** Puts the left members first, keeping the order on each side. It spoils the projections. */
 export function partitionMembers(task: Sides): void {
+  if (!ASC_NO_ASSERT) assertSides(task);
   const members = task.members;
   const sides = task.sides;
   const spare = task.projections;

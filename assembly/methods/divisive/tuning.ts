@@ -5,8 +5,17 @@
 // dense. So s is kept as sum - owed * rest, and a trial touches only the row's entries.
 
 import { get, set } from '../../core/runtime/arrays';
-import { RowSet, addRow, dotRow, dotVectors, squareBetween, squareOfRow } from './rows';
-import { Sides } from './sides';
+import { assertArrays, assertRange } from '../../core/runtime/asserts';
+import {
+  RowSet,
+  addRow,
+  assertRowSet,
+  dotRow,
+  dotVectors,
+  squareBetween,
+  squareOfRow,
+} from './rows';
+import { Sides, assertSides } from './sides';
 
 /** A smaller relative gain may be rounding, on which equal rows would swap for ever. */
 const LEAST_GAIN: f64 = 1e-12;
@@ -34,6 +43,14 @@ export class Tuning {
   scores: usize;
   stamps: usize;
   changes: f64;
+}
+
+function assertMargin(task: Tuning, begin: i32, end: i32): void {
+  assertRowSet(task.rows);
+  assertSides(task.cut);
+  assertRange(begin, end, task.cut.count);
+  assertArrays<i32>(task.order);
+  assertArrays<f64>(task.sum, task.squares, task.restDots);
 }
 
 
@@ -74,6 +91,7 @@ function cross(task: Tuning, rank: i32): void {
 }
 
 export function surveyMargin(task: Tuning, begin: i32, end: i32): void {
+  if (!ASC_NO_ASSERT) assertMargin(task, begin, end);
   for (let rank = begin; rank < end; rank++) {
     const row = rowOf(task, rank);
     const restDot = task.rest ? dotRow(task.rows, row, task.pivot, task.rest) : 0;
@@ -85,6 +103,7 @@ export function surveyMargin(task: Tuning, begin: i32, end: i32): void {
 
 /** Makes `sum` equal to s, and measures it afresh. */
 export function settleTuning(task: Tuning): void {
+  if (!ASC_NO_ASSERT) assertArrays<f64>(task.sum);
   const cols = task.rows.cols;
   const sum = task.sum;
   const rest = task.rest;
@@ -99,6 +118,7 @@ export function settleTuning(task: Tuning): void {
 
 /** Moves across each row in a range of the margin that parts the centroids by it. Returns how many. */
 export function tryMoves(task: Tuning, begin: i32, end: i32): i32 {
+  if (!ASC_NO_ASSERT) assertMargin(task, begin, end);
   const count = <f64>task.cut.count;
   let moves = 0;
   for (let rank = begin; rank < end; rank++) {
@@ -117,6 +137,11 @@ export function tryMoves(task: Tuning, begin: i32, end: i32): i32 {
 
 /** The same for exchanging each row in a range with the later ones, up to `margin`. */
 export function trySwaps(task: Tuning, begin: i32, end: i32, margin: i32): i32 {
+  if (!ASC_NO_ASSERT) {
+    assertMargin(task, begin, end);
+    assertRange(end, margin, task.cut.count);
+    assertArrays<f64>(task.scores, task.stamps);
+  }
   let swaps = 0;
   for (let a = begin; a < end; a++) {
     for (let b = a + 1; b < margin; b++) {
@@ -145,6 +170,10 @@ export function reachOfSide(
   right: bool,
   direction: usize,
 ): f64 {
+  if (!ASC_NO_ASSERT) {
+    assertMargin(task, begin, end);
+    assertArrays<f64>(direction);
+  }
   let reach = -Infinity;
   for (let rank = begin; rank < end; rank++) {
     if (isRight(task, rank) != right) continue;

@@ -7,15 +7,16 @@
 // beta rounded to whole levels: integer sums never drift, and are a function of the labels alone.
 
 import { at, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertRange, assertScratch } from '../../core/runtime/asserts';
 import { joinHalves } from '../../core/runtime/mix';
 import { Thread } from '../../core/runtime/thread';
 import { expF64 } from '../../core/linalg/exp';
 import { rowStart, valueAt } from '../../core/data/sparse/matrix';
-import { CountMixture } from './counts';
+import { CountMixture, assertCounts } from './counts';
 import { digamma, ln } from './gamma';
 import { bitsAt, streamOf } from './random';
 import { MOST_TERMS, MOST_TERM_SUM, TERM_BYTES, addSignedTerms, putTerm } from './signed-sum';
-import { MOST_CODE_BITS, Sketch, Sketches, rowSketch, setCode } from './sketch';
+import { MOST_CODE_BITS, Sketch, Sketches, assertSketches, rowSketch, setCode } from './sketch';
 import { countOf, wordAt } from './word-table';
 
 /** The level of the largest count that there can be. */
@@ -82,6 +83,11 @@ function rateOf(hasher: CountHasher, count: i32): f64 {
 
 /** `largest`, at least 1, is the largest total of a word. */
 export function tabulateLevels(hasher: CountHasher, largest: i32): void {
+  if (!ASC_NO_ASSERT) {
+    assert(largest >= 1);
+    assertArrays<i32>(hasher.levels);
+    assertArrays<f64>(hasher.rates);
+  }
   hasher.unit = (thetaOf(hasher.mixture, largest) - thetaOf(hasher.mixture, 0)) / TOP_LEVEL;
   for (let count = 0; count <= min(largest, TABLED_COUNTS - 1); count++) {
     set<i32>(hasher.levels, count, computeLevel(hasher, count));
@@ -98,6 +104,10 @@ function signsOf(hasher: CountHasher, column: i32): v128 {
 
 /** Draws these words' signs, and adds them to `ones`. */
 export function signWords(hasher: CountHasher, begin: i32, end: i32, terms: usize): void {
+  if (!ASC_NO_ASSERT) {
+    assertRange(begin, end, hasher.mixture.rows.cols);
+    assertArrays<i32>(hasher.mixture.words, hasher.ones, terms);
+  }
   for (let first = begin; first < end; first += <i32>MOST_TERMS) {
     const count = min(<i32>MOST_TERMS, end - first);
     let term = terms;
@@ -115,6 +125,11 @@ export function sketchCountRowsScratch(_hasher: CountHasher): usize {
 }
 
 export function sketchCountRows(hasher: CountHasher, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertCounts(hasher.mixture, begin, end);
+    assertSketches(hasher.sketches);
+    assertScratch(thread);
+  }
   const rows = hasher.mixture.rows;
   const terms = thread.scratch;
   const projections = terms + MOST_TERMS * TERM_BYTES;

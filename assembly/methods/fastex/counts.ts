@@ -8,9 +8,10 @@
 // A row's "value" for a cluster is that plus ln(m + a): the log of the sampler's target.
 
 import { at, get, increase, roundUp, set } from '../../core/runtime/arrays';
+import { assertArrays, assertIndex, assertRange } from '../../core/runtime/asserts';
 import { sumF64 } from '../../core/runtime/lanes';
 import { logPair } from '../../core/runtime/log';
-import { SparseMatrix, rowStart, valueAt } from '../../core/data/sparse/matrix';
+import { SparseMatrix, assertSparseRows, rowStart, valueAt } from '../../core/data/sparse/matrix';
 import { ln, logOnePlusPair, logRising, logRisingPair } from './gamma';
 import { DIRECT, Word, changeCount, countOf, wordAt } from './word-table';
 
@@ -42,6 +43,13 @@ export class CountMixture {
   /** m and N, float64 per cluster, padded to a multiple of 8. */
   sizes: usize;
   totals: usize;
+}
+
+export function assertCounts(mixture: CountMixture, begin: i32, end: i32): void {
+  assertSparseRows(mixture.rows, begin, end);
+  assert(mixture.k > 0 && mixture.countPrior > 0);
+  assertArrays<v128>(mixture.words);
+  assertArrays<f64>(mixture.sizes, mixture.totals);
 }
 
 
@@ -91,6 +99,11 @@ export function countValue(
   isMember: bool,
   work: usize,
 ): f64 {
+  if (!ASC_NO_ASSERT) {
+    assertCounts(mixture, row, row + 1);
+    assertIndex(cluster, mixture.k);
+    assertArrays<f64>(work);
+  }
   const rows = mixture.rows;
   const words = mixture.words;
   const alpha = mixture.countPrior;
@@ -197,6 +210,10 @@ function addRisings(values: usize, word: Word, k: i32, alpha: f64, x: f64): f64 
  * `work` holds as much after a list of factors.
  */
 export function countValues(mixture: CountMixture, row: i32, values: usize, work: usize): void {
+  if (!ASC_NO_ASSERT) {
+    assertCounts(mixture, row, row + 1);
+    assertArrays<f64>(values, work);
+  }
   const products = work + FACTOR_LIST_BYTES;
   let listed = work;
   const rows = mixture.rows;
@@ -248,6 +265,11 @@ export function countValues(mixture: CountMixture, row: i32, values: usize, work
 
 /** Adds a row to a cluster, or with a `sign` of -1 takes it out. */
 export function shiftCounts(mixture: CountMixture, row: i32, cluster: i32, sign: i32): void {
+  if (!ASC_NO_ASSERT) {
+    assertCounts(mixture, row, row + 1);
+    assertIndex(cluster, mixture.k);
+    assert(abs(sign) == 1);
+  }
   const rows = mixture.rows;
   let length: f64 = 0;
   for (let p = rowStart(rows, row), end = rowStart(rows, row + 1); p < end; p++) {
@@ -271,6 +293,11 @@ export function listCounts(
   sums: usize,
   columns: usize,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertRange(begin, end, mixture.rows.cols);
+    assertArrays<i32>(mixture.words, next);
+    if (sums) assertArrays<i32>(columns);
+  }
   for (let column = begin; column < end; column++) {
     const word = wordAt(mixture.words, column);
     const isDirect = word.mask == DIRECT;

@@ -2,7 +2,9 @@
 //
 //   | a sketch | a cluster with the visited row left out | the family's own work |
 
+import { assertRows } from '../../core/data/matrix';
 import { get, set } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import {
   COUNT_CACHE_BYTES,
   COUNT_WORK_BYTES,
@@ -11,7 +13,14 @@ import {
   shiftCountCache,
   sketchCounts,
 } from './count-sketch';
-import { CountMixture, FACTOR_LIST_BYTES, countValue, countValues, shiftCounts } from './counts';
+import {
+  CountMixture,
+  FACTOR_LIST_BYTES,
+  assertCounts,
+  countValue,
+  countValues,
+  shiftCounts,
+} from './counts';
 import { GaussianHasher, sketchGaussian } from './gaussian-sketch';
 import { GaussianMixture, gaussianValue, recordOf, shiftGaussian } from './gaussians';
 import { MOST_CODE_BITS, SKETCH_BYTES, Sketch, Sketches, publishSketch, rowSketch } from './sketch';
@@ -38,6 +47,15 @@ function gaussiansOf(family: MixtureFamily): GaussianMixture {
 @inline
 function countsOf(family: MixtureFamily): CountMixture {
   return changetype<CountMixture>(family.mixture);
+}
+
+/** For rows `begin` up to `end`. */
+export function assertFamily(family: MixtureFamily, begin: i32, end: i32): void {
+  assertArrays<usize>(family.mixture);
+  if (family.isGaussian) assertRows(gaussiansOf(family).rows, begin, end);
+  else assertCounts(countsOf(family), begin, end);
+  assert(family.k == (family.isGaussian ? gaussiansOf(family).k : countsOf(family).k));
+  if (family.hasher) assertArrays<usize>(family.sketches);
 }
 
 

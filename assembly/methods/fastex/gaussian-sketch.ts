@@ -5,12 +5,21 @@
 // and g = (mu' L mu - ln det L) / 2. In few dimensions the directions must be Gaussian, so are stored.
 
 import { at, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertScratch } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
-import { rowAt } from '../../core/data/matrix';
+import { assertRows, rowAt } from '../../core/data/matrix';
 import { addLanes, addMultiple, dotValues } from '../../core/linalg/vectors';
 import { ln } from './gamma';
-import { GaussianMixture, LOG_DETERMINANT, SIZE, freedomOf, inverseOf, meanOf } from './gaussians';
-import { MOST_CODE_BITS, Sketch, Sketches, rowSketch, setCode } from './sketch';
+import {
+  GaussianMixture,
+  LOG_DETERMINANT,
+  SIZE,
+  assertGaussians,
+  freedomOf,
+  inverseOf,
+  meanOf,
+} from './gaussians';
+import { MOST_CODE_BITS, Sketch, Sketches, assertSketches, rowSketch, setCode } from './sketch';
 
 
 @unmanaged
@@ -76,6 +85,15 @@ export function sketchGaussianRows(
   end: i32,
   thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    const cols = hasher.mixture.cols;
+    assertGaussians(hasher.mixture);
+    assertRows(hasher.mixture.rows, begin, end);
+    assertSketches(hasher.sketches);
+    assert(hasher.features == 2 * cols + (hasher.mixture.isDiagonal ? 0 : (cols * (cols - 1)) / 2));
+    assertArrays<f32>(hasher.directions);
+    assertScratch(thread);
+  }
   const mixture = hasher.mixture;
   const phi = thread.scratch;
   for (let row = begin; row < end; row++) {
@@ -93,6 +111,10 @@ export function sketchGaussianRows(
 
 /** Writes theta, and returns g. */
 export function gaussianParameters(mixture: GaussianMixture, record: usize, theta: usize): f64 {
+  if (!ASC_NO_ASSERT) {
+    assertGaussians(mixture);
+    assertArrays<f64>(record, theta);
+  }
   const nu = freedomOf(mixture, record);
   const width = mixture.rows.cols;
   const mean = meanOf(record);

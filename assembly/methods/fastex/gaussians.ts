@@ -8,10 +8,11 @@
 //
 //   | m | ln det P | the terms without x | - | mu | P^-1, or its diagonal |
 
-import { at, get, increase, set } from '../../core/runtime/arrays';
+import { at, get, increase, roundUp, set } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import { sumF64 } from '../../core/runtime/lanes';
 import { logPair } from '../../core/runtime/log';
-import { Matrix, loadPair, rowAt } from '../../core/data/matrix';
+import { Matrix, assertRows, loadPair, rowAt } from '../../core/data/matrix';
 import { addMultiple, dotValues } from '../../core/linalg/vectors';
 import { ln, logRising } from './gamma';
 
@@ -42,6 +43,13 @@ export class GaussianMixture {
   records: usize;
 }
 
+export function assertGaussians(mixture: GaussianMixture): void {
+  const width = mixture.rows.cols;
+  assert(mixture.rows.wide && width == roundUp(mixture.cols, 2));
+  const inverse = mixture.isDiagonal ? width : mixture.cols * width;
+  assert(mixture.recordBytes >= 8 * <usize>(GAUSSIAN_HEADER + width + inverse));
+}
+
 
 @inline
 export function recordOf(mixture: GaussianMixture, cluster: i32): usize {
@@ -68,6 +76,10 @@ export function freedomOf(mixture: GaussianMixture, record: usize): f64 {
 
 /** Works out the terms without x from the rest of a record. */
 export function finishGaussian(mixture: GaussianMixture, record: usize): void {
+  if (!ASC_NO_ASSERT) {
+    assertGaussians(mixture);
+    assertArrays<f64>(record);
+  }
   const size = get<f64>(record, SIZE);
   const kappa = mixture.meanPrior + size;
   const half = 0.5 * mixture.cols;
@@ -79,6 +91,10 @@ export function finishGaussian(mixture: GaussianMixture, record: usize): void {
 }
 
 export function emptyGaussian(mixture: GaussianMixture, record: usize): void {
+  if (!ASC_NO_ASSERT) {
+    assertGaussians(mixture);
+    assertArrays<f64>(record);
+  }
   memory.fill(record, 0, mixture.recordBytes);
   const step = mixture.isDiagonal ? 1 : mixture.rows.cols + 1;
   for (let j = 0; j < mixture.cols; j++) {
@@ -143,6 +159,12 @@ export function shiftGaussian(
   record: usize,
   work: usize,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertGaussians(mixture);
+    assertRows(mixture.rows, row, row + 1);
+    assert(abs(sign) == 1);
+    assertArrays<f64>(record, work);
+  }
   const size = get<f64>(record, SIZE);
   if (size + sign == 0) {
     emptyGaussian(mixture, record);
@@ -193,6 +215,12 @@ export function scoreColumns(
   target: Matrix,
   squares: usize,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(source, begin, end);
+    assertRows(target, begin, end);
+    assert(target.wide && target.cols == roundUp(source.cols, 2));
+    assertArrays<f64>(means, scales, squares);
+  }
   const limit = f64x2.splat(FARTHEST);
   for (let row = begin; row < end; row++) {
     const x = rowAt(source, row);

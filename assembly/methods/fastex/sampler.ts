@@ -2,11 +2,13 @@
 // clusters, so the rows of a block can be visited in parallel, and then moved in order.
 
 import { at, get, roundUp, set } from '../../core/runtime/arrays';
+import { assertArrays, assertRange, assertScratch } from '../../core/runtime/asserts';
 import { joinHalves } from '../../core/runtime/mix';
 import { Thread } from '../../core/runtime/thread';
 import {
   MixtureFamily,
   allValues,
+  assertFamily,
   familyScratch,
   leaveOut,
   ownSketch,
@@ -42,6 +44,11 @@ export class MixtureChain {
   moves: f64;
 }
 
+function assertVisits(chain: MixtureChain, begin: i32, end: i32): void {
+  assertFamily(chain.family, chain.first + begin, chain.first + end);
+  assertArrays<i32>(chain.labels);
+}
+
 /** The start of a thread's scratch memory. Its arrays are padded to whole groups. */
 @unmanaged
 class Visit {
@@ -60,6 +67,7 @@ class Visit {
 const VISIT_BYTES: usize = 64;
 
 function openVisit(k: i32, thread: Thread): Visit {
+  if (!ASC_NO_ASSERT) assertScratch(thread);
   const visit = changetype<Visit>(thread.scratch);
   const padded = roundUp(k, SCORE_GROUP);
   visit.values = thread.scratch + VISIT_BYTES;
@@ -162,6 +170,10 @@ function move(chain: MixtureChain, row: i32, target: i32, visit: Visit): void {
 
 /** Visits and moves each row in turn. Serial. */
 export function sampleRows(chain: MixtureChain, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertVisits(chain, begin, end);
+    assert(begin == 0);
+  }
   const visit = openVisit(chain.family.k, thread);
   for (let row = chain.first + begin; row < chain.first + end; row++) {
     const chosen = choose(chain, row, visit, thread);
@@ -170,6 +182,10 @@ export function sampleRows(chain: MixtureChain, begin: i32, end: i32, thread: Th
 }
 
 export function chooseForBlock(chain: MixtureChain, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertVisits(chain, begin, end);
+    assertArrays<i32>(chain.choices);
+  }
   const visit = openVisit(chain.family.k, thread);
   for (let i = begin; i < end; i++) {
     set<i32>(chain.choices, i, choose(chain, chain.first + i, visit, thread));
@@ -178,6 +194,11 @@ export function chooseForBlock(chain: MixtureChain, begin: i32, end: i32, thread
 
 /** Serial. The visits saw stale clusters, so each gain is worked out again. */
 export function moveBlock(chain: MixtureChain, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertVisits(chain, begin, end);
+    assert(begin == 0);
+    assertArrays<i32>(chain.choices);
+  }
   const family = chain.family;
   const visit = openVisit(family.k, thread);
   for (let i = begin; i < end; i++) {
@@ -195,6 +216,10 @@ export function moveBlock(chain: MixtureChain, begin: i32, end: i32, thread: Thr
 
 /** Adds rows to the clusters that their labels name. Serial. */
 export function seatRows(chain: MixtureChain, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertVisits(chain, begin, end);
+    assert(begin == 0);
+  }
   const scratch = openVisit(chain.family.k, thread).scratch;
   for (let row = chain.first + begin; row < chain.first + end; row++) {
     const cluster = get<i32>(chain.labels, row);
@@ -205,12 +230,20 @@ export function seatRows(chain: MixtureChain, begin: i32, end: i32, thread: Thre
 
 /** Serial. */
 export function sketchClusters(chain: MixtureChain, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assert(begin == 0);
+    assertRange(chain.first, chain.first + end, chain.family.k);
+  }
   const scratch = openVisit(chain.family.k, thread).scratch;
   for (let c = begin; c < end; c++) refreshSketch(chain.family, chain.first + c, scratch);
 }
 
 /** Labels new rows with their likeliest cluster. */
 export function likeliestClusters(chain: MixtureChain, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertFamily(chain.family, begin, end);
+    assertArrays<i32>(chain.labels);
+  }
   const visit = openVisit(chain.family.k, thread);
   for (let row = begin; row < end; row++) {
     allValues(chain.family, row, visit.values, visit.scratch);

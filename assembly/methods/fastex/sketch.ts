@@ -5,6 +5,7 @@
 // with z the share of the bits in which their codes differ (Ahmed et al. 2012, eq. 14 and 15).
 
 import { at, get, roundUp, set } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import { CODE_BYTES, gatherByDistance, hammingDistance } from '../../core/distance/hamming';
 import { signBits } from '../../core/distance/signs';
 import { SCORE_GROUP } from './softmax';
@@ -43,6 +44,11 @@ export class Sketches {
   normSum: f64;
 }
 
+export function assertSketches(sketches: Sketches): void {
+  assert(0 < sketches.codeBytes && sketches.codeBytes <= MOST_CODE_BITS / 8);
+  assertArrays<f64>(sketches.rows);
+}
+
 
 @inline
 export function rowSketch(sketches: Sketches, row: i32): Sketch {
@@ -68,6 +74,12 @@ export function publishSketch(sketches: Sketches, cluster: i32, sketch: Sketch):
 
 /** Writes the float32 estimate for every cluster, padded to whole groups. */
 export function scoreSketches(sketches: Sketches, index: i32, scores: usize): void {
+  if (!ASC_NO_ASSERT) {
+    assertSketches(sketches);
+    assert(index >= 0);
+    assertArrays<f32>(sketches.cosines, sketches.codes, scores);
+    assertArrays<f32>(sketches.norms, sketches.slopes, sketches.offsets);
+  }
   const row = rowSketch(sketches, index);
   const low = i64x2.extract_lane(row.code, 0);
   const high = i64x2.extract_lane(row.code, 1);

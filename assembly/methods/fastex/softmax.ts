@@ -1,6 +1,7 @@
 // Drawing from exp(scale * score). Scores are float32, padded with -Infinity to whole groups.
 
 import { at, get, roundUp, set } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import { minF32, sumF32 } from '../../core/runtime/lanes';
 import { expF32 } from '../../core/linalg/exp';
 
@@ -19,6 +20,11 @@ function weigh(place: usize, top: v128, scale: v128): v128 {
 
 /** Writes float32 weights, of which the largest is 1, and each group's float64 running total. */
 export function weighScores(scores: usize, k: i32, scale: f32, weights: usize, totals: usize): f64 {
+  if (!ASC_NO_ASSERT) {
+    assert(k > 0);
+    assertArrays<f32>(scores, weights);
+    assertArrays<f64>(totals);
+  }
   const bytes = (<usize>roundUp(k, SCORE_GROUP)) << 2;
   let top = f32x4.splat(-Infinity);
   for (let place = scores; place < scores + bytes; place += 64) {
@@ -45,6 +51,11 @@ export function weighScores(scores: usize, k: i32, scale: f32, weights: usize, t
 
 /** The cluster that `uniform`, from [0, 1), draws. It has a weight above 0. */
 export function drawWeighted(weights: usize, totals: usize, k: i32, uniform: f64): i32 {
+  if (!ASC_NO_ASSERT) {
+    assert(k > 0 && 0 <= uniform && uniform < 1);
+    assertArrays<f32>(weights);
+    assertArrays<f64>(totals);
+  }
   let low = 0;
   let high = (k - 1) / SCORE_GROUP;
   let target = (1 - uniform) * get<f64>(totals, high);

@@ -3,7 +3,8 @@
 // which a count of 0 marks a free one. Memory thus follows the entries, and not k times the words.
 
 import { at, get, increase } from '../../core/runtime/arrays';
-import { SparseMatrix, rowStart, valueAt } from '../../core/data/sparse/matrix';
+import { assertArrays, assertOrdered } from '../../core/runtime/asserts';
+import { SparseMatrix, assertSparseRows, rowStart, valueAt } from '../../core/data/sparse/matrix';
 
 export const WORD_BYTES: i32 = 32;
 
@@ -75,6 +76,11 @@ export function tallyWords(
   frequencies: usize,
   totals: usize,
 ): i32 {
+  if (!ASC_NO_ASSERT) {
+    assertSparseRows(rows, begin, end);
+    assertArrays<i32>(frequencies);
+    assertArrays<f64>(totals);
+  }
   const data = rows.data;
   const indices = rows.indices;
   const wide = rows.wide;
@@ -96,6 +102,11 @@ export function placeWords(
   end: i32,
   next: f64,
 ): f64 {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assert(k > 0);
+    assertArrays<i32>(words, frequencies);
+  }
   for (let column = begin; column < end; column++) {
     const word = wordAt(words, column);
     const slots =

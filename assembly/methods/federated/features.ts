@@ -1,9 +1,15 @@
 // Random Fourier features. Angles are in turns, so that reducing one is an exact subtraction.
 
 import { at, set } from '../../core/runtime/arrays';
+import { assertArrays, assertRange, assertScratch } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
-import { Matrix, loadPair, rowAt } from '../../core/data/matrix';
-import { ProductTask, multiplyBlocks, multiplyBlocksScratch } from '../../core/linalg/product';
+import { Matrix, assertRows, loadPair, rowAt } from '../../core/data/matrix';
+import {
+  ProductTask,
+  countBlocks,
+  multiplyBlocks,
+  multiplyBlocksScratch,
+} from '../../core/linalg/product';
 
 /** Far past where float32 has any angle left, and far from where a sum could overflow. */
 const FARTHEST: f64 = 1e15;
@@ -38,6 +44,12 @@ export function scaleFeatureRows(
   end: i32,
   _thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.source, begin, end);
+    assertRows(task.target, begin, end);
+    assert(task.source.cols == task.target.cols && !task.target.wide);
+    assertArrays<f64>(task.origin);
+  }
   for (let row = begin; row < end; row++) {
     if (task.source.wide) scaleRow<f64>(task, row);
     else scaleRow<f32>(task, row);
@@ -89,6 +101,12 @@ export function fillFeaturesScratch(task: FeaturesTask): usize {
 
 /** An item is a block of the product, whose cosines are taken while it is in cache. */
 export function fillFeatures(task: FeaturesTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRange(begin, end, countBlocks(task.product));
+    assert(!task.product.out.wide && task.product.sliceDepth >= task.product.depth);
+    assertArrays<f32>(task.phases);
+    assertScratch(thread);
+  }
   const product = task.product;
   const out = product.out;
   const across = (out.cols + product.blockCols - 1) / product.blockCols;

@@ -2,9 +2,10 @@
 // dot products with c, and are added to the result while they are in cache. Sums are float64.
 
 import { roundUp } from '../../core/runtime/arrays';
+import { assertArrays, assertChunk, assertIndex } from '../../core/runtime/asserts';
 import { sumF64 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
-import { Matrix, loadLast, loadPair, rowAt } from '../../core/data/matrix';
+import { Matrix, assertRows, loadLast, loadPair, rowAt } from '../../core/data/matrix';
 import { addLanes, addMultiple, dotValues } from '../../core/linalg/vectors';
 
 /** In the vector and in each result, both parts are padded with a zero to an even length. */
@@ -41,6 +42,15 @@ function addFourRows(
 }
 
 export function multiplyGram(task: GramTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.features, begin, end);
+    assertRows(task.kept, begin, end);
+    assertChunk(begin, end, task.chunkRows);
+    assertIndex(begin / task.chunkRows, task.parts.rows);
+    assert(!task.features.wide && !task.kept.wide && task.parts.wide);
+    assert(task.parts.cols >= roundUp(task.features.cols, 2) + roundUp(task.kept.cols, 2));
+    assertArrays<f64>(task.vector, task.parts.data);
+  }
   const sums = rowAt(task.parts, begin / task.chunkRows);
   const features = task.features;
   const kept = task.kept;

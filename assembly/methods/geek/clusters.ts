@@ -1,10 +1,11 @@
 // Dense rows readied for projection, the means of groups, and what labels say of their clusters.
 
 import { at, get, increase, set } from '../../core/runtime/arrays';
+import { assertArrays, assertOrdered, assertScratch } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
-import { Matrix, loadPair, rowAt } from '../../core/data/matrix';
+import { Matrix, assertMatrix, assertRows, loadPair, rowAt } from '../../core/data/matrix';
 import { addRow, addSum, sumBytes, writeMean } from '../../core/linalg/compensated';
-import { IdLists, listStart } from './lists';
+import { IdLists, assertLists, listStart } from './lists';
 
 
 @unmanaged
@@ -32,6 +33,12 @@ function shiftRow<T>(task: ShiftTask, source: usize, target: usize): void {
 }
 
 export function shiftGroupRows(task: ShiftTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.rows, task.firstRow + begin, task.firstRow + end);
+    assertRows(task.block, begin, end);
+    assert(task.block.cols == task.rows.cols && !task.block.wide);
+    assertArrays<f64>(task.origin);
+  }
   for (let i = begin; i < end; i++) {
     const source = rowAt(task.rows, task.firstRow + i);
     const target = rowAt(task.block, i);
@@ -50,6 +57,11 @@ export class GroupSumTask {
 }
 
 export function sumGroupRows(task: GroupSumTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertMatrix(task.rows);
+    assertLists(task.groups, begin, end);
+    assertArrays<f64>(task.sums);
+  }
   const rows = task.rows;
   const groups = task.groups;
   for (let group = begin; group < end; group++) {
@@ -76,6 +88,12 @@ export function mergeGroupSumsScratch(task: GroupMeanTask): usize {
 
 /** Adds a shard to the totals, and writes the means so far. */
 export function mergeGroupSums(task: GroupMeanTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.means, begin, end);
+    assert(task.means.wide);
+    assertArrays<f64>(task.totals, task.sums);
+    assertScratch(thread);
+  }
   const cols = task.means.cols;
   const mean = thread.scratch;
   for (let group = begin; group < end; group++) {
@@ -100,6 +118,11 @@ export class ExtentTask {
 
 /** Returns the sum of the rows' costs. */
 export function measureExtents(task: ExtentTask, begin: i32, end: i32): f64 {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assertArrays<i32>(task.labels, task.sizes);
+    assertArrays<f64>(task.costs, task.largest);
+  }
   let total: f64 = 0;
   for (let row = begin; row < end; row++) {
     const label = get<i32>(task.labels, row);
@@ -113,6 +136,10 @@ export function measureExtents(task: ExtentTask, begin: i32, end: i32): f64 {
 
 /** `next` has the place in `ids` for each cluster's next row. */
 export function listByLabel(labels: usize, begin: i32, end: i32, next: usize, ids: usize): void {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assertArrays<i32>(labels, next, ids);
+  }
   for (let row = begin; row < end; row++) {
     const label = get<i32>(labels, row);
     set<i32>(ids, get<i32>(next, label), row);

@@ -1,6 +1,7 @@
 // Densified one-permutation hashing (Shrivastava and Li, 2014), over a universe of 2^31 members.
 
 import { at, fillInt32, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertRange } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { SparseMatrix, rowStart } from '../../core/data/sparse/matrix';
 
@@ -54,6 +55,11 @@ function densify(marks: usize, size: i32, step: u32, next: u32): void {
 }
 
 export function sketchSets(task: SketchTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRange(begin, end, task.sets.rows);
+    assert(0 < task.size && task.size <= MOST_SKETCH_SIZE);
+    assertArrays<u32>(task.sets.indptr, task.sets.indices, task.codes);
+  }
   const sets = task.sets;
   const members = sets.indices;
   const size = task.size;

@@ -1,6 +1,7 @@
 // The fields of records as codes. A value is float64, and infinite where it is missing.
 
 import { get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertOrdered } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 
 
@@ -31,6 +32,12 @@ function countBelow(cuts: usize, count: i32, value: f64): i32 {
 }
 
 export function encodeField(task: FieldTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assertArrays<f64>(task.values);
+    assertArrays<u32>(task.codes);
+    if (!task.lookup && task.cutCount) assertArrays<f64>(task.cuts);
+  }
   const lookup = task.lookup;
   const cuts = task.cuts;
   const count = task.cutCount;

@@ -1,4 +1,5 @@
 import { at, get } from '../../core/runtime/arrays';
+import { assertArrays, assertRange } from '../../core/runtime/asserts';
 
 /** List i has the int32 ids from `starts[i]` up to `starts[i + 1]`. */
 @unmanaged
@@ -6,6 +7,11 @@ export class IdLists {
   starts: usize;
   ids: usize;
   count: i32;
+}
+
+export function assertLists(lists: IdLists, begin: i32, end: i32): void {
+  assertRange(begin, end, lists.count);
+  assertArrays<i32>(lists.starts, lists.ids);
 }
 
 
@@ -27,6 +33,7 @@ export function appendLanes(end: usize, values: v128, chosen: v128): usize {
 
 /** The largest of `count` unsigned 32-bit values, or 0. */
 export function largestWord(words: usize, count: i32): f64 {
+  if (!ASC_NO_ASSERT) assertArrays<u32>(words);
   let lanes = i32x4.splat(0);
   let i = 0;
   for (; i + 4 <= count; i += 4) lanes = i32x4.max_u(lanes, v128.load(at<u32>(words, i)));

@@ -3,7 +3,13 @@
 //
 // A panel has, for each column, four vectors of the codes of neighbouring modes.
 
-import { at, get, set } from '../../core/runtime/arrays';
+import { at, get, roundUp, set } from '../../core/runtime/arrays';
+import {
+  assertArrays,
+  assertOrdered,
+  assertRange,
+  assertScratch,
+} from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { largestLane } from './lists';
 
@@ -26,6 +32,14 @@ export class MatchTask {
   distances: usize;
 }
 
+function assertMatch(task: MatchTask): void {
+  const bytes = task.codeBytes;
+  assert(bytes == 1 || bytes == 2 || bytes == 4);
+  assert(task.cols > 0 && (bytes == 4 || task.cols < 1 << (8 * bytes)));
+  assert(task.panelCount == roundUp(task.modeCount * bytes, MODE_PANEL_BYTES) / MODE_PANEL_BYTES);
+  assertArrays<u32>(task.modes, task.panels);
+}
+
 /** The last mode fills the last panel. Its copies lose every tie. */
 function packPanel<T extends number>(task: MatchTask, panel: i32): void {
   const cols = task.cols;
@@ -38,6 +52,10 @@ function packPanel<T extends number>(task: MatchTask, panel: i32): void {
 }
 
 export function packModes(task: MatchTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertMatch(task);
+    assertRange(begin, end, task.panelCount);
+  }
   for (let panel = begin; panel < end; panel++) {
     if (task.codeBytes == 1) packPanel<u8>(task, panel);
     else if (task.codeBytes == 2) packPanel<u16>(task, panel);
@@ -146,6 +164,13 @@ export function matchModesScratch(task: MatchTask): usize {
 }
 
 export function matchModes(task: MatchTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertMatch(task);
+    assertOrdered(begin, end);
+    assertArrays<i32>(task.codes, task.labels);
+    assertArrays<f64>(task.distances);
+    assertScratch(thread);
+  }
   if (task.codeBytes == 1) matchPairs<u8>(task, begin, end, thread.scratch);
   else if (task.codeBytes == 2) matchPairs<u16>(task, begin, end, thread.scratch);
   else matchPairs<u32>(task, begin, end, thread.scratch);

@@ -1,6 +1,7 @@
 // MinHash signatures. A member is mixed once, and function f then permutes it as (x ^ mask) * factor.
 
 import { at, get, roundUp, set } from '../../core/runtime/arrays';
+import { assertArrays, assertRange, assertScratch } from '../../core/runtime/asserts';
 import { joinHalves } from '../../core/runtime/mix';
 import { Thread } from '../../core/runtime/thread';
 import { IdLists, listStart } from './lists';
@@ -73,6 +74,13 @@ export function signListsScratch(task: MinHashTask): usize {
 }
 
 export function signLists(task: MinHashTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRange(begin, end, task.lists.count);
+    assert(task.tables > 0 && task.length > 0);
+    assertArrays<u32>(task.lists.ids, task.functions);
+    assertArrays<u64>(task.keys);
+    assertScratch(thread);
+  }
   const lists = task.lists;
   const tables = task.tables;
   const length = task.length;

@@ -2,9 +2,15 @@
 // A cell is one column of one group. Its tally is a list of uint32 pairs: a code and its count.
 
 import { at, fillInt32, get, set } from '../../core/runtime/arrays';
+import {
+  assertArrays,
+  assertOrdered,
+  assertRange,
+  assertScratch,
+} from '../../core/runtime/asserts';
 import { firstLanes } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
-import { IdLists, appendLanes, listStart } from './lists';
+import { IdLists, appendLanes, assertLists, listStart } from './lists';
 
 /** The bits of an open-addressed table, at most half full. A slot holds a pair's place plus 1. */
 @inline
@@ -44,6 +50,13 @@ export class TallyTask {
   sizes: usize;
 }
 
+function assertCells(task: TallyTask, begin: i32, end: i32): void {
+  assertLists(task.groups, task.firstGroup, task.groups.count);
+  assertRange(begin, end, (task.groups.count - task.firstGroup) * task.cols);
+  assertArrays<u32>(task.codes, task.sizes);
+  assertArrays<u64>(task.pairs);
+}
+
 
 @inline
 function pairsOf(task: TallyTask, cell: i32): usize {
@@ -60,6 +73,10 @@ export function tallyCellsScratch(task: TallyTask): usize {
 }
 
 export function tallyCells(task: TallyTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertCells(task, begin, end);
+    assertScratch(thread);
+  }
   const groups = task.groups;
   const ids = groups.ids;
   const cols = task.cols;
@@ -99,6 +116,7 @@ export function tallyCells(task: TallyTask, begin: i32, end: i32, thread: Thread
 
 /** Closes the gaps between the cells' pairs, and turns each size into an end. */
 export function packTallies(task: TallyTask, cells: i32): i32 {
+  if (!ASC_NO_ASSERT) assertCells(task, 0, cells);
   let filled = 0;
   for (let cell = 0; cell < cells; cell++) {
     const pairs = pairsOf(task, cell);
@@ -133,6 +151,12 @@ export function chooseModesScratch(task: ModeTask): usize {
 }
 
 export function chooseModes(task: ModeTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assert(task.shards > 0);
+    assertArrays<u32>(task.tallies, task.modes);
+    assertScratch(thread);
+  }
   const pairs = thread.scratch;
   const table = at<u64>(pairs, task.mostPairs);
   for (let cell = begin; cell < end; cell++) {

@@ -1,10 +1,11 @@
 // Stable radix sorts of several tables side by side, and the runs of equal keys that they leave.
 
 import { at, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertOrdered, assertRange } from '../../core/runtime/asserts';
 import { toKey } from '../../core/runtime/keys';
 import { Thread } from '../../core/runtime/thread';
 import { RANK_DIGIT_BITS, RankPass, countRankDigits, placeRankKeys } from '../../core/linalg/rank';
-import { IdLists, listStart } from './lists';
+import { IdLists, assertLists, listStart } from './lists';
 
 
 @unmanaged
@@ -27,6 +28,10 @@ export function passOf(sort: TableSort, table: i32): RankPass {
 }
 
 export function startTables(sort: TableSort, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assertArrays<usize>(sort.passes);
+  }
   const count = sort.count;
   for (let table = begin; table < end; table++) {
     const pass = passOf(sort, table);
@@ -42,6 +47,11 @@ export function startTables(sort: TableSort, begin: i32, end: i32, _thread: Thre
 
 /** The first stretch of a digit counts it, and the last turns to the next. */
 export function placeTables(sort: TableSort, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assertRange(sort.from, sort.to, sort.count);
+    assertArrays<usize>(sort.passes);
+  }
   for (let table = begin; table < end; table++) {
     const pass = passOf(sort, table);
     if (sort.from == 0) countRankDigits(pass, sort.count);
@@ -68,6 +78,10 @@ export function endOfRun(keys: usize, start: i32, count: i32): i32 {
 
 /** Appends the runs of at least `least` ids that start in the stretch. Returns the next start. */
 export function appendRuns(sort: TableSort, table: i32, least: i32, lists: IdLists): i32 {
+  if (!ASC_NO_ASSERT) {
+    assert(table >= 0 && sort.from >= 0 && sort.to <= sort.count);
+    assertLists(lists, 0, lists.count);
+  }
   const pass = passOf(sort, table);
   const ids = lists.ids;
   const keys = pass.keys;
@@ -89,6 +103,10 @@ export function appendRuns(sort: TableSort, table: i32, least: i32, lists: IdLis
 
 /** Appends a sorted table as `parts` lists whose sizes are within 1. */
 export function appendEqualParts(sort: TableSort, table: i32, parts: i32, lists: IdLists): void {
+  if (!ASC_NO_ASSERT) {
+    assert(table >= 0 && parts > 0);
+    assertLists(lists, 0, lists.count);
+  }
   const filled = listStart(lists, lists.count);
   const count = sort.count;
   const order = passOf(sort, table).order;

@@ -1,9 +1,10 @@
 // SILK's vote: a bin is a run of buckets with one signature, and yields the ids in most of them.
 
 import { at, fillInt32, get, increase, set } from '../../core/runtime/arrays';
+import { assertArrays, assertOrdered } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { RankPass } from '../../core/linalg/rank';
-import { IdLists, listStart } from './lists';
+import { IdLists, assertLists, listStart } from './lists';
 import { TableSort, endOfRun, passOf } from './sort';
 
 /** A call stops after the bin that takes it past this many votes. */
@@ -35,6 +36,7 @@ export class VoteTask {
 }
 
 export function startVoting(round: VoteRound, ids: i32): void {
+  if (!ASC_NO_ASSERT) assertArrays<i32>(round.counters);
   round.next = 0;
   fillInt32(round.counters, ids, 0);
 }
@@ -94,6 +96,12 @@ function fetchBuckets(buckets: IdLists, pass: RankPass, start: i32, end: i32): i
 }
 
 export function voteInBins(task: VoteTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assertLists(task.buckets, 0, task.sort.count);
+    assert(task.sort.count == task.buckets.count);
+    assertArrays<usize>(task.rounds, task.sort.passes);
+  }
   const buckets = task.buckets;
   const count = buckets.count;
   for (let index = begin; index < end; index++) {

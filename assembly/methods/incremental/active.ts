@@ -2,9 +2,10 @@
 // were, so they can win it only if none of the moved ones is as near as its own centre was.
 
 import { get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertScratch } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
-import { Matrix, rowAt, widenRow } from '../../core/data/matrix';
-import { L2, PointPanels, measurePanel, pointAt } from './points';
+import { Matrix, assertRows, rowAt, widenRow } from '../../core/data/matrix';
+import { L2, PointPanels, assertPoints, measurePanel, pointAt } from './points';
 
 
 @unmanaged
@@ -55,6 +56,15 @@ export function settleActiveScratch(task: ActiveTask): usize {
 }
 
 export function settleActive(task: ActiveTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.rows, begin, end);
+    assertPoints(task.still);
+    assert(task.still.cols == task.rows.cols);
+    assertArrays<i32>(task.labels, task.activeLabels, task.active, task.stillNumbers);
+    assertArrays<f64>(task.squares, task.activeSquares);
+    assertArrays<u8>(task.hasMoved);
+    assertScratch(thread);
+  }
   for (let row = begin; row < end; row++) {
     const own = get<i32>(task.labels, row);
     const label = get<i32>(task.active, get<i32>(task.activeLabels, row));

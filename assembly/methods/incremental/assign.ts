@@ -2,9 +2,21 @@
 // that each centre wins, and the pull of those rows on it.
 
 import { at, get, increase, roundUp, set } from '../../core/runtime/arrays';
+import { assertArrays, assertRange } from '../../core/runtime/asserts';
 import { sumF64 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
-import { L1, L2, Linf, NORM_L1, NORM_L2, PointPanels, extend, firstTerm, pointAt } from './points';
+import {
+  L1,
+  L2,
+  Linf,
+  NORM_L1,
+  NORM_L2,
+  PointPanels,
+  assertPointChunk,
+  extend,
+  firstTerm,
+  pointAt,
+} from './points';
 
 
 @unmanaged
@@ -142,6 +154,12 @@ export function totalsOfChunk(totals: usize, length: i32, chunk: i32): usize {
 }
 
 export function assignPoints(task: PointAssignTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertPointChunk(task.points, begin, end, task.chunkRows);
+    assert(task.count > 0);
+    assertArrays<i32>(task.labels);
+    assertArrays<f64>(task.centres, task.distances, task.totals);
+  }
   const totals = totalsOfChunk(task.totals, totalsLength(task), begin / task.chunkRows);
   clearValues(totals, totalsLength(task));
   const norm = task.points.norm;
@@ -153,6 +171,7 @@ export function assignPoints(task: PointAssignTask, begin: i32, end: i32, thread
 
 /** Adds the totals of the later chunks, in order, to those of the first. */
 export function addChunkTotals(totals: usize, length: i32, chunks: i32): void {
+  if (!ASC_NO_ASSERT) assertArrays<f64>(totals);
   for (let chunk = 1; chunk < chunks; chunk++) {
     const part = totalsOfChunk(totals, length, chunk);
     for (let i = 0; i < length; i += 2) {
@@ -167,6 +186,12 @@ export const SURVEY_FIELDS: i32 = 6;
 
 /** Adds a range of assigned rows to a survey. A row that weighs nothing only counts as a row. */
 export function surveyPoints(task: PointAssignTask, begin: i32, end: i32, survey: usize): void {
+  if (!ASC_NO_ASSERT) {
+    assertRange(begin, end, task.points.rows);
+    assert(!task.caps);
+    assertArrays<i32>(task.labels);
+    assertArrays<f64>(task.distances, survey);
+  }
   const isSquared = task.points.norm == NORM_L2;
   for (let row = begin; row < end; row++) {
     const fields = at<f64>(survey, get<i32>(task.labels, row) * SURVEY_FIELDS);
@@ -186,6 +211,7 @@ export function surveyPoints(task: PointAssignTask, begin: i32, end: i32, survey
 
 /** Lists the rows that have a label and weigh something, and counts them. */
 export function listPointsOf(task: PointAssignTask, label: i32, list: usize): i32 {
+  if (!ASC_NO_ASSERT) assertArrays<i32>(task.labels, list);
   let count = 0;
   for (let row = 0; row < task.points.rows; row++) {
     set<i32>(list, count, row);

@@ -2,9 +2,10 @@
 // of sums for each coordinate of each centre.
 
 import { get, set } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import { sumF64 } from '../../core/runtime/lanes';
 import { totalsOfChunk } from './assign';
-import { PointPanels } from './points';
+import { PointPanels, assertPointChunk } from './points';
 
 
 @unmanaged
@@ -22,6 +23,12 @@ export class CentreSlopeTask {
   chunkRows: i32;
   /** Out, float64 per chunk: the objective, then a sum for each coordinate. */
   totals: usize;
+}
+
+export function assertSlopeChunk(task: CentreSlopeTask, begin: i32, end: i32): void {
+  assertPointChunk(task.points, begin, end, task.chunkRows);
+  assert(task.count > 0);
+  assertArrays<f64>(task.centres, task.totals);
 }
 
 /** The vectors of sums, which start a thread's scratch memory. */

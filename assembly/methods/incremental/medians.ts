@@ -2,9 +2,15 @@
 // along it until half the subset's weight has gone by. Exactly half gives the middle of the gap.
 
 import { at, get, set } from '../../core/runtime/arrays';
+import {
+  assertArrays,
+  assertOrdered,
+  assertRange,
+  assertScratch,
+} from '../../core/runtime/asserts';
 import { sumF64 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
-import { PointPanels, measureInNorm } from './points';
+import { PointPanels, assertPoints, measureInNorm } from './points';
 
 
 @unmanaged
@@ -24,12 +30,25 @@ export class MedianWalk {
   caps: usize;
 }
 
+function assertWalk(walk: MedianWalk): void {
+  assertPoints(walk.points);
+  assertArrays<f64>(walk.points.weights, walk.values, walk.medians);
+  assertArrays<i32>(walk.order);
+}
+
 export function findClusterMediansScratch(walk: MedianWalk): usize {
   return 16 * <usize>walk.count;
 }
 
 /** Items are columns. */
 export function findClusterMedians(walk: MedianWalk, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertWalk(walk);
+    assertRange(begin, end, walk.points.cols);
+    assertArrays<i32>(walk.labels);
+    assertArrays<f64>(walk.masses);
+    assertScratch(thread);
+  }
   const rows = walk.points.rows;
   const cols = walk.points.cols;
   const weights = walk.points.weights;
@@ -76,6 +95,12 @@ export function findTrialMediansScratch(walk: MedianWalk): usize {
 
 /** Items are trial centres. */
 export function findTrialMedians(walk: MedianWalk, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertWalk(walk);
+    assertOrdered(begin, end);
+    assertArrays<f64>(walk.trials, walk.caps);
+    assertScratch(thread);
+  }
   const rows = walk.points.rows;
   const cols = walk.points.cols;
   const won = thread.scratch;

@@ -4,9 +4,10 @@
 //
 // Every kernel of the family takes a distance column by column, so that all agree to the last bit.
 
-import { at, get, set, weightOf } from '../../core/runtime/arrays';
+import { at, get, roundUp, set, weightOf } from '../../core/runtime/arrays';
+import { assertArrays, assertChunk, assertRange, assertScratch } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
-import { Matrix, rowAt } from '../../core/data/matrix';
+import { Matrix, assertMatrix, rowAt } from '../../core/data/matrix';
 
 export const NORM_L2: i32 = 0;
 export const NORM_L1: i32 = 1;
@@ -26,6 +27,21 @@ export class PointPanels {
   rows: i32;
   cols: i32;
   norm: i32;
+}
+
+export function assertPoints(points: PointPanels): void {
+  assert(points.rows >= 0 && points.cols > 0);
+  assert(points.norm == NORM_L2 || points.norm == NORM_L1 || points.norm == NORM_LINF);
+  assertArrays<f64>(points.panels);
+}
+
+/** A chunk of whole panels, or the last. */
+export function assertPointChunk(points: PointPanels, begin: i32, end: i32, chunkRows: i32): void {
+  assertPoints(points);
+  assertRange(begin, end, points.rows);
+  assertChunk(begin, end, chunkRows);
+  assert(chunkRows % 8 == 0);
+  assertArrays<f64>(points.weights);
 }
 
 /** The address of a row's first value. The others follow 64 bytes apart. */
@@ -98,6 +114,14 @@ export class PointPackTask {
 
 /** Items are rows, up to the end of the last panel. */
 export function packPoints(task: PointPackTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertPoints(task.points);
+    assertMatrix(task.source);
+    assertRange(begin, end, roundUp(task.points.rows, 8));
+    assert(task.source.cols == task.points.cols);
+    assert(task.picks || task.points.rows <= task.source.rows);
+    assertArrays<f64>(task.points.weights);
+  }
   const points = task.points;
   const cols = points.cols;
   const wide = task.source.wide;
@@ -152,6 +176,13 @@ export function measurePointsScratch(_task: PointDistanceTask): usize {
 }
 
 export function measurePoints(task: PointDistanceTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertPoints(task.points);
+    assertRange(task.firstRow + begin, task.firstRow + end, task.points.rows);
+    assert((task.firstRow + begin) % 8 == 0);
+    assertArrays<f64>(task.centres, task.distances);
+    assertScratch(thread);
+  }
   const norm = task.points.norm;
   if (norm == NORM_L2) measureAll<L2>(task, begin, end, thread.scratch);
   else if (norm == NORM_L1) measureAll<L1>(task, begin, end, thread.scratch);
@@ -172,6 +203,12 @@ export function listDistinctPoints(
   count: i32,
   most: i32,
 ): i32 {
+  if (!ASC_NO_ASSERT) {
+    assertPoints(points);
+    assertRange(begin, end, points.rows);
+    assertRange(0, count, most);
+    assertArrays<i32>(list);
+  }
   for (let row = begin; row < end && count < most; row++) {
     if (get<f64>(points.weights, row) == 0) continue;
     const point = pointAt(points, row);

@@ -5,9 +5,10 @@
 //   panel of 8 rows:  | axis 0 | axis 1 | ... | remainder | limit |      32 bytes each
 
 import { at, get, set, weightOf } from '../../core/runtime/arrays';
+import { assertArrays, assertScratch } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { exactSquare, squaredDistance } from '../../core/distance/exact';
-import { Matrix, rowAt, widenRow } from '../../core/data/matrix';
+import { Matrix, assertRows, assertSameWidth, rowAt, widenRow } from '../../core/data/matrix';
 import { dotValues } from '../../core/linalg/vectors';
 import { clearValues } from './assign';
 import { finishMean } from './trials';
@@ -48,6 +49,14 @@ export class CandidateScan {
   means: usize;
 }
 
+function assertPicked(scan: CandidateScan, begin: i32, end: i32): void {
+  assertRows(scan.rows, begin, end);
+  assertSameWidth(scan.source, scan.rows);
+  assert(scan.rows.wide);
+  assertArrays<i32>(scan.picks);
+  assertArrays<f64>(scan.origin);
+}
+
 /** The address of an item's first projection. The others follow 32 bytes apart. */
 @inline
 function sketchAt(scan: CandidateScan, item: i32): usize {
@@ -68,6 +77,7 @@ function subtract(target: usize, factor: f64, other: usize, scale: f64, cols: i3
 
 /** Fills `rows` with the picked rows, centred and scaled, for finding the axes. */
 export function centrePicked(scan: CandidateScan, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) assertPicked(scan, begin, end);
   for (let item = begin; item < end; item++) {
     const row = rowAt(scan.rows, item);
     widenRow(scan.source, get<i32>(scan.picks, item), row);
@@ -95,6 +105,12 @@ export function sketchPickedScratch(scan: CandidateScan): usize {
 
 /** Fills `rows` with the picked rows as they are, and sketches them. */
 export function sketchPicked(scan: CandidateScan, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertPicked(scan, begin, end);
+    assertArrays<f32>(scan.sketches);
+    if (scan.axisCount) assertArrays<f64>(scan.axes);
+    assertScratch(thread);
+  }
   for (let item = begin; item < end; item++) {
     widenRow(scan.source, get<i32>(scan.picks, item), rowAt(scan.rows, item));
     sketch(scan, rowAt(scan.rows, item), thread.scratch, sketchAt(scan, item));
@@ -109,6 +125,13 @@ function reachOf(scan: CandidateScan, square: f64, length: f64): f64 {
 
 /** Sets the squares and the limits for the present centres. */
 export function limitPicked(scan: CandidateScan, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertPicked(scan, begin, end);
+    assertSameWidth(scan.rows, scan.centres);
+    assertArrays<i32>(scan.labels);
+    assertArrays<f32>(scan.sketches);
+    assertArrays<f64>(scan.squares);
+  }
   for (let item = begin; item < end; item++) {
     const label = get<i32>(scan.labels, get<i32>(scan.picks, item));
     const square = exactSquare(scan.rows, item, scan.centres, label);
@@ -228,6 +251,13 @@ function passOver(scan: CandidateScan, moves: bool, thread: Thread): f64 {
 }
 
 export function scanCandidates(scan: CandidateScan, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertPicked(scan, scan.first + begin, scan.first + end);
+    assert(scan.passes > 0);
+    assertArrays<f32>(scan.sketches);
+    assertArrays<f64>(scan.squares, scan.gains);
+    assertScratch(thread);
+  }
   const cols = scan.rows.cols;
   const trial = thread.scratch;
   set<f64>(trial, cols, 0);

@@ -3,9 +3,10 @@
 // all of them for about the price of one more evaluation (Mohebi, 2015, section 4.3).
 
 import { at, get, set } from '../../core/runtime/arrays';
+import { assertScratch } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { clearValues } from './assign';
-import { CentreSlopeTask, addProduct, storeTotals, sumCount } from './local';
+import { CentreSlopeTask, addProduct, assertSlopeChunk, storeTotals, sumCount } from './local';
 import { L1, L2, Linf, NORM_L1, NORM_L2, magnitudes, measurePanel, pointAt } from './points';
 
 // After the sums, scratch memory has eight distances for each centre, a vector for each centre with
@@ -154,6 +155,10 @@ export function shiftObjectiveScratch(task: CentreSlopeTask): usize {
 }
 
 export function shiftObjective(task: CentreSlopeTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertSlopeChunk(task, begin, end);
+    assertScratch(thread);
+  }
   const sums = thread.scratch;
   clearValues(sums, 2 * sumCount(task));
   const norm = task.points.norm;

@@ -2,10 +2,11 @@
 // Distances are in units of the width, so that the ramp is phi(z) = (z + sqrt(z^2 + 1)) / 2.
 
 import { at, get, set } from '../../core/runtime/arrays';
+import { assertScratch } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { narrowPairs } from '../../core/data/matrix';
 import { clearValues } from './assign';
-import { CentreSlopeTask, addProduct, storeTotals, sumCount } from './local';
+import { CentreSlopeTask, addProduct, assertSlopeChunk, storeTotals, sumCount } from './local';
 import { L1, L2, Linf, NORM_L1, NORM_L2, pointAt } from './points';
 
 // Rows go a panel at a time, and every list in scratch memory has eight values, 64 bytes, to an entry.
@@ -242,6 +243,11 @@ export function smoothObjectiveScratch(task: CentreSlopeTask): usize {
 }
 
 export function smoothObjective(task: CentreSlopeTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertSlopeChunk(task, begin, end);
+    assert(task.step > 0);
+    assertScratch(thread);
+  }
   const sums = thread.scratch;
   clearValues(sums, 2 * sumCount(task));
   const norm = task.points.norm;

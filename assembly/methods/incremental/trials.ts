@@ -2,9 +2,10 @@
 // mean of the rows that it would win.
 
 import { at, get, increase, set } from '../../core/runtime/arrays';
+import { assertArrays, assertOrdered, assertScratch } from '../../core/runtime/asserts';
 import { sumF64 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
-import { Matrix, rowAt } from '../../core/data/matrix';
+import { Matrix, assertRows, rowAt } from '../../core/data/matrix';
 import { clearValues } from './assign';
 import {
   L1,
@@ -13,6 +14,7 @@ import {
   NORM_L1,
   NORM_L2,
   PointPanels,
+  assertPoints,
   measureInNorm,
   measurePanel,
   pointAt,
@@ -117,6 +119,13 @@ export function scoreTrialsScratch(task: TrialTask): usize {
 }
 
 export function scoreTrials(task: TrialTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertPoints(task.points);
+    assertOrdered(begin, end);
+    assertArrays<f64>(task.points.weights, task.caps, task.trials, task.gains);
+    assert(!task.means || (task.masses && task.points.norm == NORM_L2));
+    assertScratch(thread);
+  }
   const rows = task.points.rows;
   const cols = task.points.cols;
   const norm = task.points.norm;
@@ -176,6 +185,13 @@ function isApart(task: ThinningTask, row: usize): bool {
 
 /** Goes through a range of the source's rows, and returns how many are kept in all. */
 export function thinRows(task: ThinningTask, begin: i32, end: i32): i32 {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.source, begin, end);
+    assertPoints(task.kept);
+    assert(task.source.wide && task.source.cols == task.kept.cols);
+    assertArrays<i32>(task.places);
+    assertArrays<f64>(task.eight);
+  }
   const kept = task.kept;
   for (let i = begin; i < end && kept.rows < task.most; i++) {
     const row = rowAt(task.source, i);

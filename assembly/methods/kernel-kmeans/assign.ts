@@ -2,8 +2,9 @@
 // run along the rows.
 
 import { at, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertRange } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
-import { Matrix, rowAt } from '../../core/data/matrix';
+import { Matrix, assertMatrix, assertSameWidth, rowAt } from '../../core/data/matrix';
 import { addMultiple } from '../../core/linalg/vectors';
 
 /** For each term t: products[owners[t]] += factors[t] * values[lines[t]]. An item is a column. */
@@ -20,6 +21,13 @@ export class KernelTermsTask {
 }
 
 export function addKernelTerms(task: KernelTermsTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertSameWidth(task.values, task.products);
+    assertRange(begin, end, task.values.cols);
+    assert(task.products.wide);
+    assertArrays<i32>(task.lines, task.owners);
+    assertArrays<f64>(task.factors);
+  }
   const values = task.values;
   for (let t = 0; t < task.count; t++) {
     const line = rowAt(values, get<i32>(task.lines, t));
@@ -60,6 +68,13 @@ export function pickPrototypes(
   end: i32,
   _thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertMatrix(task.products);
+    assertRange(begin, end, task.products.cols);
+    assert(task.products.wide);
+    assertArrays<f64>(task.diagonal, task.squares, task.costs);
+    assertArrays<i32>(task.labels);
+  }
   const k = task.products.rows;
   const cols = task.products.cols;
   const squares = task.squares;

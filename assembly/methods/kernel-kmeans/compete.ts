@@ -5,10 +5,19 @@
 // way a winner moves by blending in the line.
 
 import { at, get, increase, set } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import { sumF64 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
-import { Matrix, loadPair, rowAt, widenRow } from '../../core/data/matrix';
-import { Membership } from '../../kmeans/membership';
+import {
+  Matrix,
+  assertMatrix,
+  assertRows,
+  assertSameWidth,
+  loadPair,
+  rowAt,
+  widenRow,
+} from '../../core/data/matrix';
+import { Membership, assertMoves } from '../../kmeans/membership';
 import { dotLines } from '../../core/linalg/matrix-vector';
 import { Operand } from '../../core/linalg/product';
 import { addLanes, addMultiple, dotValues } from '../../core/linalg/vectors';
@@ -40,6 +49,12 @@ export class Competition {
   products: usize;
 }
 
+function assertPrototypes(state: Competition, begin: i32, end: i32): void {
+  assertRows(state.prototypes, begin, end);
+  assert(state.prototypes.wide);
+  assertArrays<f64>(state.squares, state.counts);
+}
+
 /** y = keep * y + rate * x. */
 function blend<T extends number>(y: usize, keep: f64, rate: f64, x: usize, count: i32): void {
   const keeps = f64x2.splat(keep);
@@ -61,6 +76,14 @@ export function competeInTurn(
   rate: f64,
   cooling: f64,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertPrototypes(state, 0, state.prototypes.rows);
+    assertRows(state.lines, begin, end);
+    assert(state.lines.cols == state.prototypes.cols);
+    assertArrays<i32>(state.order);
+    assertArrays<f64>(state.diagonal, state.products);
+    if (state.exact) assertArrays<i32>(state.winners, state.rates);
+  }
   const lines = state.lines;
   const prototypes = state.prototypes;
   const products = state.products;
@@ -109,6 +132,12 @@ export function competeInTurn(
  * winner's later steps kept, so one pass backwards replaces a pass over all rows at each step.
  */
 export function replayWins(state: Competition, coefficients: Matrix): void {
+  if (!ASC_NO_ASSERT) {
+    assertMatrix(coefficients);
+    assert(state.exact && coefficients.wide && coefficients.rows == state.prototypes.rows);
+    assertArrays<i32>(state.order, state.winners);
+    assertArrays<f64>(state.rates, state.products);
+  }
   const kept = state.products;
   const k = coefficients.rows;
   const rows = coefficients.cols;
@@ -146,6 +175,11 @@ export function pullPrototypes(
   end: i32,
   _thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertPrototypes(task.state, begin, end);
+    assertMoves(task.membership, begin, end);
+    assertSameWidth(task.batch, task.state.prototypes);
+  }
   const state = task.state;
   const batch = task.batch;
   const cols = batch.cols;
@@ -186,6 +220,13 @@ export function measurePrototypes(
   end: i32,
   _thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertPrototypes(task.state, begin, end);
+    assertSameWidth(task.coefficients, task.state.prototypes);
+    assertSameWidth(task.coefficients, task.oldCoefficients);
+    assertSameWidth(task.coefficients, task.oldPrototypes);
+    assertArrays<f64>(task.shifts);
+  }
   const cols = task.coefficients.cols;
   const bytes = (<usize>cols) << 3;
   for (let c = begin; c < end; c++) {

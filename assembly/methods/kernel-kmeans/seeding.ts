@@ -1,7 +1,8 @@
 // One candidate of greedy k-means++ in feature space.
 
 import { at, get } from '../../core/runtime/arrays';
-import { Matrix, loadPair, rowAt } from '../../core/data/matrix';
+import { assertArrays, assertIndex } from '../../core/runtime/asserts';
+import { Matrix, assertRows, loadPair, rowAt } from '../../core/data/matrix';
 
 /** |x - c|^2 from k(x, x) + k(c, c) and k(x, c), unless the row already costs less. */
 @inline
@@ -22,6 +23,11 @@ export function tryKernelSeed(
   costs: usize,
   trial: usize,
 ): f64 {
+  if (!ASC_NO_ASSERT) {
+    assertRows(values, line, line + 1);
+    assertIndex(candidate, values.cols);
+    assertArrays<f64>(diagonal, costs, trial);
+  }
   const products = rowAt(values, line);
   const count = values.cols;
   const wide = values.wide;

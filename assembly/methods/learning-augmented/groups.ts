@@ -1,5 +1,6 @@
 import { get } from '../../core/runtime/arrays';
-import { Matrix } from '../../core/data/matrix';
+import { assertArrays } from '../../core/runtime/asserts';
+import { Matrix, assertMatrix } from '../../core/data/matrix';
 
 /** Keeps a product such as 0.29 * 100 from rounding to the wrong whole number. */
 export const SHARE_SLACK: f64 = 1e-9;
@@ -14,6 +15,12 @@ export class LabelGroups {
   starts: usize;
   /** The rows in the largest group. */
   largest: i32;
+}
+
+export function assertLabelGroups(groups: LabelGroups): void {
+  assertMatrix(groups.rows);
+  assert(groups.k > 0 && groups.largest > 0);
+  assertArrays<i32>(groups.members, groups.starts);
 }
 
 

@@ -5,11 +5,12 @@
 //   | MedianSearch, 32 bytes | best point | point to try |
 
 import { at, fillInt32, get, roundUp, set } from '../../core/runtime/arrays';
+import { assertArrays, assertRange, assertScratch } from '../../core/runtime/asserts';
 import { sumF64 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
 import { exactSquare, squaredDistance } from '../../core/distance/exact';
 import { loadLast, loadPair, rowAt, widenRow } from '../../core/data/matrix';
-import { LabelGroups, SHARE_SLACK, sizeOf } from './groups';
+import { LabelGroups, SHARE_SLACK, assertLabelGroups, sizeOf } from './groups';
 import { SORT_COUNTS_BYTES, sortKeys } from './sort';
 
 export const MEDIAN_HEADER: usize = 32;
@@ -59,11 +60,23 @@ function pointBytes(task: ClippedMedianTask): usize {
   return (<usize>roundUp(task.groups.rows.cols, 2)) << 3;
 }
 
+function assertMedians(task: ClippedMedianTask, begin: i32, end: i32): void {
+  assertLabelGroups(task.groups);
+  assertRange(begin, end, task.groups.k);
+  assert(task.searchBytes >= MEDIAN_HEADER + 2 * pointBytes(task));
+  assertArrays<i32>(task.picks, task.kept);
+  assertArrays<f64>(task.squares, task.sorted, task.searches);
+}
+
 export function rankFromPicksScratch(task: ClippedMedianTask): usize {
   return SORT_COUNTS_BYTES + ((<usize>task.groups.largest) << 3);
 }
 
 export function rankFromPicks(task: ClippedMedianTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertMedians(task, begin, end);
+    assertScratch(thread);
+  }
   const groups = task.groups;
   for (let group = begin; group < end; group++) {
     const first = get<i32>(groups.starts, group);
@@ -168,6 +181,10 @@ function startSearch<T>(task: ClippedMedianTask, group: i32): void {
 
 /** Clips each group, and starts its search at the mean of what is left. */
 export function startMedians(task: ClippedMedianTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertMedians(task, begin, end);
+    assert(0 <= task.alpha && task.alpha < 1);
+  }
   for (let group = begin; group < end; group++) {
     if (task.groups.rows.wide) startSearch<f64>(task, group);
     else startSearch<f32>(task, group);
@@ -233,6 +250,10 @@ export function stepMediansScratch(task: ClippedMedianTask): usize {
 }
 
 export function stepMedians(task: ClippedMedianTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertMedians(task, begin, end);
+    assertScratch(thread);
+  }
   for (let group = begin; group < end; group++) {
     if (searchOf(task, group).stage == FINISHED) continue;
     if (task.groups.rows.wide) stepSearch<f64>(task, group, thread.scratch);
@@ -242,6 +263,7 @@ export function stepMedians(task: ClippedMedianTask, begin: i32, end: i32, threa
 }
 
 export function countOpenMedians(task: ClippedMedianTask): i32 {
+  if (!ASC_NO_ASSERT) assertMedians(task, 0, task.groups.k);
   let count = 0;
   for (let group = 0; group < task.groups.k; group++)
     count += <i32>(searchOf(task, group).stage != FINISHED);
@@ -250,6 +272,7 @@ export function countOpenMedians(task: ClippedMedianTask): i32 {
 
 /** The k-medians objective, from each row's squared distance. */
 export function sumSquareRoots(squares: usize, count: i32): f64 {
+  if (!ASC_NO_ASSERT) assertArrays<f64>(squares);
   let sum = f64x2.splat(0);
   let i = 0;
   for (; i + 2 <= count; i += 2) sum = f64x2.add(sum, f64x2.sqrt(v128.load(at<f64>(squares, i))));

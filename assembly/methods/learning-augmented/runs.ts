@@ -2,10 +2,11 @@
 // of sorted values that has the least scatter.
 
 import { at, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertRange, assertScratch } from '../../core/runtime/asserts';
 import { fromKey, toKey } from '../../core/runtime/keys';
 import { Thread } from '../../core/runtime/thread';
 import { rowAt } from '../../core/data/matrix';
-import { LabelGroups, SHARE_SLACK, sizeOf } from './groups';
+import { LabelGroups, SHARE_SLACK, assertLabelGroups, sizeOf } from './groups';
 import { SORT_COUNTS_BYTES, sortKeys } from './sort';
 
 
@@ -116,6 +117,12 @@ export function findTightRunsScratch(task: TightRunTask): usize {
 
 /** An item is one column of one group. A group's columns follow each other, to find it in cache. */
 export function findTightRuns(task: TightRunTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertLabelGroups(task.groups);
+    assertRange(begin, end, task.groups.k * task.groups.rows.cols);
+    assertArrays<f64>(task.alphas, task.centres);
+    assertScratch(thread);
+  }
   for (let item = begin; item < end; item++) {
     if (task.groups.rows.wide) trimColumn<u64>(task, item, thread.scratch);
     else trimColumn<u32>(task, item, thread.scratch);

@@ -2,12 +2,20 @@
 // 2021). A block is transposed into a tile, so that the lanes run across its rows.
 
 import { at, get, roundUp, set } from '../../core/runtime/arrays';
+import { assertArrays, assertScratch } from '../../core/runtime/asserts';
 import { highHalves, lowHalves, zipHigh, zipLow } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
 import { exactSquare } from '../../core/distance/exact';
-import { Matrix, loadPair, narrowPairs, rowAt } from '../../core/data/matrix';
+import {
+  Matrix,
+  assertRows,
+  assertSameWidth,
+  loadPair,
+  narrowPairs,
+  rowAt,
+} from '../../core/data/matrix';
 import { addLanes } from '../../core/linalg/vectors';
-import { LINE_BYTES, LINE_LANES, applyFactors, lineAt } from './tile';
+import { LINE_BYTES, LINE_LANES, applyFactors, factorAt, lineAt } from './tile';
 
 /** The float32 lanes in a line. */
 export const CHAIN_ROWS = 32;
@@ -26,6 +34,13 @@ export class FactorChain {
   count: i32;
   /** The largest dimension of any. */
   height: i32;
+}
+
+/** The chain takes rows of `cols` values to `k`. */
+function assertChain(chain: FactorChain, k: i32, cols: i32): void {
+  assert(chain.count > 0 && chain.height >= max(k, cols));
+  assert(factorAt(chain.factors, 0).rows == k);
+  assert(factorAt(chain.factors, chain.count - 1).cols == cols);
 }
 
 
@@ -184,6 +199,16 @@ export function assignByChainScratch(task: ChainAssignTask): usize {
 }
 
 export function assignByChain(task: ChainAssignTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.rows, begin, end);
+    assertSameWidth(task.rows, task.centres);
+    assertChain(task.chain, task.centres.rows, task.rows.cols);
+    assert(0 < task.probes && task.probes <= task.centres.rows);
+    assertArrays<f64>(task.origin);
+    assertArrays<f32>(task.halfSquares);
+    assertArrays<i32>(task.labels);
+    assertScratch(thread);
+  }
   const squares = thread.scratch;
   const spare = lineAt(squares, 1);
   const tile = lineAt(squares, 2);
@@ -232,6 +257,13 @@ export function multiplyByChain(
   end: i32,
   thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.rows, begin, end);
+    assertRows(task.out, begin, end);
+    assert(task.rows.wide && task.out.wide);
+    assertChain(task.chain, task.out.cols, task.rows.cols);
+    assertScratch(thread);
+  }
   const tile = thread.scratch;
   const cols = task.rows.cols;
   const k = task.out.cols;

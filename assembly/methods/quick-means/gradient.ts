@@ -4,12 +4,13 @@
 // up its factors and back down their transposes, in cache.
 
 import { at, get, roundUp, set } from '../../core/runtime/arrays';
+import { assertArrays, assertIndex, assertRange, assertScratch } from '../../core/runtime/asserts';
 import { highHalves, lowHalves, sumF64, zipHigh, zipLow } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
 import { narrowPairs } from '../../core/data/matrix';
 import { addLanes } from '../../core/linalg/vectors';
 import { addTransposed, panelAt } from './panels';
-import { Candidate } from './projection';
+import { Candidate, assertCandidate } from './projection';
 import {
   LINE_BYTES,
   LINE_LANES,
@@ -43,6 +44,12 @@ export class GradientTask {
   candidate: Candidate;
   /** Out of `measureGaps`, float64 per panel. */
   gaps: usize;
+}
+
+function assertGradient(task: GradientTask, begin: i32, end: i32, cols: i32): void {
+  assertRange(begin, end, roundUp(cols, LINE_LANES) / LINE_LANES);
+  assertArrays<usize>(task.factors, task.transposes);
+  assertArrays<f64>(task.rowWeights, task.columnWeights, task.pull);
 }
 
 
@@ -147,6 +154,13 @@ export function stepPanelsScratch(task: GradientTask): usize {
 
 /** Writes the candidate: the factor after its step, before its projection. */
 export function stepPanels(task: GradientTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertGradient(task, begin, end, task.candidate.cols);
+    assertCandidate(task.candidate);
+    assertIndex(task.index, task.count);
+    assertArrays<f64>(task.gram);
+    assertScratch(thread);
+  }
   const one = thread.scratch;
   const other = one + tileBytes(task);
   const candidate = task.candidate;
@@ -165,6 +179,11 @@ export function measureGapsScratch(task: GradientTask): usize {
 
 /** The loss of each panel, from differences. `pull` is Y. */
 export function measureGaps(task: GradientTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertGradient(task, begin, end, factorAt(task.factors, task.count - 1).cols);
+    assertArrays<f64>(task.gaps);
+    assertScratch(thread);
+  }
   const one = thread.scratch;
   const other = one + tileBytes(task);
   const rows = task.candidate.rows;

@@ -2,6 +2,7 @@
 // both dimensions padded by zeros to a multiple of 16. An item of each parallel kernel is a panel.
 
 import { at, get, increase, roundUp, set } from '../../core/runtime/arrays';
+import { assertArrays, assertRange, assertScratch } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { addLanes, dotValues } from '../../core/linalg/vectors';
 import { SparseMatrix, rowStart } from '../../core/data/sparse/matrix';
@@ -58,6 +59,11 @@ export function multiplyPanelsScratch(task: PanelProductTask): usize {
 }
 
 export function multiplyPanels(task: PanelProductTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRange(begin, end, roundUp(task.factor.rows, LINE_LANES) / LINE_LANES);
+    assertArrays<f64>(task.target);
+    assertScratch(thread);
+  }
   const factor = task.factor;
   const rows = factor.rows;
   for (let panel = begin; panel < end; panel++) {
@@ -77,6 +83,7 @@ export function multiplyPanels(task: PanelProductTask, begin: i32, end: i32, thr
 
 /** The sum of a square matrix's diagonal, each element times its weight if there are any. */
 export function tracePanels(matrix: usize, size: i32, weights: usize): f64 {
+  if (!ASC_NO_ASSERT) assertArrays<f64>(matrix);
   let sum: f64 = 0;
   for (let i = 0; i < size; i++) {
     const value = load<f64>(elementAt(matrix, size, i, i));
@@ -90,6 +97,7 @@ export function tracePanels(matrix: usize, size: i32, weights: usize): f64 {
  * component that has died out could not otherwise grow back.
  */
 export function stirVector(vector: usize, size: i32): void {
+  if (!ASC_NO_ASSERT) assertArrays<f64>(vector);
   for (let i = 0; i < size; i++) {
     increase<f64>(vector, i, <f64>(<i32>(<u32>((i + 1) * (i + 7)) * 0x9e3779b1)) * 1e-13);
   }
@@ -100,6 +108,10 @@ export function stirVector(vector: usize, size: i32): void {
  * largest eigenvalue, and leaves M x at unit length in `vector`. `image` is padded, and gets M x.
  */
 export function iteratePower(matrix: usize, size: i32, vector: usize, image: usize): f64 {
+  if (!ASC_NO_ASSERT) {
+    assertArrays<f64>(matrix, vector, image);
+    assert(vector != image);
+  }
   for (let column = 0; column < size; column += 8) {
     let line = elementAt(matrix, size, 0, column);
     let a = f64x2.splat(0);

@@ -4,9 +4,10 @@
 // starting from its last cut, which usually still holds.
 
 import { at, fillInt32, get, increase, roundUp, set } from '../../core/runtime/arrays';
+import { assertArrays, assertRange } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { dotValues } from '../../core/linalg/vectors';
-import { SparseMatrix, rowStart } from '../../core/data/sparse/matrix';
+import { SparseMatrix, assertSparse, rowStart } from '../../core/data/sparse/matrix';
 import { elementAt } from './panels';
 
 /** The first stride of a search, in units of the last place: about 1.5%. */
@@ -29,6 +30,13 @@ export class Candidate {
   columnQuota: i32;
   /** Int32 per row, then per column: its last cut, or 0. */
   cuts: usize;
+}
+
+export function assertCandidate(task: Candidate): void {
+  assert(task.rows > 0 && task.cols > 0 && task.rowQuota >= 0 && task.columnQuota >= 0);
+  assertArrays<f64>(task.values);
+  assertArrays<f32>(task.rowKeys, task.columnKeys);
+  assertArrays<u64>(task.rowMarks, task.columnMarks);
 }
 
 
@@ -90,6 +98,11 @@ function markLargest(keys: usize, length: i32, quota: i32, cut: i32, marks: usiz
 
 /** The items are the rows, then the columns. */
 export function markLines(task: Candidate, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertCandidate(task);
+    assertRange(begin, end, task.rows + task.cols);
+    assertArrays<i32>(task.cuts);
+  }
   for (let item = begin; item < end; item++) {
     const isRow = item < task.rows;
     const line = isRow ? item : item - task.rows;
@@ -103,6 +116,11 @@ export function markLines(task: Candidate, begin: i32, end: i32, _thread: Thread
 
 /** Writes the marked entries at norm 1, and returns their number. */
 export function gatherMarked(task: Candidate, factor: SparseMatrix): i32 {
+  if (!ASC_NO_ASSERT) {
+    assertCandidate(task);
+    assertSparse(factor);
+    assert(factor.wide && factor.rows == task.rows && factor.cols == task.cols);
+  }
   const rows = task.rows;
   const cols = task.cols;
   const values = task.values;
@@ -137,6 +155,11 @@ export function gatherMarked(task: Candidate, factor: SparseMatrix): i32 {
 
 /** Both are float64. The target's `indptr` has a spare place at its end. */
 export function transposeFactor(source: SparseMatrix, target: SparseMatrix): void {
+  if (!ASC_NO_ASSERT) {
+    assertSparse(source);
+    assertSparse(target);
+    assert(source.wide && target.wide && source.rows == target.cols && source.cols == target.rows);
+  }
   const data = source.data;
   const indices = source.indices;
   const starts = target.indptr;

@@ -2,9 +2,10 @@
 // times a tile needs no gathers, and keeps a whole line of sums in registers.
 
 import { at, get } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import { highHalves, lowHalves } from '../../core/runtime/lanes';
 import { addLanes } from '../../core/linalg/vectors';
-import { SparseMatrix, rowStart } from '../../core/data/sparse/matrix';
+import { SparseMatrix, assertSparseRows, rowStart } from '../../core/data/sparse/matrix';
 
 export const LINE_BYTES = 128;
 /** The float64 lanes in a line. */
@@ -40,6 +41,11 @@ export function applyRows<T>(
   source: usize,
   target: usize,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertSparseRows(factor, begin, end);
+    assert(factor.wide == (sizeof<T>() == 8) && source != target);
+    assertArrays<v128>(source, target);
+  }
   const indptr = factor.indptr;
   const indices = factor.indices;
   let index = at<i32>(indices, rowStart(factor, begin));

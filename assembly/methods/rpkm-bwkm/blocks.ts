@@ -1,13 +1,22 @@
 // The blocks of BWKM. Each is laid out as a leaf of the kd-tree: a run of points, their tight box,
 // their mean and their sum.
 
-import { at, get, set } from '../../core/runtime/arrays';
+import { at, get, roundUp, set } from '../../core/runtime/arrays';
+import { assertArrays, assertOrdered, assertRange } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { squaredDistance } from '../../core/distance/exact';
-import { Matrix, loadLast, loadPair, rowAt } from '../../core/data/matrix';
+import { Matrix, assertMatrix, loadLast, loadPair, rowAt } from '../../core/data/matrix';
 import { sumBytes } from '../../core/linalg/compensated';
 import { measureBox, openNode, partition, sumNode } from '../../core/kd-tree/build';
-import { KdNode, KdTree, boxOf, nodeAt, pointBytes, sumOf } from '../../core/kd-tree/tree';
+import {
+  KdNode,
+  KdTree,
+  assertKdTree,
+  boxOf,
+  nodeAt,
+  pointBytes,
+  sumOf,
+} from '../../core/kd-tree/tree';
 
 
 @unmanaged
@@ -74,6 +83,13 @@ function route<T>(task: RouteTask, begin: i32, end: i32): void {
 }
 
 export function routeToBoxes(task: RouteTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertMatrix(task.rows);
+    if (task.sample) assertOrdered(begin, end);
+    else assertRange(begin, end, task.rows.rows);
+    assertArrays<i32>(task.axes, task.children, task.boxes);
+    assertArrays<f64>(task.thresholds);
+  }
   if (task.rows.wide) route<f64>(task, begin, end);
   else route<f32>(task, begin, end);
 }
@@ -95,6 +111,13 @@ export class BlockSet {
   diagonals: usize;
 }
 
+function assertBlocks(blocks: BlockSet, begin: i32, end: i32): void {
+  assertKdTree(blocks.tree);
+  assertRange(begin, end, blocks.count);
+  assert(blocks.tree.points.cols == roundUp(blocks.source.cols, 2));
+  assertArrays<f64>(blocks.nodes);
+}
+
 function gatherPoints<T>(source: Matrix, tree: KdTree, begin: i32, end: i32): void {
   const cols = source.cols;
   for (let i = begin; i < end; i++) {
@@ -114,6 +137,11 @@ function measureBlock(tree: KdTree, node: KdNode, begin: i32, end: i32): void {
 
 /** Copies in the points of each block, in the tree's order, and measures it. */
 export function openBlocks(blocks: BlockSet, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertBlocks(blocks, begin, end);
+    assertMatrix(blocks.source);
+    assertArrays<i32>(blocks.list);
+  }
   const tree = blocks.tree;
   for (let index = begin; index < end; index++) {
     const first = get<i32>(blocks.list, index);
@@ -126,6 +154,10 @@ export function openBlocks(blocks: BlockSet, begin: i32, end: i32, _thread: Thre
 
 /** Halves the longest side. One half takes the block's place; the other goes after all `count`. */
 export function cutBlocks(blocks: BlockSet, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertBlocks(blocks, begin, end);
+    assertArrays<i32>(blocks.list, blocks.spare);
+  }
   const tree = blocks.tree;
   const bytes = pointBytes(tree);
   for (let i = begin; i < end; i++) {
@@ -150,6 +182,10 @@ export function cutBlocks(blocks: BlockSet, begin: i32, end: i32, _thread: Threa
 }
 
 export function listBlocks(blocks: BlockSet, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertBlocks(blocks, begin, end);
+    assertArrays<f64>(blocks.means, blocks.weights, blocks.diagonals);
+  }
   const tree = blocks.tree;
   const cols = blocks.source.cols;
   const bytes = pointBytes(tree);

@@ -2,9 +2,10 @@
 // words. Clearing the low bits of each coordinate gives the key on a coarser grid.
 
 import { at, get, set, weightOf } from '../../core/runtime/arrays';
+import { assertArrays, assertOrdered } from '../../core/runtime/asserts';
 import { lowHalves } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
-import { Matrix, loadPair, rowAt } from '../../core/data/matrix';
+import { Matrix, assertRows, loadPair, rowAt } from '../../core/data/matrix';
 import { addRow, addSum, sumBytes, writeMean } from '../../core/linalg/compensated';
 
 /** 2^52. Adding it leaves a whole number in the low bits. */
@@ -140,11 +141,19 @@ function writeKeys<T>(task: GridKeyTask, begin: i32, end: i32): void {
 }
 
 export function findGridKeys(task: GridKeyTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.rows, begin, end);
+    assertRows(task.keys, begin, end);
+    assert(0 < task.bits && task.bits < 31 && !task.keys.wide);
+    assert(task.keys.cols * (32 / task.bits) >= task.rows.cols);
+    assertArrays<f64>(task.lows, task.sides, task.scales);
+  }
   if (task.rows.wide) writeKeys<f64>(task, begin, end);
   else writeKeys<f32>(task, begin, end);
 }
 
 export function maskGridKeys(keys: usize, count: i32, mask: i32): void {
+  if (!ASC_NO_ASSERT) assertArrays<i32>(keys);
   let i = 0;
   for (; i + 4 <= count; i += 4) {
     v128.store(at<i32>(keys, i), v128.and(v128.load(at<i32>(keys, i)), i32x4.splat(mask)));
@@ -161,6 +170,11 @@ export function addRowsToCells(
   begin: i32,
   end: i32,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(rows, begin, end);
+    assertArrays<i32>(places);
+    assertArrays<f64>(sums);
+  }
   const bytes = sumBytes(rows.cols);
   for (let row = begin; row < end; row++) {
     addRow(sums + <usize>get<i32>(places, row) * bytes, rows, row, weightOf(weights, row));
@@ -175,6 +189,11 @@ export function addCellsToParents(
   begin: i32,
   end: i32,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assertArrays<i32>(places);
+    assertArrays<f64>(cells, parents);
+  }
   const bytes = sumBytes(cols);
   for (let cell = begin; cell < end; cell++) {
     addSum(parents + <usize>get<i32>(places, cell) * bytes, cells + <usize>cell * bytes, cols);
@@ -193,6 +212,12 @@ export function listCellMeans(
   begin: i32,
   end: i32,
 ): i32 {
+  if (!ASC_NO_ASSERT) {
+    assertRows(means, 0, count);
+    assertOrdered(begin, end);
+    assert(means.wide);
+    assertArrays<f64>(sums, weights);
+  }
   const bytes = sumBytes(means.cols);
   for (let cell = begin; cell < end; cell++) {
     const sum = sums + <usize>cell * bytes;

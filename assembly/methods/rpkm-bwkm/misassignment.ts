@@ -1,8 +1,9 @@
 // Capó's misassignment function: how far a block is from being sure that it lies in one cluster.
 
 import { get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertScratch } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
-import { Matrix, rowAt } from '../../core/data/matrix';
+import { Matrix, assertRows, assertSameWidth, rowAt } from '../../core/data/matrix';
 
 
 @unmanaged
@@ -39,6 +40,13 @@ export function measureMisassignment(
   end: i32,
   thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.means, begin, end);
+    assertSameWidth(task.means, task.centres);
+    assert(task.means.wide && task.centres.wide);
+    assertArrays<f64>(task.diagonals, task.misassignments, task.nearest);
+    assertScratch(thread);
+  }
   const cols = task.means.cols;
   const tile = thread.scratch;
   const tileEnd = tile + ((<usize>cols) << 5);

@@ -1,9 +1,10 @@
 // The modified SOM's topology (Mohebi 2015, Algorithm 12).
 
 import { get, set } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import { NO_LINK, SomNetwork, drawBits } from './network';
-import { COLUMN_STEP, closeNeurons, neuronAt } from './neurons';
-import { ParentSearch, centreOf, clusterIn, distanceBetween } from './split-merge';
+import { COLUMN_STEP, assertNeurons, closeNeurons, neuronAt } from './neurons';
+import { ParentSearch, SEARCH_OVER, centreOf, clusterIn, distanceBetween } from './split-merge';
 
 /** Scatters children around each parent, and links the parents under `linkLimit` core radii apart. */
 export function plantFamilies(
@@ -12,6 +13,11 @@ export function plantFamilies(
   spread: f64,
   linkLimit: i32,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertNeurons(network.neurons, search.rows.cols);
+    assert(search.pass == SEARCH_OVER && network.familySize > 0 && linkLimit <= NO_LINK);
+    assertArrays<u8>(network.links);
+  }
   const count = search.parentCount;
   const size = network.familySize;
   const cols = search.rows.cols;

@@ -1,6 +1,7 @@
 // Scores of an image's screens against the networks of each class (Mohebi 2015, equation 8.4).
 
 import { get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertOrdered, assertScratch } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { NEAREST_SCRATCH, sumNearestDistances } from './nearest';
 import { NeuronSet } from './neurons';
@@ -40,6 +41,13 @@ export function matchScreensScratch(_task: ScreenMatchTask): usize {
 
 /** An item is one class for one image. */
 export function matchScreens(task: ScreenMatchTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assert(task.classes > 0);
+    assertArrays<usize>(task.screens, task.networks, task.starts);
+    assertArrays<f64>(task.scores);
+    assertScratch(thread);
+  }
   for (let item = begin; item < end; item++) {
     const image = item / task.classes;
     const group = item % task.classes;

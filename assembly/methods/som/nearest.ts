@@ -4,7 +4,7 @@
 
 import { at, get, roundUp } from '../../core/runtime/arrays';
 import { narrowPairs } from '../../core/data/matrix';
-import { COLUMN_STEP, NEURON_PANEL, NeuronSet, neuronAt, squareOf } from './neurons';
+import { COLUMN_STEP, NEURON_PANEL, NeuronSet, assertNeurons, neuronAt, squareOf } from './neurons';
 
 const PANEL_BYTES: usize = 3 * COLUMN_STEP;
 
@@ -125,6 +125,11 @@ export function sumNearestDistances(
   limit: f64,
   scratch: usize,
 ): f64 {
+  if (!ASC_NO_ASSERT) {
+    assertNeurons(from, 3);
+    assertNeurons(to, 3);
+    assert(to.count > 0);
+  }
   const panels = roundUp(to.count, NEURON_PANEL) / NEURON_PANEL;
   const begin = to.values;
   const end = begin + <usize>panels * PANEL_BYTES;

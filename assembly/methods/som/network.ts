@@ -1,9 +1,10 @@
 // A network, and who moves with a winner: a window of a grid, or a family and its links.
 
 import { at, get } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import { joinHalves, keyedMix } from '../../core/runtime/mix';
-import { Matrix } from '../../core/data/matrix';
-import { NeuronSet, neuronAt, pairWithin } from './neurons';
+import { Matrix, assertRows } from '../../core/data/matrix';
+import { NeuronSet, assertNeurons, neuronAt, pairWithin } from './neurons';
 
 /** In `links`, for two parents without one. */
 export const NO_LINK = 255;
@@ -39,6 +40,16 @@ export class SomNetwork {
   progress: f64;
   /** Out: moves of a neighbour, so far. */
   updates: f64;
+}
+
+/** For rows `begin` up to `end`. */
+export function assertNetwork(network: SomNetwork, begin: i32, end: i32): void {
+  assertRows(network.rows, begin, end);
+  assertNeurons(network.neurons, network.rows.cols);
+  assert(network.rows.wide && network.neurons.count > 0);
+  assert(network.neurons.count % (network.gridCols ? network.gridCols : network.familySize) == 0);
+  assertArrays<f64>(network.rates);
+  if (!network.gridCols) assertArrays<u8>(network.links);
 }
 
 /** 32 random bits: a hash of the number of draws so far. */

@@ -3,9 +3,10 @@
 //   panel 0: column 0 of neurons 0..7 | column 1 of neurons 0..7 | ...    panel 1: ...
 
 import { at, get, roundUp, set } from '../../core/runtime/arrays';
+import { assertArrays, assertRange } from '../../core/runtime/asserts';
 import { sumF64 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
-import { Matrix, rowAt } from '../../core/data/matrix';
+import { Matrix, assertMatrix, rowAt } from '../../core/data/matrix';
 
 export const NEURON_PANEL = 8;
 
@@ -21,6 +22,11 @@ export class NeuronSet {
   values: usize;
   count: i32;
   cols: i32;
+}
+
+export function assertNeurons(neurons: NeuronSet, cols: i32): void {
+  assert(neurons.count >= 0 && cols > 0 && neurons.cols == cols);
+  assertArrays<f64>(neurons.values);
 }
 
 
@@ -66,6 +72,11 @@ export function closeNeurons(neurons: NeuronSet, count: i32): void {
 }
 
 export function packNeurons(neurons: NeuronSet, source: Matrix): void {
+  if (!ASC_NO_ASSERT) {
+    assertNeurons(neurons, source.cols);
+    assertMatrix(source);
+    assert(source.wide);
+  }
   for (let neuron = 0; neuron < source.rows; neuron++) {
     const place = neuronAt(neurons, neuron);
     const row = rowAt(source, neuron);
@@ -77,6 +88,7 @@ export function packNeurons(neurons: NeuronSet, source: Matrix): void {
 
 /** Writes the neurons as float64 rows. */
 export function unpackNeurons(neurons: NeuronSet, target: usize): void {
+  if (!ASC_NO_ASSERT) assertArrays<f64>(neurons.values, target);
   const cols = neurons.cols;
   for (let neuron = 0; neuron < neurons.count; neuron++, target = at<f64>(target, cols)) {
     const place = neuronAt(neurons, neuron);
@@ -137,6 +149,10 @@ export function sumNeuronDistances(
   end: i32,
   _thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertRange(begin, end, task.neurons.count);
+    assertArrays<f64>(task.neurons.values, task.sums);
+  }
   const neurons = task.neurons;
   for (let neuron = begin; neuron < end; neuron++) {
     const point = neuronAt(neurons, neuron);

@@ -1,8 +1,9 @@
 // A whole modified SOM on the pixels of a small image, so that images can share the threads.
 
 import { at, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertOrdered, assertScratch } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
-import { Matrix, rowAt } from '../../core/data/matrix';
+import { Matrix, assertMatrix, rowAt } from '../../core/data/matrix';
 import { plantFamilies } from './families';
 import { SomNetwork, neighborhoodBytes } from './network';
 import { COLUMN_STEP, NeuronSet, closeNeurons, neuronAt, unpackNeurons } from './neurons';
@@ -80,6 +81,14 @@ function keepBright(neurons: NeuronSet, minLuminance: f64, bright: NeuronSet): v
 }
 
 export function sketchImages(task: ImageSketchTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertMatrix(task.images);
+    assertOrdered(begin, end);
+    assert(task.images.wide && task.images.cols % task.width == 0);
+    assertArrays<f64>(task.rates);
+    assertArrays<usize>(task.sketches);
+    assertScratch(thread);
+  }
   for (let index = begin; index < end; index++) {
     const sketch = changetype<ImageSketch>(get<usize>(task.sketches, index));
     const network = sketch.network;

@@ -4,10 +4,11 @@
 // a round is: SIDES, MEANS, RADII, then MERGES, with RADII again for each cluster that grows.
 
 import { at, fillInt32, get, increase, set } from '../../core/runtime/arrays';
+import { assertArrays, assertOrdered } from '../../core/runtime/asserts';
 import { sumF64 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
 import { squaredDistance } from '../../core/distance/exact';
-import { Matrix, loadLast, rowAt } from '../../core/data/matrix';
+import { Matrix, assertMatrix, loadLast, rowAt } from '../../core/data/matrix';
 
 const SIDES = 0;
 const MEANS = 1;
@@ -103,6 +104,12 @@ function emptyCluster(cluster: ParentCluster): void {
 }
 
 export function startParentSearch(search: ParentSearch): void {
+  if (!ASC_NO_ASSERT) {
+    assertMatrix(search.rows);
+    assert(search.rows.wide);
+    assertArrays<i32>(search.labels);
+    assertArrays<f64>(search.clusters, search.parents);
+  }
   fillInt32(search.labels, search.rows.rows, 0);
   emptyCluster(clusterOf(search, 0));
   search.count = 1;
@@ -302,6 +309,11 @@ export function sweepParentSearches(
   end: i32,
   _thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assert(task.steps > 0);
+    assertArrays<usize>(task.searches);
+  }
   for (let index = begin; index < end; index++) {
     advanceParentSearch(changetype<ParentSearch>(get<usize>(task.searches, index)), task.steps);
   }

@@ -1,15 +1,17 @@
 // How well a trained network fits its rows.
 
 import { at, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertChunk, assertScratch } from '../../core/runtime/asserts';
 import { sumF64 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
 import { exactSquare } from '../../core/distance/exact';
-import { Matrix, rowAt } from '../../core/data/matrix';
+import { Matrix, assertSameWidth, rowAt } from '../../core/data/matrix';
 import {
   PAIR_ADDRESS,
   PAIR_BYTES,
   PAIR_MASKS,
   SomNetwork,
+  assertNetwork,
   listNeighborhood,
   neighborhoodBytes,
 } from './network';
@@ -41,6 +43,15 @@ function areApart(a: i32, b: i32, width: i32): bool {
 }
 
 export function surveyNetwork(task: SomSurveyTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertNetwork(task.network, begin, end);
+    assertChunk(begin, end, task.chunkRows);
+    assertSameWidth(task.network.rows, task.centres);
+    assert(task.ranks == 1 || (task.ranks == 2 && task.network.gridCols > 0));
+    assertArrays<i32>(task.nearest, task.labels);
+    assertArrays<f64>(task.sums);
+    assertScratch(thread);
+  }
   const network = task.network;
   const rows = network.rows;
   const list = thread.scratch;

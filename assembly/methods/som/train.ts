@@ -1,6 +1,7 @@
 // Online training (Mohebi 2015, Algorithms 1, 7 and 13). Each row sees the last one's step.
 
 import { at, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertScratch } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { rowAt } from '../../core/data/matrix';
 import {
@@ -9,6 +10,7 @@ import {
   PAIR_DISTANCES,
   PAIR_MASKS,
   SomNetwork,
+  assertNetwork,
   drawBits,
   listNeighborhood,
   neighborhoodBytes,
@@ -23,6 +25,7 @@ export const HYPERBOLIC_GATE = 2;
 
 /** Only neighbours nearer than this to the winner move. Exact at both ends of the way. */
 export function gateThreshold(gate: i32, progress: f64, nearest: f64, farthest: f64): f64 {
+  if (!ASC_NO_ASSERT) assert(gate == SLIDING_GATE || gate == HYPERBOLIC_GATE);
   let share = progress;
   if (gate == HYPERBOLIC_GATE) {
     // dmin + dmax / (t + dmax / (dmax - dmin)) lies u / (1 + u) of the way, for this u.
@@ -84,11 +87,17 @@ function pull(list: usize, end: usize, row: usize, cols: i32): i32 {
 }
 
 export function resetOrder(network: SomNetwork): void {
+  if (!ASC_NO_ASSERT) assertArrays<i32>(network.order);
   for (let row = 0; row < network.rows.rows; row++) set<i32>(network.order, row, row);
 }
 
 /** Steps `begin` to `end` of an epoch, and of the Fisher-Yates shuffle that orders it. */
 export function presentRows(network: SomNetwork, begin: i32, end: i32, list: usize): void {
+  if (!ASC_NO_ASSERT) {
+    assertNetwork(network, begin, end);
+    assertArrays<i32>(network.order);
+    assertArrays<v128>(list);
+  }
   const rows = network.rows;
   const order = network.order;
   for (let step = begin; step < end; step++) {
@@ -116,6 +125,10 @@ export class SomEpochTask {
 
 /** The steps depend on each other, so a job must be one chunk. */
 export function trainNeurons(task: SomEpochTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assert(begin == 0);
+    assertScratch(thread);
+  }
   presentRows(task.network, task.done + begin, task.done + end, thread.scratch);
 }
 

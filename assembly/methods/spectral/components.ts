@@ -1,6 +1,7 @@
 // Connected components, by a forest in which no row's parent comes after it.
 
 import { get, set } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 
 export function rootOf(parents: usize, row: i32): i32 {
   for (let parent = get<i32>(parents, row); parent != row; parent = get<i32>(parents, row)) {
@@ -24,6 +25,7 @@ export function joinRows(parents: usize, a: i32, b: i32): i32 {
 
 /** Replaces each parent by a component, numbered in order of first rows. Returns their number. */
 export function numberComponents(parents: usize, rows: i32): i32 {
+  if (!ASC_NO_ASSERT) assertArrays<i32>(parents);
   let count = 0;
   for (let row = 0; row < rows; row++) {
     const parent = get<i32>(parents, row);

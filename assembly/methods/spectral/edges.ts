@@ -1,13 +1,18 @@
 // From directed edges A to the Laplacian of (A + A^T) / 2, as sparse rows. Loops are ignored.
 
 import { at, get, increase, set } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
-import { Matrix, rowAt } from '../../core/data/matrix';
-import { SparseMatrix, rowStart, valueAt } from '../../core/data/sparse/matrix';
+import { Matrix, assertRows, rowAt } from '../../core/data/matrix';
+import { SparseMatrix, assertSparseRows, rowStart, valueAt } from '../../core/data/sparse/matrix';
 import { joinRows } from './components';
 
 /** Replaces each row of ascending float64 distances by the squares of their ratios to its last. */
 export function weighNeighbors(distances: Matrix, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(distances, begin, end);
+    assert(distances.wide && distances.cols > 0);
+  }
   const cols = distances.cols;
   for (let row = begin; row < end; row++) {
     const values = rowAt(distances, row);
@@ -34,6 +39,12 @@ export class EdgesTask {
   parents: usize;
 }
 
+function assertEdges(task: EdgesTask, begin: i32, end: i32): void {
+  assertSparseRows(task.edges, begin, end);
+  assert(task.edges.rows == task.edges.cols && task.unit > 0);
+  assertArrays<i32>(task.cursors);
+}
+
 
 @inline
 function halfWeight(task: EdgesTask, entry: i32): f64 {
@@ -42,6 +53,11 @@ function halfWeight(task: EdgesTask, entry: i32): f64 {
 
 /** Adds the edges out of these rows to the counts, degrees and components of both their ends. */
 export function countEdges(task: EdgesTask, begin: i32, end: i32): void {
+  if (!ASC_NO_ASSERT) {
+    assertEdges(task, begin, end);
+    assertArrays<f64>(task.degrees);
+    assertArrays<i32>(task.parents);
+  }
   const edges = task.edges;
   for (let i = begin; i < end; i++) {
     for (let entry = rowStart(edges, i), last = rowStart(edges, i + 1); entry < last; entry++) {
@@ -75,6 +91,12 @@ export function placeEdges(
   begin: i32,
   end: i32,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertEdges(task, begin, end);
+    assertSparseRows(out, begin, end);
+    assert(out.wide);
+    assertArrays<f64>(diagonal, scales);
+  }
   const edges = task.edges;
   const cursors = task.cursors;
   for (let i = begin; i < end; i++) {

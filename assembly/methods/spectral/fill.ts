@@ -2,9 +2,10 @@
 // visited once, and its weights are stored and added to the degrees of both their ends.
 
 import { at, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertRange, assertScratch } from '../../core/runtime/asserts';
 import { firstLanes, highHalves, sumF64 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
-import { Matrix, rowAt } from '../../core/data/matrix';
+import { Matrix, assertRows, rowAt } from '../../core/data/matrix';
 import { expF32 } from '../../core/linalg/exp';
 import { ProductTask, multiplyBlocks, multiplyBlocksScratch } from '../../core/linalg/product';
 import { addLanes } from '../../core/linalg/vectors';
@@ -15,6 +16,7 @@ import {
   WeightTriangle,
   bandRows,
   copyProduct,
+  countBands,
   tileAt,
 } from './triangle';
 
@@ -169,6 +171,15 @@ function fillTile(task: FillTriangleTask, down: i32, across: i32, thread: Thread
 
 /** An item is a tile. */
 export function fillTriangle(task: FillTriangleTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    const bands = countBands(task.triangle);
+    assertRange(begin, end, (bands * (bands + 1)) / 2);
+    assertRows(task.rows, 0, task.triangle.size);
+    assert(task.source == GIVEN_WEIGHTS ? task.rows.cols == task.triangle.size : !task.rows.wide);
+    if (task.source == BY_PRODUCTS) assertArrays<f32>(task.squares);
+    assertArrays<f64>(task.triangle.tiles, task.parts);
+    assertScratch(thread);
+  }
   for (let tile = begin; tile < end; tile++) {
     const across = <i32>((sqrt(8 * <f64>tile + 1) - 1) / 2);
     fillTile(task, tile - (across * (across + 1)) / 2, across, thread);

@@ -1,11 +1,12 @@
 // Passes over the rows of an embedding or of a matrix of affinities.
 
 import { at, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertOrdered } from '../../core/runtime/asserts';
 import { sumF64 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
-import { Matrix, loadLast, loadPair, rowAt } from '../../core/data/matrix';
+import { Matrix, assertRows, loadLast, loadPair, rowAt } from '../../core/data/matrix';
 import { addLanes } from '../../core/linalg/vectors';
-import { SparseMatrix, rowStart, valueAt } from '../../core/data/sparse/matrix';
+import { SparseMatrix, assertSparseRows, rowStart, valueAt } from '../../core/data/sparse/matrix';
 
 /** out = diag(factors) * source + diag(keeps) * out, in float64. `keeps` 0 ignores `out`. */
 @unmanaged
@@ -17,6 +18,12 @@ export class MixRowsTask {
 }
 
 export function mixRows(task: MixRowsTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.source, begin, end);
+    assertRows(task.out, begin, end);
+    assert(task.source.wide && task.out.wide && task.source.cols == task.out.cols);
+    assertArrays<f64>(task.factors);
+  }
   const cols = task.source.cols;
   const keeps = task.keeps;
   for (let row = begin; row < end; row++) {
@@ -42,6 +49,13 @@ export class EmbedRowsTask {
 }
 
 export function embedRows(task: EmbedRowsTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertSparseRows(task.nulls, begin, end);
+    assertRows(task.others, begin, end);
+    assertRows(task.out, begin, end);
+    assert(task.nulls.wide && task.others.wide && task.out.wide);
+    assert(task.out.cols == task.nulls.cols + task.others.cols);
+  }
   const nulls = task.nulls;
   for (let row = begin; row < end; row++) {
     const out = rowAt(task.out, row);
@@ -56,6 +70,10 @@ export function embedRows(task: EmbedRowsTask, begin: i32, end: i32, _thread: Th
 
 /** Draws an index in proportion to the roots of float64 `squares`; -1 if they are all 0. */
 export function drawByDistance(squares: usize, count: i32, uniform: f64): i32 {
+  if (!ASC_NO_ASSERT) {
+    assert(0 <= uniform && uniform < 1);
+    assertArrays<f64>(squares);
+  }
   let sum = f64x2.splat(0);
   let i = 0;
   for (; i + 2 <= count; i += 2) sum = f64x2.add(sum, f64x2.sqrt(loadPair<f64>(squares, i)));
@@ -72,6 +90,10 @@ export function drawByDistance(squares: usize, count: i32, uniform: f64): i32 {
 
 /** The first negative value from `begin` up to `end`, or -1. */
 export function findNegative(data: usize, wide: bool, begin: i32, end: i32): i32 {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assertArrays<f32>(data);
+  }
   const zero = i32x4.splat(0);
   let i = begin;
   if (wide) {
@@ -85,6 +107,10 @@ export function findNegative(data: usize, wide: bool, begin: i32, end: i32): i32
 
 /** Writes the column of each row's first greatest positive entry, or -1, as int32. */
 export function strongestEntries(matrix: SparseMatrix, out: usize, begin: i32, end: i32): void {
+  if (!ASC_NO_ASSERT) {
+    assertSparseRows(matrix, begin, end);
+    assertArrays<i32>(out);
+  }
   const data = matrix.data;
   const wide = matrix.wide;
   for (let i = begin; i < end; i++) {

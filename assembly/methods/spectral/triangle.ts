@@ -5,6 +5,7 @@
 //           | 5 |
 
 import { at } from '../../core/runtime/arrays';
+import { assertArrays, assertRange, assertScratch } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { Matrix, rowAt } from '../../core/data/matrix';
 import { multiplyVector } from '../../core/linalg/matrix-vector';
@@ -28,6 +29,12 @@ export class WeightTriangle {
   size: i32;
 }
 
+/** Bands `begin` up to `end` exist. */
+function assertBands(triangle: WeightTriangle, begin: i32, end: i32): void {
+  assertRange(begin, end, countBands(triangle));
+  assertArrays<f32>(triangle.tiles);
+}
+
 /** `down` is at most `across`. */
 @inline
 export function tileAt(triangle: WeightTriangle, down: i32, across: i32): usize {
@@ -39,6 +46,10 @@ export function tileAt(triangle: WeightTriangle, down: i32, across: i32): usize 
 @inline
 export function bandRows(triangle: WeightTriangle, band: i32): i32 {
   return min(TRIANGLE_TILE, triangle.size - band * TRIANGLE_TILE);
+}
+
+export function countBands(triangle: WeightTriangle): i32 {
+  return (triangle.size + TRIANGLE_TILE - 1) / TRIANGLE_TILE;
 }
 
 
@@ -79,6 +90,12 @@ export function multiplyTriangle(
   end: i32,
   thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertBands(task.triangle, begin, end);
+    assertBands(task.triangle, task.fromBand, task.toBand);
+    assert(task.pattern.out.rows == task.triangle.size && task.pattern.right.wide);
+    assertScratch(thread);
+  }
   const triangle = task.triangle;
   const pattern = task.pattern;
   const cols = pattern.out.cols;
@@ -102,6 +119,10 @@ export function multiplyTriangle(
 
 /** Joins the ends of every edge in one column of tiles. `parents` may be read past its end. */
 export function joinTiles(triangle: WeightTriangle, across: i32, parents: usize): void {
+  if (!ASC_NO_ASSERT) {
+    assertBands(triangle, across, across + 1);
+    assertArrays<i32>(parents);
+  }
   const first = across * TRIANGLE_TILE;
   const width = bandRows(triangle, across);
   for (let row = 0, end = first + width; row < end; row++) {

@@ -2,6 +2,7 @@
 // with bounds on cosines. They are generic over a Space (see spaces.ts), whose searches bound minus
 // the cosine, so that the least is the best as it is for distances.
 
+import { PANEL_WIDTH } from '../../core/distance/screen';
 import { lineAt } from '../../kmeans/strategies/lower-table';
 import {
   SEARCH_BYTES,
@@ -11,7 +12,8 @@ import {
   searchAt,
   tighten,
 } from '../../kmeans/strategies/search';
-import { at, fillFloat32, get, set } from '../../core/runtime/arrays';
+import { at, fillFloat32, get, roundUp, set } from '../../core/runtime/arrays';
+import { assertArrays, assertRange } from '../../core/runtime/asserts';
 import { firstLanes, gatherIndexed } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
 import { BATCH_ROWS } from '../../core/distance/batch';
@@ -44,6 +46,13 @@ export class CosineBounds {
   halfGaps: usize;
 }
 
+function assertCosineBounds(state: CosineBounds): void {
+  assert(state.k > 0 && state.stride == roundUp(state.k, PANEL_WIDTH));
+  assertArrays<i32>(state.labels);
+  assertArrays<f32>(state.lower, state.upper, state.halfGaps);
+  assertArrays<f32>(state.cosines, state.sines, state.otherCosines, state.otherSines);
+}
+
 /** Works from a squared chord, since a float32 cosine is 1 for any turn under 2e-4. */
 function setTurn(cosines: usize, sines: usize, centre: i32, shift: f64): void {
   set<f32>(cosines, centre, <f32>(1 - shift / 2));
@@ -52,6 +61,10 @@ function setTurn(cosines: usize, sines: usize, centre: i32, shift: f64): void {
 
 /** `shifts` has each centre's squared movement, as float64. */
 export function measureTurns(state: CosineBounds, shifts: usize): void {
+  if (!ASC_NO_ASSERT) {
+    assertCosineBounds(state);
+    assertArrays<f64>(shifts);
+  }
   let most: f64 = 0;
   let next: f64 = 0;
   for (let c = 0; c < state.k; c++) {
@@ -199,6 +212,10 @@ export function runCosineBounds<Space>(
   end: i32,
   thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertCosineBounds(state);
+    assert(begin % 4 == 0);
+  }
   const scratch = thread.scratch;
   const fresh = state.fresh;
   let count = 0;
@@ -247,6 +264,10 @@ export function runHalfAngles<Space>(
   end: i32,
   thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertCosineBounds(state);
+    assertRange(begin, end, state.k);
+  }
   const scratch = thread.scratch;
   const half = f32x4.splat(0.5);
   for (let first = begin; first < end; first += BATCH_ROWS) {

@@ -1,12 +1,13 @@
 // The assignment step of ES and ES-ICP (Aoyama and Saito), for float64 rows that are not negative.
 
 import { at, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertScratch } from '../../core/runtime/asserts';
 import { gatherIndexed, sumF32 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
-import { InvertedIndex, slotCount } from '../../core/distance/sparse/inverted';
+import { InvertedIndex, assertScoring, slotCount } from '../../core/distance/sparse/inverted';
 import { rowStart } from '../../core/data/sparse/matrix';
 import { scoreBytes, scoreError, scoreRow } from '../../core/distance/sparse/scores';
-import { SparseSpace, beats, exactCost } from '../../core/distance/sparse/space';
+import { SparseSpace, assertSparseSpace, beats, exactCost } from '../../core/distance/sparse/space';
 import { CentreRegions, basesOf } from './regions';
 
 
@@ -107,6 +108,14 @@ function listSurvivors(
  * row's own product, and settles in float64 among those that float32 cannot tell from the best.
  */
 export function filterRows(task: EsFilter, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertSparseSpace(task.space, begin, end);
+    assertScoring(task.index, begin, end);
+    assert(task.space.cosine && task.space.rows.matrix.wide);
+    assertArrays<i32>(task.order, task.labels, task.regions.ranks);
+    if (task.shifts) assertArrays<f64>(task.shifts, task.costs);
+    assertScratch(thread);
+  }
   const space = task.space;
   const regions = task.regions;
   const index = task.index;

@@ -2,11 +2,17 @@
 // Section V). Four candidates for the value threshold share the lanes of a vector.
 
 import { at, fillInt32, get, increase } from '../../core/runtime/arrays';
+import { assertArrays, assertChunk, assertRange, assertScratch } from '../../core/runtime/asserts';
 import { highHalves } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
 import { expModerateF32 } from '../../core/linalg/exp';
 import { rowStart } from '../../core/data/sparse/matrix';
-import { SparseSpace, exactProduct, seekColumn } from '../../core/distance/sparse/space';
+import {
+  SparseSpace,
+  assertSparseSpace,
+  exactProduct,
+  seekColumn,
+} from '../../core/distance/sparse/space';
 
 
 @unmanaged
@@ -37,8 +43,21 @@ export class EsModel {
   increments: usize;
 }
 
+function assertModel(model: EsModel): void {
+  assert(model.space.rows.matrix.wide && model.space.centres.matrix.wide);
+  assert(model.lanes > 0 && model.lanes % 4 == 0);
+  assertRange(0, model.depth, model.space.centres.matrix.cols);
+  assertArrays<i32>(model.ranks, model.holders, model.lows);
+  assertArrays<f32>(model.candidates, model.excesses);
+  assertArrays<f64>(model.totals);
+}
+
 /** Fills in all that the model needs of the centres, for the columns `begin` up to `end`. */
 export function profileColumns(model: EsModel, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertModel(model);
+    assertRange(begin, end, model.space.centres.matrix.cols);
+  }
   const centres = model.space.centres.matrix;
   const indices = centres.indices;
   const ranks = model.ranks;
@@ -173,6 +192,14 @@ function addRank(
  * times min(k, exp(rate * excess)) survivors.
  */
 export function sweepRows(model: EsModel, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertModel(model);
+    assertSparseSpace(model.space, begin, end);
+    assertChunk(begin, end, model.chunkRows);
+    assertArrays<i32>(model.labels, model.order);
+    assertArrays<f64>(model.increments);
+    assertScratch(thread);
+  }
   const depth = model.depth;
   const lanes = model.lanes;
   const states = thread.scratch;

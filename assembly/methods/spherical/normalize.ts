@@ -1,6 +1,7 @@
 // Scaling float64 rows to unit length, in place.
 
 import { at, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertOrdered } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { divideValues, scaleToUnit } from '../../kmeans/unit';
 
@@ -32,6 +33,11 @@ function largestMagnitude(values: usize, count: i32): f64 {
 
 /** A row with a value that is not finite is left as it is, to be reported. */
 export function normalizeRows(task: NormalizeTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assertArrays<f64>(task.values);
+    assertArrays<u8>(task.zeros);
+  }
   const indptr = task.indptr;
   for (let row = begin; row < end; row++) {
     const first = indptr ? get<i32>(indptr, row) : row * task.cols;

@@ -7,8 +7,14 @@
 // That is the paper's bound, with its two accumulators for each centre folded into one.
 
 import { at, fillInt32, get, set } from '../../core/runtime/arrays';
+import { assertArrays, assertRange, assertScratch } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
-import { SparseMatrix, rowStart } from '../../core/data/sparse/matrix';
+import {
+  SparseMatrix,
+  assertSparse,
+  assertSparseRows,
+  rowStart,
+} from '../../core/data/sparse/matrix';
 
 
 @unmanaged
@@ -26,6 +32,13 @@ export class CentreRegions {
   bases: usize;
 }
 
+function assertRegions(regions: CentreRegions, begin: i32, end: i32): void {
+  assertSparseRows(regions.centres, begin, end);
+  assert(regions.centres.wide && !regions.peaks.wide && regions.peaks.rows == regions.centres.rows);
+  assertRange(0, regions.frequent, regions.centres.cols);
+  assertArrays<i32>(regions.ranks, regions.peaks.indptr);
+}
+
 
 @inline
 export function basesOf(regions: CentreRegions, centre: i32): usize {
@@ -34,6 +47,7 @@ export function basesOf(regions: CentreRegions, centre: i32): usize {
 
 /** Writes each centre's number of peaks where `indptr` will have its end. */
 export function countPeaks(regions: CentreRegions, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) assertRegions(regions, begin, end);
   const centres = regions.centres;
   const indices = centres.indices;
   const data = centres.data;
@@ -56,6 +70,12 @@ export function splitCentresScratch(_regions: CentreRegions): usize {
 
 /** Fills in the peaks, whose `indptr` is set, and the bases. What is not wanted goes to scratch. */
 export function splitCentres(regions: CentreRegions, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRegions(regions, begin, end);
+    assertSparse(regions.peaks);
+    assertArrays<f32>(regions.bases);
+    assertScratch(thread);
+  }
   const centres = regions.centres;
   const indices = centres.indices;
   const data = centres.data;

@@ -2,12 +2,14 @@
 // kmeans/strategies/search.ts, of minus the cosine, and can also bound a row's cosines with all
 // centres at once.
 
-import { DenseBounder, DenseSpace } from '../../kmeans/strategies/dense-space';
+import { assertScreening } from '../../core/distance/screen';
+import { DenseBounder, DenseSpace, assertDenseSearch } from '../../kmeans/strategies/dense-space';
 import { Search } from '../../kmeans/strategies/search';
 import { at, get } from '../../core/runtime/arrays';
+import { assertScratch } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { BATCH_ROWS } from '../../core/distance/batch';
-import { InvertedIndex, slotCount } from '../../core/distance/sparse/inverted';
+import { InvertedIndex, assertScoring, slotCount } from '../../core/distance/sparse/inverted';
 import { rowStart } from '../../core/data/sparse/matrix';
 import { scoreBytes, scoreError, scoreRow } from '../../core/distance/sparse/scores';
 import { exactCost } from '../../core/distance/sparse/space';
@@ -154,6 +156,10 @@ export function assignDenseCosinesScratch(task: DenseCosines): usize {
 }
 
 export function assignDenseCosines(task: DenseCosines, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertDenseSearch(task.space, task.bounder, begin, end);
+    assertScratch(thread);
+  }
   runCosineBounds(task.state, task, begin, end, thread);
 }
 
@@ -162,6 +168,10 @@ export function halveDenseAnglesScratch(task: DenseCosines): usize {
 }
 
 export function halveDenseAngles(task: DenseCosines, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertScreening(task.bounder.rows, begin, end, task.bounder.centres);
+    assertScratch(thread);
+  }
   runHalfAngles(task.state, task, begin, end, thread);
 }
 
@@ -175,6 +185,11 @@ export function assignSparseCosines(
   end: i32,
   thread: Thread,
 ): void {
+  if (!ASC_NO_ASSERT) {
+    assertScoring(task.index, begin, end);
+    assert(task.index.space.cosine);
+    assertScratch(thread);
+  }
   runCosineBounds(task.state, task, begin, end, thread);
 }
 
@@ -183,5 +198,10 @@ export function halveSparseAnglesScratch(task: SparseCosines): usize {
 }
 
 export function halveSparseAngles(task: SparseCosines, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertScoring(task.index, begin, end);
+    assert(task.index.space.cosine && task.index.space.rows == task.index.space.centres);
+    assertScratch(thread);
+  }
   runHalfAngles(task.state, task, begin, end, thread);
 }

@@ -1,10 +1,18 @@
 // The step that a batch of dense rows makes the centres take.
 
 import { at, get, increase, set, weightOf } from '../../core/runtime/arrays';
+import { assertArrays, assertScratch } from '../../core/runtime/asserts';
 import { sumF64 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
-import { Matrix, loadLast, loadPair, rowAt, widenRow } from '../../core/data/matrix';
-import { Membership } from '../../kmeans/membership';
+import {
+  Matrix,
+  assertSameWidth,
+  loadLast,
+  loadPair,
+  rowAt,
+  widenRow,
+} from '../../core/data/matrix';
+import { Membership, assertMoves } from '../../kmeans/membership';
 
 
 @unmanaged
@@ -68,6 +76,13 @@ function applyPull(centre: usize, pull: usize, cols: i32, count: f64): f64 {
 
 /** Steps of weight / count towards each row in turn add up to one step to the running mean. */
 export function absorbRows(task: AbsorbTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertMoves(task.membership, begin, end);
+    assertSameWidth(task.rows, task.centres);
+    assert(task.centres.wide && task.centres.rows == task.membership.k);
+    assertArrays<f64>(task.counts, task.travel, task.scatter);
+    assertScratch(thread);
+  }
   const membership = task.membership;
   const rows = task.rows;
   const cols = rows.cols;

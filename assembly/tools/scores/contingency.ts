@@ -1,4 +1,5 @@
 import { get, increase, set } from '../../core/runtime/arrays';
+import { assertArrays, assertOrdered } from '../../core/runtime/asserts';
 
 /**
  * Appends to `cells`, which holds `count` so far, how often each label occurs among the rows listed
@@ -13,6 +14,10 @@ export function countCells(
   cells: usize,
   count: i32,
 ): i32 {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assertArrays<i32>(order, labels, tally, cells);
+  }
   const first = count;
   for (let i = begin; i < end; i++) {
     const label = get<i32>(labels, get<i32>(order, i));

@@ -1,12 +1,18 @@
 // How clusters lie to each other, from their centres.
 
 import { get, increase, set } from '../../core/runtime/arrays';
+import { assertArrays, assertOrdered } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { exactSquare } from '../../core/distance/exact';
-import { Matrix } from '../../core/data/matrix';
+import { Matrix, assertRows } from '../../core/data/matrix';
 
 /** Adds the root of each row's square to the total of its label. */
 export function sumRoots(squares: usize, labels: usize, begin: i32, end: i32, totals: usize): void {
+  if (!ASC_NO_ASSERT) {
+    assertOrdered(begin, end);
+    assertArrays<f64>(squares, totals);
+    assertArrays<i32>(labels);
+  }
   for (let row = begin; row < end; row++) {
     increase<f64>(totals, get<i32>(labels, row), sqrt(get<f64>(squares, row)));
   }
@@ -25,6 +31,10 @@ export class RatioTask {
 
 /** Centres that coincide are passed over. */
 export function findWorstRatios(task: RatioTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.centres, begin, end);
+    assertArrays<f64>(task.radii, task.ratios, task.gaps);
+  }
   const centres = task.centres;
   for (let c = begin; c < end; c++) {
     const radius = get<f64>(task.radii, c);
@@ -53,6 +63,11 @@ export class MergeTask {
 
 /** Joining clusters of m and n rows adds m n / (m + n) times their squared gap to the inertia. */
 export function findMerges(task: MergeTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.centres, begin, end);
+    assertArrays<f64>(task.sizes, task.costs);
+    assertArrays<i32>(task.partners);
+  }
   const centres = task.centres;
   for (let c = begin; c < end; c++) {
     const m = get<f64>(task.sizes, c);

@@ -2,10 +2,19 @@
 // meets all the others in that order, so it needs one running sum and not one for each cluster.
 
 import { at, get, increase, set } from '../../core/runtime/arrays';
+import { assertArrays, assertRange } from '../../core/runtime/asserts';
 import { sumF64 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
 import { exactSquare } from '../../core/distance/exact';
-import { Matrix, loadLast, loadPair, rowAt } from '../../core/data/matrix';
+import {
+  Matrix,
+  assertMatrix,
+  assertRows,
+  assertSameWidth,
+  loadLast,
+  loadPair,
+  rowAt,
+} from '../../core/data/matrix';
 
 /** The rows at a run of places, less an origin and scaled. */
 @unmanaged
@@ -50,6 +59,12 @@ function shiftRange<From, To>(task: ShiftedRows, begin: i32, end: i32): void {
 }
 
 export function shiftRows(task: ShiftedRows, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertRows(task.values, begin, end);
+    assertSameWidth(task.source, task.values);
+    assertArrays<i32>(task.order);
+    assertArrays<f64>(task.norms);
+  }
   if (task.source.wide) {
     if (task.values.wide) shiftRange<f64, f64>(task, begin, end);
     else shiftRange<f64, f32>(task, begin, end);
@@ -76,6 +91,11 @@ export class SilhouetteTask {
   own: usize;
   /** Float64 per place: its least mean distance to another cluster so far. */
   nearest: usize;
+}
+
+function assertPlaceSums(task: SilhouetteTask): void {
+  assertArrays<i32>(task.starts, task.ends);
+  assertArrays<f64>(task.running, task.own, task.nearest);
 }
 
 /** Ends the running sum of `place`, which has met all of the cluster that `member` is in. */
@@ -142,6 +162,12 @@ function sumRange(values: usize, begin: i32, end: i32): f64 {
 
 /** Turns lines of products into distances, and has their left rows meet all the right ones. */
 export function foldRows(task: SilhouetteTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertPlaceSums(task);
+    assertRows(task.distances, begin, end);
+    assertSameWidth(task.products, task.distances);
+    assert(task.distances.wide);
+  }
   const first = task.right.first;
   const count = task.distances.cols;
   for (let i = begin; i < end; i++) {
@@ -160,6 +186,12 @@ export function foldRows(task: SilhouetteTask, begin: i32, end: i32, _thread: Th
 
 /** Has right rows meet all the left ones, by the same distances. */
 export function foldColumns(task: SilhouetteTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertPlaceSums(task);
+    assertMatrix(task.distances);
+    assertRange(begin, end, task.distances.cols);
+    assert(task.distances.wide);
+  }
   const lines = task.distances.rows;
   const first = task.right.first;
   const running = at<f64>(task.running, first);
@@ -179,6 +211,7 @@ export function foldColumns(task: SilhouetteTask, begin: i32, end: i32, _thread:
 
 /** A row scores 0 if it is alone in its cluster, or if both its mean distances are 0. */
 export function sumSilhouettes(task: SilhouetteTask, places: i32): f64 {
+  if (!ASC_NO_ASSERT) assertPlaceSums(task);
   let sum: f64 = 0;
   for (let place = 0; place < places; place++) {
     const others = get<i32>(task.ends, place) - get<i32>(task.starts, place) - 1;

@@ -1,11 +1,12 @@
 // Document frequencies and tf-idf weights of a canonical matrix of counts.
 
 import { at, get } from '../../core/runtime/arrays';
+import { assertArrays } from '../../core/runtime/asserts';
 import { sumF64 } from '../../core/runtime/lanes';
 import { logPair } from '../../core/runtime/log';
 import { Thread } from '../../core/runtime/thread';
 import { loadPair } from '../../core/data/matrix';
-import { SparseMatrix, rowStart } from '../../core/data/sparse/matrix';
+import { SparseMatrix, assertSparseRows, rowStart } from '../../core/data/sparse/matrix';
 
 
 @unmanaged
@@ -80,6 +81,11 @@ function weighRows<T>(task: TfidfTask, begin: i32, end: i32): void {
 
 /** Weighs each row and scales it to unit length. A row without weight stays zero. */
 export function weighTerms(task: TfidfTask, begin: i32, end: i32, _thread: Thread): void {
+  if (!ASC_NO_ASSERT) {
+    assertSparseRows(task.counts, begin, end);
+    assertArrays<f64>(task.idf, task.weights);
+    assert(task.counts.wide || task.weights != task.counts.data);
+  }
   if (task.counts.wide) weighRows<f64>(task, begin, end);
   else weighRows<f32>(task, begin, end);
 }
