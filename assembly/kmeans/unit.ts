@@ -1,4 +1,5 @@
-import { at, get, set } from '../core/runtime/arrays';
+import { divideValues } from '../core/linalg/vectors';
+import { at, get } from '../core/runtime/arrays';
 import { sumF64 } from '../core/runtime/lanes';
 
 /** A squared length this close to 1 is left alone, so that the mean of equal unit rows is that row. */
@@ -15,19 +16,10 @@ function sumSquares(values: usize, count: i32): f64 {
   return sumF64(sums) + last * last;
 }
 
-export function divideValues(values: usize, count: i32, divisor: f64): void {
-  let i = 0;
-  for (; i + 2 <= count; i += 2) {
-    const place = at<f64>(values, i);
-    v128.store(place, f64x2.div(v128.load(place), f64x2.splat(divisor)));
-  }
-  if (i < count) set<f64>(values, i, get<f64>(values, i) / divisor);
-}
-
 /** Gives float64 values of at most 1 unit length. Returns false if they have no direction. */
 export function scaleToUnit(values: usize, count: i32): bool {
   const square = sumSquares(values, count);
   if (square < 1e-280) return false;
-  if (abs(square - 1) > UNIT_ROUNDING) divideValues(values, count, sqrt(square));
+  if (abs(square - 1) > UNIT_ROUNDING) divideValues(values, count, sqrt(square), values);
   return true;
 }

@@ -4,6 +4,13 @@ export const sum = (values) => values.reduce((total, value) => total + value, 0)
 
 export const dot = (x, y) => x.reduce((sum, value, i) => sum + value * y[i], 0);
 
+/** As two lanes sum it: the even terms, the odd terms, and then the two. */
+export function dotInPairs(x, y) {
+  const lanes = [0, 0];
+  x.forEach((value, i) => (lanes[i % 2] += value * y[i]));
+  return lanes[0] + lanes[1];
+}
+
 export const normOf = (x) => Math.sqrt(dot(x, x));
 
 export const meanOf = (rows) => rows[0].map((_, j) => sum(rows.map((row) => row[j])) / rows.length);

@@ -3,11 +3,10 @@
 
 import { at, get, set } from '../runtime/arrays';
 import { assertScratch } from '../runtime/asserts';
-import { sumF64 } from '../runtime/lanes';
 import { Thread } from '../runtime/thread';
-import { loadLast, loadPair } from '../data/matrix';
+import { loadPair } from '../data/matrix';
 import { Operand, ProductTask, accumulate, assertProduct, operandAt } from './product';
-import { addLanes, addMultiple, dotValues } from './vectors';
+import { addLanes, addMultiple, dotFour, dotValues } from './vectors';
 
 /** For contiguous lines: four dot products at a time. */
 export function dotLines<T extends number>(
@@ -24,29 +23,7 @@ export function dotLines<T extends number>(
     const b = at<T>(a, step);
     const c = at<T>(b, step);
     const d = at<T>(c, step);
-    let sumA = f64x2.splat(0);
-    let sumB = sumA;
-    let sumC = sumA;
-    let sumD = sumA;
-    let k = 0;
-    for (; k + 2 <= depth; k += 2) {
-      const pair = v128.load(at<f64>(x, k));
-      sumA = addLanes<f64>(sumA, pair, loadPair<T>(at<T>(a, k)));
-      sumB = addLanes<f64>(sumB, pair, loadPair<T>(at<T>(b, k)));
-      sumC = addLanes<f64>(sumC, pair, loadPair<T>(at<T>(c, k)));
-      sumD = addLanes<f64>(sumD, pair, loadPair<T>(at<T>(d, k)));
-    }
-    if (k < depth) {
-      const last = loadLast<f64>(at<f64>(x, k));
-      sumA = addLanes<f64>(sumA, last, loadLast<T>(at<T>(a, k)));
-      sumB = addLanes<f64>(sumB, last, loadLast<T>(at<T>(b, k)));
-      sumC = addLanes<f64>(sumC, last, loadLast<T>(at<T>(c, k)));
-      sumD = addLanes<f64>(sumD, last, loadLast<T>(at<T>(d, k)));
-    }
-    set<f64>(sums, i, sumF64(sumA));
-    set<f64>(sums, i + 1, sumF64(sumB));
-    set<f64>(sums, i + 2, sumF64(sumC));
-    set<f64>(sums, i + 3, sumF64(sumD));
+    dotFour<T>(x, a, b, c, d, depth, sums, i, i + 1, i + 2, i + 3);
   }
   for (; i < lines; i++, a = at<T>(a, step)) set<f64>(sums, i, dotValues<T>(a, x, depth));
 }

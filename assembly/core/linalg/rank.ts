@@ -3,6 +3,7 @@
 import { get, increase, set } from '../runtime/arrays';
 import { assertArrays, assertIndex, assertOrdered } from '../runtime/asserts';
 import { toKey } from '../runtime/keys';
+import { countsToStarts } from '../runtime/sort';
 
 export const RANK_DIGIT_BITS = 11;
 
@@ -59,11 +60,7 @@ export function countRankDigits(task: RankPass, count: i32): void {
   const shift = <u64>task.shift;
   for (let digit = 0; digit < 1 << RANK_DIGIT_BITS; digit++) set<i32>(buckets, digit, 0);
   for (let i = 0; i < count; i++) increase<i32>(buckets, digitOf(get<u64>(keys, i), shift), 1);
-  for (let digit = 0, place = 0; digit < 1 << RANK_DIGIT_BITS; digit++) {
-    const size = get<i32>(buckets, digit);
-    set<i32>(buckets, digit, place);
-    place += size;
-  }
+  countsToStarts(buckets, 1 << RANK_DIGIT_BITS);
 }
 
 export function placeRankKeys(task: RankPass, begin: i32, end: i32): void {

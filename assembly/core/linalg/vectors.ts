@@ -4,7 +4,7 @@ import { at, get, increase, set } from '../runtime/arrays';
 import { assertArrays, assertOrdered, assertRange } from '../runtime/asserts';
 import { sumF64 } from '../runtime/lanes';
 import { Thread } from '../runtime/thread';
-import { Matrix, assertMatrix, loadPair, rowAt } from '../data/matrix';
+import { Matrix, assertMatrix, loadLast, loadPair, rowAt } from '../data/matrix';
 
 /** sum + a * b, in lanes of type T. */
 @inline
@@ -27,6 +27,51 @@ export function dotValues<T extends number>(x: usize, y: usize, count: i32): f64
   return sum;
 }
 
+/**
+ * The dot products of float64 values `x` with four runs of type T, which share the loads of `x`.
+ * Each is stored in `out` at the index given for it. Its bits are not those of `dotValues`.
+ */
+@inline
+export function dotFour<T>(
+  x: usize,
+  a: usize,
+  b: usize,
+  c: usize,
+  d: usize,
+  count: i32,
+  out: usize,
+  toA: i32,
+  toB: i32,
+  toC: i32,
+  toD: i32,
+): void {
+  // Two vectors at a time, with eight sums and ten loads, are slower in V8.
+  let sumA = f64x2.splat(0);
+  let sumB = sumA;
+  let sumC = sumA;
+  let sumD = sumA;
+  const widening = 8 / sizeof<T>();
+  const paired = <usize>(count & ~1) * sizeof<T>();
+  for (let offset: usize = 0; offset < paired; offset += 2 * sizeof<T>()) {
+    const pair = v128.load(x + offset * widening);
+    sumA = addLanes<f64>(sumA, pair, loadPair<T>(a + offset));
+    sumB = addLanes<f64>(sumB, pair, loadPair<T>(b + offset));
+    sumC = addLanes<f64>(sumC, pair, loadPair<T>(c + offset));
+    sumD = addLanes<f64>(sumD, pair, loadPair<T>(d + offset));
+  }
+  if (count & 1) {
+    const last = loadLast<f64>(x + paired * widening);
+    sumA = addLanes<f64>(sumA, last, loadLast<T>(a + paired));
+    sumB = addLanes<f64>(sumB, last, loadLast<T>(b + paired));
+    sumC = addLanes<f64>(sumC, last, loadLast<T>(c + paired));
+    sumD = addLanes<f64>(sumD, last, loadLast<T>(d + paired));
+  }
+  set<f64>(out, toA, sumF64(sumA));
+  set<f64>(out, toB, sumF64(sumB));
+  set<f64>(out, toC, sumF64(sumC));
+  set<f64>(out, toD, sumF64(sumD));
+}
+
 /** y += scale * x, for x of type T and y of float64. */
 @inline
 export function addMultiple<T extends number>(y: usize, scale: f64, x: usize, count: i32): void {
@@ -37,6 +82,17 @@ export function addMultiple<T extends number>(y: usize, scale: f64, x: usize, co
     v128.store(place, addLanes<f64>(v128.load(place), factor, loadPair<T>(at<T>(x, i))));
   }
   if (i < count) increase<f64>(y, i, scale * <f64>get<T>(x, i));
+}
+
+/** out = values / divisor, in float64. The arrays may be the same. */
+@inline
+export function divideValues(values: usize, count: i32, divisor: f64, out: usize): void {
+  if (!ASC_NO_ASSERT) assertArrays<f64>(values, out);
+  let j = 0;
+  for (; j + 2 <= count; j += 2) {
+    v128.store(at<f64>(out, j), f64x2.div(v128.load(at<f64>(values, j)), f64x2.splat(divisor)));
+  }
+  if (j < count) set<f64>(out, j, get<f64>(values, j) / divisor);
 }
 
 /** z = a x + b y + c z, in float64. */

@@ -2,9 +2,8 @@
 
 import { at, get, set } from '../runtime/arrays';
 import { assertArrays, assertChunk, assertOrdered } from '../runtime/asserts';
-import { sumF64 } from '../runtime/lanes';
 import { Thread } from '../runtime/thread';
-import { addLanes, dotValues } from '../linalg/vectors';
+import { addLanes, dotFour, dotValues } from '../linalg/vectors';
 
 /** The coordinates in a chunk of either kernel. */
 export const SPAN_CHUNK = 8192;
@@ -31,35 +30,13 @@ export function dotSpan(task: SpanTask, begin: i32, end: i32, _thread: Thread): 
   const length = end - begin;
   const vector = at<f64>(task.vector, begin);
   const out = at<f64>(task.numbers, (begin / SPAN_CHUNK) * count);
-  const pairedBytes = (<usize>(length & ~1)) << 3;
   let k = 0;
   for (; k + 4 <= count; k += 4) {
     const a = at<f64>(get<usize>(task.list, k), begin);
     const b = at<f64>(get<usize>(task.list, k + 1), begin);
     const c = at<f64>(get<usize>(task.list, k + 2), begin);
     const d = at<f64>(get<usize>(task.list, k + 3), begin);
-    let sumA = f64x2.splat(0);
-    let sumB = sumA;
-    let sumC = sumA;
-    let sumD = sumA;
-    for (let offset: usize = 0; offset < pairedBytes; offset += 16) {
-      const v = v128.load(vector + offset);
-      sumA = addLanes<f64>(sumA, v, v128.load(a + offset));
-      sumB = addLanes<f64>(sumB, v, v128.load(b + offset));
-      sumC = addLanes<f64>(sumC, v, v128.load(c + offset));
-      sumD = addLanes<f64>(sumD, v, v128.load(d + offset));
-    }
-    if (length & 1) {
-      const v = v128.load_zero<f64>(vector + pairedBytes);
-      sumA = addLanes<f64>(sumA, v, v128.load_zero<f64>(a + pairedBytes));
-      sumB = addLanes<f64>(sumB, v, v128.load_zero<f64>(b + pairedBytes));
-      sumC = addLanes<f64>(sumC, v, v128.load_zero<f64>(c + pairedBytes));
-      sumD = addLanes<f64>(sumD, v, v128.load_zero<f64>(d + pairedBytes));
-    }
-    set<f64>(out, k, sumF64(sumA));
-    set<f64>(out, k + 1, sumF64(sumB));
-    set<f64>(out, k + 2, sumF64(sumC));
-    set<f64>(out, k + 3, sumF64(sumD));
+    dotFour<f64>(vector, a, b, c, d, length, out, k, k + 1, k + 2, k + 3);
   }
   for (; k < count; k++) {
     set<f64>(out, k, dotValues<f64>(vector, at<f64>(get<usize>(task.list, k), begin), length));

@@ -2,10 +2,9 @@
 
 import { at, get, increase, set } from '../../core/runtime/arrays';
 import { assertArrays, assertOrdered } from '../../core/runtime/asserts';
-import { sumF64 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
-import { Matrix, assertSameWidth, loadLast } from '../../core/data/matrix';
-import { addLanes, dotValues } from '../../core/linalg/vectors';
+import { Matrix, assertSameWidth } from '../../core/data/matrix';
+import { dotFour, dotValues } from '../../core/linalg/vectors';
 
 /** Pair i has the int32 `places[i]` in a table. */
 @unmanaged
@@ -102,30 +101,7 @@ export function dotPairRows(task: PairDotsTask, begin: i32, end: i32, _thread: T
     const b = partial + get<usize>(partialRows, j) * rowBytes;
     const c = partial + get<usize>(partialRows, k) * rowBytes;
     const d = partial + get<usize>(partialRows, l) * rowBytes;
-    // Two vectors at a time, with eight sums and ten loads, are slower in V8.
-    let aSum = f64x2.splat(0);
-    let bSum = aSum;
-    let cSum = aSum;
-    let dSum = aSum;
-    let offset: usize = 0;
-    for (const whole = rowBytes & ~15; offset < whole; offset += 16) {
-      const values = v128.load(shared + offset);
-      aSum = addLanes<f64>(aSum, values, v128.load(a + offset));
-      bSum = addLanes<f64>(bSum, values, v128.load(b + offset));
-      cSum = addLanes<f64>(cSum, values, v128.load(c + offset));
-      dSum = addLanes<f64>(dSum, values, v128.load(d + offset));
-    }
-    if (offset < rowBytes) {
-      const value = loadLast<f64>(shared + offset);
-      aSum = addLanes<f64>(aSum, value, loadLast<f64>(a + offset));
-      bSum = addLanes<f64>(bSum, value, loadLast<f64>(b + offset));
-      cSum = addLanes<f64>(cSum, value, loadLast<f64>(c + offset));
-      dSum = addLanes<f64>(dSum, value, loadLast<f64>(d + offset));
-    }
-    set<f64>(out, i, sumF64(aSum));
-    set<f64>(out, j, sumF64(bSum));
-    set<f64>(out, k, sumF64(cSum));
-    set<f64>(out, l, sumF64(dSum));
+    dotFour<f64>(shared, a, b, c, d, depth, out, i, j, k, l);
     item = last + 1;
   }
 }

@@ -1,9 +1,9 @@
 // The kernels of divisive clustering.
 
+export { divideValues } from '../../core/linalg/vectors';
 export { addRow, dotVectors, squaredGap } from './rows';
 export {
   combineMembers,
-  divideValues,
   extremeValue,
   finishMemberSum,
   measureMembers,

@@ -1,6 +1,6 @@
 // Products with the rows of a leaf, which are listed and never gathered.
 
-import { at, get, increase, roundUp, set } from '../../core/runtime/arrays';
+import { get, increase, roundUp, set } from '../../core/runtime/arrays';
 import {
   assertArrays,
   assertOrdered,
@@ -9,7 +9,7 @@ import {
 } from '../../core/runtime/asserts';
 import { firstLanes, sumF32, sumF64 } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
-import { addLanes, addMultiple } from '../../core/linalg/vectors';
+import { addLanes, addMultiple, divideValues } from '../../core/linalg/vectors';
 import { RowSet, addRow, assertRowSet, denseRow, dotRow, squareOfRow } from './rows';
 
 /** Sums in the precision of the rows pass to float64 after this many rows. */
@@ -240,14 +240,6 @@ export function finishMemberSum(
   if (rest) addMultiple<f64>(sums, -total, rest, cols);
   divideValues(sums, cols, divisor, out);
   return total;
-}
-
-export function divideValues(values: usize, count: i32, divisor: f64, out: usize): void {
-  let j = 0;
-  for (; j + 2 <= count; j += 2) {
-    v128.store(at<f64>(out, j), f64x2.div(v128.load(at<f64>(values, j)), f64x2.splat(divisor)));
-  }
-  if (j < count) set<f64>(out, j, get<f64>(values, j) / divisor);
 }
 
 /** The first of the values with the largest magnitude. */

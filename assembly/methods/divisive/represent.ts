@@ -6,6 +6,7 @@ import { Thread } from '../../core/runtime/thread';
 import { squaredDistance } from '../../core/distance/exact';
 import { Matrix, assertMatrix, assertRows, rowAt } from '../../core/data/matrix';
 import { factorLower, solveFactored } from '../../core/linalg/cholesky';
+import { insertionSort } from '../../core/runtime/sort';
 import { addMultiple, dotValues } from '../../core/linalg/vectors';
 import { valueAt } from '../../core/data/sparse/matrix';
 import { RowSet, addRow, assertRowSet, dotRow, squareOfRow } from './rows';
@@ -66,17 +67,6 @@ function findNearest(
     }
     set<f64>(keys, place, key);
     set<i32>(nearest, place, centre);
-  }
-}
-
-function sortAscending(values: usize, count: i32): void {
-  for (let i = 1; i < count; i++) {
-    const value = get<i32>(values, i);
-    let place = i;
-    for (; place > 0 && value < get<i32>(values, place - 1); place--) {
-      set<i32>(values, place, get<i32>(values, place - 1));
-    }
-    set<i32>(values, place, value);
   }
 }
 
@@ -157,7 +147,7 @@ export function representRows(task: RepresentTask, begin: i32, end: i32, thread:
     const nearest = at<i32>(task.indices, row * terms);
     const z = at<f64>(task.coefficients, row * terms);
     if (isSparse) findNearest(task, row, vector, step, nearest);
-    sortAscending(nearest, terms);
+    insertionSort<i32>(nearest, terms);
     for (let i = 0; i < terms; i++) {
       const centre = get<i32>(nearest, i);
       set<f64>(

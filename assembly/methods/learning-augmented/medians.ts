@@ -4,6 +4,7 @@
 // A group's search is a header and two points, each padded to an even number of float64:
 //   | MedianSearch, 32 bytes | best point | point to try |
 
+import { SORT_COUNTS_BYTES, radixSort } from '../../core/runtime/sort';
 import { at, fillInt32, get, roundUp, set } from '../../core/runtime/arrays';
 import { assertArrays, assertRange, assertScratch } from '../../core/runtime/asserts';
 import { sumF64 } from '../../core/runtime/lanes';
@@ -11,7 +12,6 @@ import { Thread } from '../../core/runtime/thread';
 import { exactSquare, squaredDistance } from '../../core/distance/exact';
 import { loadLast, loadPair, rowAt, widenRow } from '../../core/data/matrix';
 import { LabelGroups, SHARE_SLACK, assertLabelGroups, sizeOf } from './groups';
-import { SORT_COUNTS_BYTES, sortKeys } from './sort';
 
 export const MEDIAN_HEADER: usize = 32;
 
@@ -89,7 +89,7 @@ export function rankFromPicks(task: ClippedMedianTask, begin: i32, end: i32, thr
     }
     // Squares are not negative, so their bits are in order as they stand.
     const keys = at<f64>(task.sorted, first);
-    const sorted = sortKeys<u64>(keys, thread.scratch + SORT_COUNTS_BYTES, size, thread.scratch);
+    const sorted = radixSort<u64>(keys, thread.scratch + SORT_COUNTS_BYTES, size, thread.scratch);
     if (sorted != keys) memory.copy(keys, sorted, (<usize>size) << 3);
     thread.distances += <f64>size;
   }

@@ -1,13 +1,13 @@
 // Algorithm 1 of Nguyen, Chaturvedi and Nguyen (2023): in each group and column, the mean of the run
 // of sorted values that has the least scatter.
 
+import { SORT_COUNTS_BYTES, radixSort } from '../../core/runtime/sort';
 import { at, get, set } from '../../core/runtime/arrays';
 import { assertArrays, assertRange, assertScratch } from '../../core/runtime/asserts';
 import { fromKey, toKey } from '../../core/runtime/keys';
 import { Thread } from '../../core/runtime/thread';
 import { rowAt } from '../../core/data/matrix';
 import { LabelGroups, SHARE_SLACK, assertLabelGroups, sizeOf } from './groups';
-import { SORT_COUNTS_BYTES, sortKeys } from './sort';
 
 
 @unmanaged
@@ -99,7 +99,7 @@ function trimColumn<K extends number>(task: TightRunTask, item: i32, scratch: us
   for (let i = 0; i < size; i++) {
     set<K>(keys, i, toKey<K>(get<K>(rowAt(rows, get<i32>(members, i)), column)));
   }
-  const sorted = sortKeys<K>(keys, spare, size, scratch);
+  const sorted = radixSort<K>(keys, spare, size, scratch);
   const sums = sorted == keys ? spare : keys;
   const median = sumOutwards<K>(sorted, size, sums, squares);
   const isConstant = get<K>(sorted, 0) == get<K>(sorted, size - 1);

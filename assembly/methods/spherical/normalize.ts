@@ -3,7 +3,8 @@
 import { at, get, set } from '../../core/runtime/arrays';
 import { assertArrays, assertOrdered } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
-import { divideValues, scaleToUnit } from '../../kmeans/unit';
+import { divideValues } from '../../core/linalg/vectors';
+import { scaleToUnit } from '../../kmeans/unit';
 
 
 @unmanaged
@@ -47,7 +48,7 @@ export function normalizeRows(task: NormalizeTask, begin: i32, end: i32, _thread
     set<u8>(task.zeros, row, <u8>(largest == 0));
     if (largest == 0 || !(largest < Infinity)) continue;
     // Now no square overflows, and exact multiples of one row have become equal.
-    divideValues(values, count, largest);
+    divideValues(values, count, largest, values);
     scaleToUnit(values, count);
   }
 }

@@ -1,5 +1,6 @@
 // Checking a CSR matrix, and bringing it to canonical form.
 
+import { mergeSort } from '../../runtime/sort';
 import { at, get, set } from '../../runtime/arrays';
 import { assertArrays, assertChunk, assertScratch } from '../../runtime/asserts';
 import { Thread } from '../../runtime/thread';
@@ -54,27 +55,6 @@ export function inspectEntries(task: InspectTask, begin: i32, end: i32, _thread:
   store<u64>(result, smallest, 16);
 }
 
-/** A merge sort without branches on the keys. Returns whichever of the two arrays has the result. */
-function sortKeys(keys: usize, spare: usize, count: i32): usize {
-  for (let run = 1; run < count; run <<= 1) {
-    for (let first = 0; first < count; first += 2 * run) {
-      const middle = min(first + run, count);
-      const last = min(middle + run, count);
-      for (let out = first, i = first, j = middle; out < last; out++) {
-        const left = select<u64>(get<u64>(keys, i), u64.MAX_VALUE, i < middle);
-        const right = select<u64>(get<u64>(keys, j), u64.MAX_VALUE, j < last);
-        set<u64>(spare, out, min(left, right));
-        i += <i32>(left < right);
-        j += <i32>(left >= right);
-      }
-    }
-    const sorted = spare;
-    spare = keys;
-    keys = sorted;
-  }
-  return keys;
-}
-
 
 @unmanaged
 export class TidyTask {
@@ -107,7 +87,7 @@ export function tidyRows(task: TidyTask, begin: i32, end: i32, thread: Thread): 
     for (let i = 0; i < count; i++) {
       set<u64>(keys, i, ((<u64>get<u32>(indices, first + i)) << 32) | (<u64>(first + i)));
     }
-    keys = sortKeys(keys, at<u64>(keys, count), count);
+    keys = mergeSort(keys, at<u64>(keys, count), count);
     let out = first;
     let sum: f64 = 0;
     for (let i = 0; i < count; i++) {
