@@ -188,9 +188,11 @@ function splitCase(cols = 19, rows = 10_000, beta = 0.05, rounds = 6) {
     return {
       *wasm() {
         const release = scope.mark();
-        ours = (yield* findParents(scope, points, { beta: [beta], rounds, mergeFactor: 0 })).read(
-          'cost',
-        );
+        ours = (yield* findParents(scope, points, {
+          beta: [beta],
+          maxRounds: rounds,
+          mergeFactor: 0,
+        })).read('cost');
         release();
       },
       javascript: () => (plain = splitInJavaScript(matrix, beta, rounds)),

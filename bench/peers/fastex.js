@@ -11,7 +11,7 @@ const TIMED_SWEEPS = 5;
 
 const SAMPLERS = {
   tempered: { maxIterations: 20, threads: 1 },
-  'tempered, blocks of 256 on 2 threads': { maxIterations: 20, threads: 2, blockSize: 256 },
+  'tempered, blocks of 256 on 2 threads': { maxIterations: 20, threads: 2, batchSize: 256 },
   exact: { maxIterations: TIMED_SWEEPS, threads: 1, proposal: 'exact' },
 };
 

@@ -23,16 +23,16 @@ const oneByOne = (name, options) => (matrix, counts, signal) =>
   counts.map((k) => library[name](matrix, { k, signal, ...options }).inertia);
 
 function contendersIn(norm) {
-  const solvers = ['kmeans', 'smoothing', 'discrete-gradient'].map((solver) => ({
-    method: `incrementalClustering, ${solver}`,
-    fit: alongPath('incrementalClustering', { norm, solver }),
+  const algorithms = ['kmeans', 'smoothing', 'discrete-gradient'].map((algorithm) => ({
+    method: `incrementalClustering, ${algorithm}`,
+    fit: alongPath('incrementalClustering', { norm, algorithm }),
   }));
-  if (norm !== 'l2') return solvers;
+  if (norm !== 'l2') return algorithms;
   return [
     { method: 'kmeans, refine: true', fit: oneByOne('kmeans', { refine: true }), budget: 30 },
     { method: 'clustSplitter', fit: alongPath('clustSplitter'), budget: 2 * SKIN_SECONDS },
     { method: 'globalKmeans', fit: alongPath('globalKmeans') },
-    ...solvers,
+    ...algorithms,
     { method: 'selfOrganizingMap', fit: oneByOne('selfOrganizingMap') },
   ];
 }

@@ -40,7 +40,7 @@ const LINF = {
 
 function* compare({ name, matrix }, options, records, errors, limits) {
   const { judged = Infinity, slack = 0.01, filters } = limits;
-  const label = `${name}, ${options.norm}, ${options.solver}${filters ? ', wider filters' : ''}`;
+  const label = `${name}, ${options.norm}, ${options.algorithm}${filters ? ', wider filters' : ''}`;
   const counts = Object.keys(errors).map(Number);
   const k = Math.max(...counts);
   const { result, seconds } = timed(() =>
@@ -61,14 +61,14 @@ function* compare({ name, matrix }, options, records, errors, limits) {
 export async function* claims() {
   const sets = { l2: await loadRecords('L2sq'), l1: await loadRecords('L1') };
   const find = (norm, name) => sets[norm].find((set) => set.name === name);
-  for (const [name, norm, solver, errors, limits] of RUNS) {
+  for (const [name, norm, algorithm, errors, limits] of RUNS) {
     const set = find(norm, name);
     const records = Object.fromEntries(set.records.map(({ k, record }) => [k, record]));
-    yield* compare(set, { norm, solver }, records, errors, limits);
+    yield* compare(set, { norm, algorithm }, records, errors, limits);
   }
   for (const [name, records] of Object.entries(LINF)) {
     const errors = Object.fromEntries(Object.keys(records).map((k) => [k, 0]));
-    const options = { norm: 'linf', solver: 'smoothing' };
+    const options = { norm: 'linf', algorithm: 'smoothing' };
     // On pcb3038 the default filters miss k = 3.
     const tries = name === 'pcb3038' ? [{ judged: 2 }, { filters: WIDE }] : [{}];
     for (const limits of tries) {

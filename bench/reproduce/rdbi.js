@@ -42,7 +42,7 @@ export function* claims() {
     ['shuttle', 7, 5.9267e8, 8.3844e8, 6.58e8],
   ]) {
     const matrix = readData(name);
-    const inertias = [0, 0.1].map((noiseFraction) => fit(matrix, k, { noiseFraction }).inertia);
+    const inertias = [0, 0.1].map((noiseShare) => fit(matrix, k, { noiseShare }).inertia);
     yield near(`${name}: inertia without the noise pass`, without, inertias[0], 1e-4);
     yield near(`${name}: inertia with it`, withPass, inertias[1], 1e-4);
     yield { claim: `${name}: Table 5`, expected: paper, ours: inertias[1] };

@@ -23,7 +23,7 @@ function run({ training, validation, test }, share, loss) {
   const predictions = result.predict(test);
   return {
     seconds,
-    isSparse: result.feasible && result.nonzeros <= share * training.pairs.length,
+    isSparse: result.feasible && result.nonZeros <= share * training.pairs.length,
     index: concordanceIndex(test.labels, predictions),
     error: mean(test.labels.map((label, i) => (label - predictions[i]) ** 2)),
   };

@@ -152,10 +152,10 @@ export const FITS = [
     ['l1', 'kmeans', sumOfGaps],
     ['linf', 'smoothing', largestGap],
     ['l1', 'discrete-gradient', sumOfGaps],
-  ].map(([norm, solver, cost]) =>
+  ].map(([norm, algorithm, cost]) =>
     fit(
       'incrementalClustering',
-      { norm, solver, maxCandidates: 3, maxStarts: 1, maxIterations: 10 },
+      { norm, algorithm, maxCandidates: 3, maxStarts: 1, maxIterations: 10 },
       { weights, cost, manyRows: 800 },
     ),
   ),
@@ -172,12 +172,12 @@ export const FITS = [
       shape: [1, cols],
       screenBeta: 0.1,
       screenRounds: 2,
-      rounds: 2,
+      maxRounds: 2,
       maxIterations: 1,
     }),
     { clusters: false, manyRows: 300 },
   ),
-  fit('sparsePkl', () => ({ share: 1, rounds: 1, maxIterations: 5 }), {
+  fit('sparsePkl', () => ({ share: 1, maxRounds: 1, maxIterations: 5 }), {
     method: onRows('sparsePkl', (data) => {
       const input = pairsOf(data);
       return { ...input, labels: cycle(input.pairs.length, 3) };
@@ -188,7 +188,7 @@ export const FITS = [
   }),
   ...[
     { family: 'gaussian', proposal: 'exact' },
-    { family: 'diagonal-gaussian', blockSize: 100 },
+    { family: 'diagonal-gaussian', batchSize: 100 },
   ].map((options) =>
     fit(
       'fastEx',

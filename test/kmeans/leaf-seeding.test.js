@@ -46,9 +46,9 @@ test.each(SHAPES)('rdbi has the seeds of its plain twin: %d x %d, k = %d', (n, d
   const data = awkwardRows(n, d);
   for (const weights of weighings(data)) {
     const leaves = referenceLeaves(data, 10, weights);
-    for (const noiseFraction of [undefined, 0, 0.3]) {
-      const seeds = seedCentroids(data, { k, init: 'rdbi', weights, noiseFraction });
-      expectSeeds(seeds, referenceRdbi(leaves, k, noiseFraction));
+    for (const noiseShare of [undefined, 0, 0.3]) {
+      const seeds = seedCentroids(data, { k, init: 'rdbi', weights, noiseShare });
+      expectSeeds(seeds, referenceRdbi(leaves, k, noiseShare));
     }
   }
 });
@@ -58,7 +58,7 @@ test('leaves in several chunks give the same seeds as the twin', () => {
   const [all] = referenceKdDensity(referenceLeaves(data, 2), 3, 0);
   expectSeeds(seedCentroids(data, { k: 3, init: 'kd-density', leafSize: 2, discard: 0 }), all);
   const wide = randomRows(1100, 300).map((row) => row.map((x) => x / 3));
-  const seeds = seedCentroids(wide, { k: 3, init: 'rdbi', leafSize: 5, noiseFraction: 0 });
+  const seeds = seedCentroids(wide, { k: 3, init: 'rdbi', leafSize: 5, noiseShare: 0 });
   expectSeeds(seeds, referenceRdbi(referenceLeaves(wide, 5), 3, 0));
 });
 
@@ -113,8 +113,8 @@ test.each([1, 2, 3, 4])("rdbi's noise pass removes a seed among outliers: draw %
     ...makeRows(3000, 2, (i, j) => (i % 3 === j + 1 ? 20 : 0) + normal()),
     ...makeRows(8, 2, () => 1000 + 50 * normal()),
   ];
-  const beyond = (limit, noiseFraction) =>
-    seedCentroids(data, { k: 3, init: 'rdbi', noiseFraction }).filter(([x]) => x > limit).length;
+  const beyond = (limit, noiseShare) =>
+    seedCentroids(data, { k: 3, init: 'rdbi', noiseShare }).filter(([x]) => x > limit).length;
   expect(beyond(800, 0)).toBe(1);
   // Nor is there one on a leaf that mixes outliers with other rows.
   expect(beyond(25, 0.1)).toBe(0);

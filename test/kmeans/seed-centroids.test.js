@@ -80,7 +80,7 @@ test.each([
   [{ k: 4 }, 'TOO_FEW_ROWS', /k is 4/],
   [{ init: [1, 2] }, 'INVALID_OPTION', /init must be one of/],
   [{ discard: 1 }, 'INVALID_OPTION', /discard.*below 1/],
-  [{ noiseFraction: -0.1 }, 'INVALID_OPTION', /noiseFraction/],
+  [{ noiseShare: -0.1 }, 'INVALID_OPTION', /noiseShare/],
   [{ query: 'tree' }, 'INVALID_OPTION', /query/],
   [{ restarts: 2 }, 'UNKNOWN_OPTION', /seedCentroids has no option/],
 ])('refuses %j', (options, code, message) => {

@@ -41,32 +41,57 @@ export function exportsOf({ root, require }) {
   });
 }
 
-/** For each exported type, its fields as `name` and its named values as `name=value`. */
-export function typesOf({ root, manifest }) {
+/** Each exported type with its own fields, which leaves out those of arrays and strings. */
+function readTypes({ root, manifest }) {
   const files = ENTRIES.map((entry) => path.join(root, manifest.exports[entry].import.types));
   const settings = { strict: true, module: ts.ModuleKind.NodeNext, types: [] };
   const program = ts.createProgram(files, settings);
   const checker = program.getTypeChecker();
+  const isOurs = ({ name, declarations: [declaration] = [] }) =>
+    !name.startsWith('__@') &&
+    !(declaration && program.isSourceFileDefaultLibrary(declaration.getSourceFile()));
+  const types = ENTRIES.flatMap((entry, i) => {
+    const module = checker.getSymbolAtLocation(program.getSourceFile(files[i]));
+    return checker.getExportsOfModule(module).map((symbol) => {
+      const type = checker.getDeclaredTypeOfSymbol(symbol);
+      const fields = checker.getPropertiesOfType(type).filter(isOurs);
+      return { title: `${entry} ${symbol.name}`, type, fields };
+    });
+  });
+  return { checker, types };
+}
+
+/** For each exported type, its fields as `name` and its named values as `name=value`. */
+export function typesOf(built) {
+  const { checker, types } = readTypes(built);
   const namedValues = (type, name) =>
     (type.isUnion() ? type.types : [type])
       .filter((member) => member.isStringLiteral())
       .map(({ value }) => `${name}=${value}`);
-  const isOurs = ({ name, declarations: [declaration] = [] }) =>
-    !name.startsWith('__@') &&
-    !(declaration && program.isSourceFileDefaultLibrary(declaration.getSourceFile()));
-  const types = {};
-  ENTRIES.forEach((entry, i) => {
-    const module = checker.getSymbolAtLocation(program.getSourceFile(files[i]));
-    for (const symbol of checker.getExportsOfModule(module)) {
-      const type = checker.getDeclaredTypeOfSymbol(symbol);
-      const fields = checker.getPropertiesOfType(type).filter(isOurs);
-      types[`${entry} ${symbol.name}`] = [
-        ...namedValues(type, ''),
-        ...fields.flatMap((it) => [it.name, ...namedValues(checker.getTypeOfSymbol(it), it.name)]),
-      ];
-    }
-  });
-  return types;
+  const describe = (field) => [
+    field.name,
+    ...namedValues(checker.getTypeOfSymbol(field), field.name),
+  ];
+  return Object.fromEntries(
+    types.map(({ title, type, fields }) => [
+      title,
+      [...namedValues(type, ''), ...fields.flatMap(describe)],
+    ]),
+  );
+}
+
+/** The fields that any exported type marks `@deprecated`, each as `name: advice`. */
+export function deprecationsOf(built) {
+  const { checker, types } = readTypes(built);
+  const notes = types
+    .flatMap(({ fields }) => fields)
+    .flatMap((field) =>
+      field
+        .getJsDocTags(checker)
+        .filter(({ name }) => name === 'deprecated')
+        .map(({ text }) => `${field.name}: ${ts.displayPartsToString(text)}`),
+    );
+  return [...new Set(notes)].sort();
 }
 
 /** Every path into a value with what is there, as in `stats.threads:Number`. */

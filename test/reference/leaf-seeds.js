@@ -41,7 +41,7 @@ export function referenceKdDensity(leaves, k, discard = 0.2) {
   });
 }
 
-export function referenceRdbi(leaves, k, noiseFraction = 0.1) {
+export function referenceRdbi(leaves, k, noiseShare = 0.1) {
   const weigh = (among, value) => {
     const total = sum(among.map(value));
     return (leaf) => total / (total - value(leaf));
@@ -58,6 +58,6 @@ export function referenceRdbi(leaves, k, noiseFraction = 0.1) {
   const [alpha, beta] = [weigh(leaves, density), weigh(leaves, gap)];
   const noisy = leaves
     .toSorted((a, b) => beta(b) / alpha(b) - beta(a) / alpha(a))
-    .slice(0, Math.floor(noiseFraction * leaves.length));
+    .slice(0, Math.floor(noiseShare * leaves.length));
   return choose(leaves.filter((leaf) => !noisy.includes(leaf))).map(({ mean }) => mean);
 }

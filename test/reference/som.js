@@ -101,10 +101,10 @@ function halvesOf(cluster, beta) {
   return sides.every(({ length }) => length > 0) ? sides.map(clusterOf) : [cluster];
 }
 
-export function splitAndMerge(rows, { beta, rounds, mergeFactor = beta }) {
+export function splitAndMerge(rows, { beta, maxRounds, mergeFactor = beta }) {
   const costOf = (list) => sum(list.map(({ cost }) => cost));
   let clusters = [clusterOf(rows)];
-  for (let round = 0; round < rounds; round++) {
+  for (let round = 0; round < maxRounds; round++) {
     const halves = clusters.map((cluster) => halvesOf(cluster, beta));
     const next = [...halves.map(([up]) => up), ...halves.flatMap((pair) => pair.slice(1))];
     for (let j = 0; j < next.length; j++) {

@@ -9,6 +9,8 @@ export interface Rule<Value> {
   (value: unknown, name: string): Value;
   /** Set by `leftOut`. */
   isLeftOut?: boolean;
+  /** Set by `formerly`. */
+  formerName?: string;
 }
 
 export type Checked<Rules> = {
@@ -70,6 +72,11 @@ export function leftOut(reason: string): Rule<undefined> {
   return Object.assign(check, { isLeftOut: true });
 }
 
+/** For an option that was renamed. The former name still works, and the types call it deprecated. */
+export function formerly<Value>(formerName: string, check: Rule<Value>): Rule<Value> {
+  return Object.assign((value: unknown, name: string) => check(value, name), { formerName });
+}
+
 export function anyFunction<Value>(): Rule<Value> {
   return rule('a function', (value) => typeof value === 'function');
 }
@@ -102,6 +109,21 @@ export function runRules() {
   };
 }
 
+/** A message names the option as the caller wrote it. */
+function checkOption(given: Record<string, unknown>, name: string, check: Rule<unknown>): unknown {
+  const { formerName } = check;
+  const value = given[name];
+  const formerValue = formerName && given[formerName];
+  if (!formerName || formerValue === undefined) return check(value, name);
+  const checked = check(formerValue, formerName);
+  if (value === undefined || value === formerValue) return checked;
+  throw new CentroidalError(
+    'INVALID_OPTION',
+    `Option ${formerName} is the former name of ${name}, but they differ: ` +
+      `${describe(formerValue)} and ${describe(value)}. Give only ${name}.`,
+  );
+}
+
 export function checkOptions<Rules extends Record<string, Rule<unknown>>>(
   method: string,
   options: unknown = {},
@@ -115,11 +137,12 @@ export function checkOptions<Rules extends Record<string, Rule<unknown>>>(
   const given = options as Record<string, unknown>;
   for (const name of Object.keys(given)) {
     if (Object.hasOwn(rules, name) || given[name] === undefined) continue;
+    if (Object.values(rules).some(({ formerName }) => formerName === name)) continue;
     const taken = Object.keys(rules).filter((other) => !rules[other].isLeftOut);
     const message = `${method} has no option ${describe(name)}. ${helpWithOption(name, taken)}`;
     throw new CentroidalError('UNKNOWN_OPTION', message);
   }
   const checked: Record<string, unknown> = {};
-  for (const name in rules) checked[name] = rules[name](given[name], name);
+  for (const name in rules) checked[name] = checkOption(given, name, rules[name]);
   return checked as Checked<Rules>;
 }

@@ -83,12 +83,12 @@ function formatFit(table: RecordTable, result: ShardedResult, method: string): s
 }
 
 export async function clusterShards(files: string[], flags: ClusterFlags): Promise<void> {
-  const { method = 'kmeans', k, algorithm, init, redis, out: labels, save, missing, json } = flags;
+  const { method = 'kmeans', k, algorithm, init, redis, out, save, missing, json } = flags;
   checkUsage(files, flags, method);
   // With workers, the files need not be on this machine.
   const outputs = planOutputs({ save }, files.filter(existsSync), json);
   const { onProgress } = progress;
-  const own = { ...readOptionsOf(flags), k, algorithm, init, redis, labels, onProgress };
+  const own = { ...readOptionsOf(flags), k, algorithm, init, redis, labelFolder: out, onProgress };
   const records = METHODS[method].takesRecords ? recordSettings(flags) : undefined;
   const categorical = records?.categorical.length ? records.categorical : undefined;
   const fitShards = SHARDED_METHODS[method](await import('../distributed/index.js'));

@@ -93,7 +93,7 @@ export const METHODS: Record<string, ClusterMethod> = {
   modifiedSom: {
     fit: library.modifiedSom,
     summary: 'many prototypes, in linked families; takes no -k',
-    options: 'beta rounds mergeFactor children spread sigma maxIterations',
+    options: 'beta maxRounds mergeFactor children spread sigma maxIterations',
     findsK: true,
   },
   globalKmeans: {
@@ -104,13 +104,13 @@ export const METHODS: Record<string, ClusterMethod> = {
   incrementalClustering: {
     fit: library.incrementalClustering,
     summary: 'near-best centres in L2, L1 or L-infinity',
-    options: 'norm solver prune maxCandidates maxStarts',
+    options: 'norm algorithm prune maxCandidates maxStarts',
   },
   fastEx: {
     fit: (data: Matrix, options: library.FastExOptions) =>
       library.fastEx(data, { family: isCsr(data) ? 'multinomial' : 'gaussian', ...options }),
     summary: 'a sampled mixture, for very many clusters',
-    options: 'family proposal bits draws countPrior blockSize maxIterations tolerance',
+    options: 'family proposal bits draws countPrior batchSize maxIterations tolerance',
     takesCounts: true,
   },
   rpkm: {

@@ -69,10 +69,10 @@ export class Coordinator<Rows> implements Shards<Rows> {
 
   /** Where each shard's labels go, if they were asked for. */
   get labelFiles(): string[] | undefined {
-    const { labels } = this.plan.settings;
-    return labels === undefined
-      ? labels
-      : this.sources.map(({ file }) => labelFileOf(labels, file));
+    const { labelFolder } = this.plan.settings;
+    return labelFolder === undefined
+      ? undefined
+      : this.sources.map(({ file }) => labelFileOf(labelFolder, file));
   }
 
   get stats(): ShardStats {
@@ -152,7 +152,7 @@ export class Coordinator<Rows> implements Shards<Rows> {
       file,
       read: pickReadOptions(settings),
       settings: this.loadings.get(shard) ?? loading,
-      labelFolder: checksLabels || this.writesLabels ? settings.labels : undefined,
+      labelFolder: checksLabels || this.writesLabels ? settings.labelFolder : undefined,
       checksLabels,
     };
   }
@@ -171,11 +171,11 @@ export class Coordinator<Rows> implements Shards<Rows> {
   }
 }
 
-function requireDistinctLabels(sources: Sources, { labels, redis }: ShardSettings): void {
-  if (labels === undefined) return;
+function requireDistinctLabels(sources: Sources, { labelFolder, redis }: ShardSettings): void {
+  if (labelFolder === undefined) return;
   const owners = new Map<string, string>();
   for (const { file, worker } of sources) {
-    const name = labelFileOf(labels, file);
+    const name = labelFileOf(labelFolder, file);
     const key = `${redis ? worker : ''}:${name}`;
     if (owners.has(key)) {
       const message = `The labels of ${owners.get(key)} and ${file} would both go to ${name}. Give the shards different names.`;

@@ -6,6 +6,7 @@ import { CentroidalError, describe } from '../../core/runtime/errors.js';
 import {
   type Checked,
   type Rule,
+  formerly,
   oneOf,
   optional,
   rule,
@@ -28,6 +29,8 @@ export interface ShardOptions extends RunOptions, Omit<ShardReadOptions, 'missin
   /** Where the workers listen, as in redis://user:password@host:port/db. Default: no workers. */
   redis?: string | undefined;
   /** A folder in which the holder of each shard writes its labels. Default: none are written. */
+  labelFolder?: string | undefined;
+  /** @deprecated Use `labelFolder`. */
   labels?: string | undefined;
   /** Drop rows with an empty or bad cell. Default: throw. */
   missing?: 'drop' | undefined;
@@ -80,7 +83,7 @@ export function shardRules() {
     // A shard knows only its own means, so filling gaps would make the result depend on the split.
     missing: optional(oneOf(['drop'] as const)),
     redis: optional(parseAddress),
-    labels: optional(someText('the path of a folder')),
+    labelFolder: formerly('labels', optional(someText('the path of a folder'))),
     memory: withDefault(wholeNumber(0, MOST_MEMORY), DEFAULT_MEMORY),
     timeout: withDefault(wholeNumber(1, 2 ** 31 - 1), 30_000),
     ...runRules(),

@@ -1,4 +1,4 @@
-import { oneOf, optional, rule, wholeNumber } from '../../core/runtime/options.js';
+import { formerly, oneOf, optional, rule, wholeNumber } from '../../core/runtime/options.js';
 import { MOST_CHAIN_LENGTH } from './afk-mc2.js';
 import type { SeedQuery } from './multi-tree.js';
 
@@ -16,6 +16,8 @@ export interface SeederOptions {
   /** For 'kd-density': the share of leaves, the sparsest, that its second start omits. Default 0.2. */
   discard?: number | undefined;
   /** For 'rdbi': the share of leaves to remove as noise. Default 0.1. */
+  noiseShare?: number | undefined;
+  /** @deprecated Use `noiseShare`. */
   noiseFraction?: number | undefined;
 }
 
@@ -31,6 +33,6 @@ export function seederRules() {
     query: optional(oneOf<SeedQuery>(['exact', 'lsh'])),
     leafSize: optional(wholeNumber(1)),
     discard: share,
-    noiseFraction: share,
+    noiseShare: formerly('noiseFraction', share),
   };
 }

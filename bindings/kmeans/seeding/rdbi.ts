@@ -26,11 +26,11 @@ export function shareDensity(logDensities: Float64Array): [shares: Float64Array,
 export function* chooseByRdbi(
   problem: DenseProblem,
   report: Reporter,
-  { leafSize = RDBI_LEAF_SIZE, noiseFraction = 0.1 }: { leafSize?: number; noiseFraction?: number },
+  { leafSize = RDBI_LEAF_SIZE, noiseShare = 0.1 }: { leafSize?: number; noiseShare?: number },
 ): Work<Float64Array> {
   const { scope, k } = problem;
   const release = scope.mark();
-  const leaves = yield* findLeaves(problem, leafSize, noiseFraction);
+  const leaves = yield* findLeaves(problem, leafSize, noiseShare);
   function* choose(isKept: (leaf: number) => boolean, pass: number) {
     const kept = leaves.logDensities.map((value, leaf) => (isKept(leaf) ? value : -Infinity));
     yield;

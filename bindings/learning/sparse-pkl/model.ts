@@ -32,7 +32,7 @@ import {
 import { preparePairProduct, productBytes } from './vec-trick.js';
 
 export interface PairwiseSummary {
-  /** Whether `nonzeros` is within the share that was asked for. */
+  /** Whether `nonZeros` is within the share that was asked for. */
   feasible: boolean;
   /** The solver's steps, over all rounds. */
   iterations: number;
@@ -42,6 +42,8 @@ export interface PairwiseSummary {
 
 export interface PairwiseModel extends PairwiseSummary, Saveable {
   /** The training pairs that the model uses. */
+  nonZeros: number;
+  /** @deprecated Use `nonZeros`. */
   nonzeros: number;
   /** For a precomputed kernel, an object's row holds its kernel values with all those of the fit. */
   predict: Method<[data: PairData, options?: RunOptions], Float64Array>;
@@ -116,7 +118,8 @@ export function pairwiseModel(
   coefficients: Float64Array,
   summary: PairwiseSummary,
 ): PairwiseModel {
-  const fields = { nonzeros: coefficients.length, ...summary };
+  const nonZeros = coefficients.length;
+  const fields = { nonZeros, nonzeros: nonZeros, ...summary };
   return makeModel(fields, { predict: definePredict(supports, coefficients) }, () => ({
     type: 'sparse-pkl',
     ...summary,

@@ -4,6 +4,7 @@ import { BUNDLE_DEFAULTS } from '../../core/optimize/bundle.js';
 import {
   type Checked,
   anyObject,
+  formerly,
   leftOut,
   oneOf,
   optional,
@@ -31,6 +32,8 @@ export interface SparsePklOptions extends Omit<KernelOptions, 'kernel'>, RunOpti
   /** More pairs of the same objects. The round that orders them best is kept, and otherwise the last. */
   validation?: LabelledPairs | undefined;
   /** The most rounds. Default 50. */
+  maxRounds?: number | undefined;
+  /** @deprecated Use `maxRounds`. */
   rounds?: number | undefined;
   /** The solver's most steps in a round. Default 500. */
   maxIterations?: number | undefined;
@@ -41,6 +44,8 @@ export interface SparsePklOptions extends Omit<KernelOptions, 'kernel'>, RunOpti
   /** A coefficient up to this size becomes 0. Default 1e-4, for labels and kernels of ordinary size. */
   zeroTolerance?: number | undefined;
   /** Every coefficient's first value. Default 1 / n; or 1, for an absolute loss on labels of 0 and 1. */
+  init?: number | undefined;
+  /** @deprecated Use `init`. */
   start?: number | undefined;
   /** Nothing is drawn, so this has no effect. */
   seed?: number | undefined;
@@ -54,12 +59,12 @@ export function sparsePklRules() {
     loss: withDefault(oneOf(Object.keys(LOSSES) as PairLoss[]), 'insensitive-squared'),
     epsilon: optional(realNumber(0)),
     validation: optional(anyObject<LabelledPairs>('{ pairs, labels }')),
-    rounds: withDefault(wholeNumber(1), 50),
+    maxRounds: formerly('rounds', withDefault(wholeNumber(1), 50)),
     maxIterations: withDefault(wholeNumber(0), BUNDLE_DEFAULTS.maxIterations),
     tolerance: withDefault(realNumber(0), BUNDLE_DEFAULTS.tolerance),
     penaltyFactor: withDefault(realAbove(1, 1e6), 30),
     zeroTolerance: optional(realNumber(0)),
-    start: optional(realAbove(0)),
+    init: formerly('start', optional(realAbove(0))),
     weights: leftOut('sparsePkl takes no weights'),
   };
 }

@@ -44,7 +44,7 @@ export interface SparsePklResult extends PairwiseModel {
 /** The coefficients after a round. */
 interface Candidate {
   values: Float64Array;
-  nonzeros: number;
+  nonZeros: number;
   feasible: boolean;
   concordance: number | undefined;
 }
@@ -61,7 +61,7 @@ function chooseLimits(share: number, count: number): [allowed: number, aim: numb
 
 function isBetter(next: Candidate, kept: Candidate): boolean {
   if (next.feasible !== kept.feasible) return next.feasible;
-  if (!next.feasible) return next.nonzeros <= kept.nonzeros;
+  if (!next.feasible) return next.nonZeros <= kept.nonZeros;
   return next.concordance === undefined || next.concordance > Number(kept.concordance);
 }
 
@@ -69,14 +69,14 @@ function isBetter(next: Candidate, kept: Candidate): boolean {
 function* startRisk(
   scope: Scope,
   { count, product, labels, labelUnit, coefficientUnit, isBinary }: PairProblem,
-  { loss, epsilon, start }: SparsePklSettings,
+  { loss, epsilon, init }: SparsePklSettings,
   k: number,
 ): Work<[Risk, Block<Float64Array>]> {
   const width = epsilon === undefined ? EPSILON : epsilon / labelUnit ** LOSSES[loss].power;
   const risk = new Risk(scope, product, labels, count, { loss, epsilon: width, k });
   // From near 0, an absolute loss on labels that are mostly 0 ends with no coefficient at all.
   const usual = isBinary && loss.endsWith('absolute') ? 1 : 1 / count;
-  const first = start === undefined ? usual : start / coefficientUnit;
+  const first = init === undefined ? usual : init / coefficientUnit;
   const point = scope.array(Float64Array, count);
   point.view().fill(first);
   // A penalty of 0 could never grow.
@@ -91,13 +91,13 @@ function* runRounds(
   [allowed, aim]: number[],
 ) {
   const { count, coefficientUnit, validate } = problem;
-  const { rounds, maxIterations, tolerance, zeroTolerance } = settings;
+  const { maxRounds, maxIterations, tolerance, zeroTolerance } = settings;
   const [risk, point] = yield* startRisk(scope, problem, settings, aim);
   const cut = zeroTolerance === undefined ? ZERO_TOLERANCE : zeroTolerance / coefficientUnit;
   const stats = { rounds: 0, evaluations: 0, nullSteps: 0, dcaSteps: 0 };
   let [iterations, factor] = [0, settings.penaltyFactor];
   const onStep = ({ iteration }: Step) => {
-    const fraction = (stats.rounds + iteration / maxIterations) / rounds;
+    const fraction = (stats.rounds + iteration / maxIterations) / maxRounds;
     scope.report('iterating', iterations + iteration, fraction);
   };
   const solver = {
@@ -117,12 +117,12 @@ function* runRounds(
       stats[name] += outcome.counts[name];
     }
     // The solver comes near to 0, but never lands on it.
-    const nonzeros = scope.call(cutSmallValues, point, count, cut);
-    const feasible = nonzeros <= allowed;
+    const nonZeros = scope.call(cutSmallValues, point, count, cut);
+    const feasible = nonZeros <= allowed;
     const concordance = validate && (yield* validate(point));
     const next = {
       values: point.load(),
-      nonzeros,
+      nonZeros,
       feasible,
       concordance,
     };
@@ -132,7 +132,7 @@ function* runRounds(
       risk.rho2 *= factor;
       factor = Math.max(LEAST_PENALTY_FACTOR, factor / 2);
     }
-  } while (!converged && stats.rounds < rounds);
+  } while (!converged && stats.rounds < maxRounds);
   return { kept, stats, summary: { feasible: kept.feasible, iterations, converged } };
 }
 

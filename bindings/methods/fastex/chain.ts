@@ -42,7 +42,7 @@ export class Chain {
   private readonly task: Struct<MixtureChain>;
   private readonly stored: Block<Int32Array>;
   private readonly choices: Block<Int32Array>;
-  private readonly blockSize: number;
+  private readonly batchSize: number;
   private readonly visitCost: number;
   /** ln Gamma(k a + n) - ln Gamma(k a), which the rows' values leave out. */
   private normaliser = 0;
@@ -57,9 +57,9 @@ export class Chain {
     const { k, proposal, bits, temperature, uniformShare } = settings;
     const isTempered = proposal === 'tempered';
     const draws = settings.draws ?? (isTempered ? 4 : 1);
-    this.blockSize = Math.min(settings.blockSize, mixture.rows);
+    this.batchSize = Math.min(settings.batchSize, mixture.rows);
     this.stored = scope.arrayOf(Int32Array, labels);
-    this.choices = scope.array(Int32Array, this.blockSize);
+    this.choices = scope.array(Int32Array, this.batchSize);
     this.task = openChain(scope, mixture, this.stored, {
       choices: this.choices,
       keyHigh: random.bits(),
@@ -99,16 +99,16 @@ export class Chain {
   }
 
   *sweep(): Work {
-    const { task, choices, blockSize, visitCost } = this;
+    const { task, choices, batchSize, visitCost } = this;
     const { rows, costs } = this.mixture;
     const moveCost = 4 * costs.value + 2 * costs.sketch;
     task.set('sweep', task.fields.sweep + 1);
-    if (blockSize === 1) return yield* this.inOrder(sampleRows, rows, visitCost + moveCost);
+    if (batchSize === 1) return yield* this.inOrder(sampleRows, rows, visitCost + moveCost);
     // A block is short, so its chunks are too.
-    const chunkRows = Math.min(chunkSize(visitCost), Math.ceil(blockSize / 16));
+    const chunkRows = Math.min(chunkSize(visitCost), Math.ceil(batchSize / 16));
 
-    for (let first = 0; first < rows; first += blockSize) {
-      const count = Math.min(blockSize, rows - first);
+    for (let first = 0; first < rows; first += batchSize) {
+      const count = Math.min(batchSize, rows - first);
       task.set('first', first);
       yield job(chooseForBlock, task, count, visitCost, chunkRows);
       for (const [begin, end] of slices(count, moveCost)) {

@@ -82,7 +82,7 @@ function* tally(
     if (bad < 0) return;
     const { data, indices, indptr } = viewSparse(scope, matrix);
     throw new CentroidalError(
-      'INVALID_VALUE',
+      data[bad] > MOST_COUNT ? 'OUT_OF_RANGE' : 'INVALID_VALUE',
       `${name} has ${data[bad]} at row ${rowOfEntry(indptr, bad)}, column ${columns[indices[bad]]}; ` +
         `expected a count from 0 to ${MOST_COUNT}. For measurements, fit with family 'gaussian'.`,
     );

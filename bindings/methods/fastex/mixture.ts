@@ -25,11 +25,11 @@ export interface MixtureToFit<Learned> extends Mixture {
 export function allocateSketches(
   scope: Scope,
   rows: number,
-  { k, bits, proposal, failureRate }: Settings,
+  { k, bits, proposal, failureProbability }: Settings,
 ): Struct<Sketches> {
   const padded = Math.ceil(k / SCORE_GROUP) * SCORE_GROUP;
   const isWhole = proposal === 'bound';
-  const margin = isWhole ? Math.sqrt((Math.log(k) - Math.log(failureRate)) / (2 * bits)) : 0;
+  const margin = isWhole ? Math.sqrt((Math.log(k) - Math.log(failureProbability)) / (2 * bits)) : 0;
   const cosine = (_: unknown, differing: number) =>
     Math.cos(Math.PI * Math.max(differing / bits - margin, 0));
   return scope.struct(Sketches, {

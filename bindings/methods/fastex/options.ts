@@ -2,6 +2,7 @@ import { fitRules } from '../../core/data/fit-options.js';
 import { type Numbers, isList } from '../../core/data/input.js';
 import {
   type Checked,
+  formerly,
   leftOut,
   oneOf,
   optional,
@@ -35,6 +36,8 @@ export interface FastExOptions extends RunOptions {
   /** For 'tempered': the share of the proposals that is uniform. Default 0.25. */
   uniformShare?: number | undefined;
   /** For 'bound': the probability that it fails. Default 1e-4. */
+  failureProbability?: number | undefined;
+  /** @deprecated Use `failureProbability`. */
   failureRate?: number | undefined;
   /** The Dirichlet prior on each cluster's weight. Default 1. */
   weightPrior?: number | undefined;
@@ -49,6 +52,8 @@ export interface FastExOptions extends RunOptions {
   /** A starting label for each row, from 0 to k - 1. Default: random ones. */
   init?: Numbers | undefined;
   /** Rows that are sampled at once, on threads, before any of them moves. Default 1. */
+  batchSize?: number | undefined;
+  /** @deprecated Use `batchSize`. */
   blockSize?: number | undefined;
   /** The most sweeps over the rows. Default 100. */
   maxIterations?: number | undefined;
@@ -73,14 +78,14 @@ export function fastExRules() {
     draws: optional(wholeNumber(1, 1000)),
     temperature: withDefault(realNumber(0, 1e6), 0.5),
     uniformShare: withDefault(realNumber(0, 1), 0.25),
-    failureRate: withDefault(realNumber(1e-300, 1), 1e-4),
+    failureProbability: formerly('failureRate', withDefault(realNumber(1e-300, 1), 1e-4)),
     weightPrior: withDefault(prior, 1),
     countPrior: withDefault(prior, 0.1),
     ratePrior: optional(prior),
     meanPrior: withDefault(prior, 0.01),
     variancePrior: optional(prior),
     init: optional(rule<Numbers>('an array with a label for each row', isList)),
-    blockSize: withDefault(wholeNumber(1), 1),
+    batchSize: formerly('blockSize', withDefault(wholeNumber(1), 1)),
     ...fitRules(),
     maxIterations: withDefault(wholeNumber(0), 100),
     weights: leftOut('fastEx takes no weights'),

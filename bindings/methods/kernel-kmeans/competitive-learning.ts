@@ -10,6 +10,7 @@ import type { Work } from '../../core/runtime/job.js';
 import {
   type Checked,
   checkOptions,
+  formerly,
   oneOf,
   optional,
   rule,
@@ -31,8 +32,13 @@ export interface CompetitiveOptions extends KernelFitOptions {
   maxIterations?: number | undefined;
   /** Stop when an epoch's summed squared movement is under this times the mean K(x, x). Default 1e-4. */
   tolerance?: number | undefined;
-  /** The learning rate falls geometrically from the first, default 1, to the last, default 1e-5. */
+  /** The rate at the start. It falls geometrically. Default 1. */
+  learningRate?: number | undefined;
+  /** @deprecated Use `learningRate`. */
   initialRate?: number | undefined;
+  /** The rate at the end. Default 1e-5. */
+  finalLearningRate?: number | undefined;
+  /** @deprecated Use `finalLearningRate`. */
   finalRate?: number | undefined;
   /** For 'pakcl'. Default max(1000, 10k), but at most a tenth of the rows. */
   batchSize?: number | undefined;
@@ -46,8 +52,8 @@ function competitiveRules() {
   return {
     ...kernelFitRules(),
     algorithm: withDefault(oneOf(['auto', 'kcl', 'akcl', 'pakcl'] as const), 'auto'),
-    initialRate: withDefault(rate, 1),
-    finalRate: withDefault(rate, 1e-5),
+    learningRate: formerly('initialRate', withDefault(rate, 1)),
+    finalLearningRate: formerly('finalRate', withDefault(rate, 1e-5)),
     batchSize: optional(wholeNumber(1)),
   };
 }
@@ -61,7 +67,7 @@ function* compete(
   batchSize?: number,
 ) {
   const { scope, rows } = space;
-  const { k, maxIterations = 100, tolerance = 1e-4, initialRate, finalRate } = settings;
+  const { k, maxIterations = 100, tolerance = 1e-4, learningRate, finalLearningRate } = settings;
   // The start and the orders have their own draws, so all three algorithms see the same ones.
   const random = new Random(settings.seed);
   const order = indexRange(0, rows);
@@ -73,7 +79,8 @@ function* compete(
     random.shuffle(order);
     competitors.setOrder(order);
     const rateAfter = (steps: number) =>
-      initialRate * (finalRate / initialRate) ** ((epoch - 1 + steps / rows) / maxIterations);
+      learningRate *
+      (finalLearningRate / learningRate) ** ((epoch - 1 + steps / rows) / maxIterations);
     yield* batchSize
       ? competitors.stepByBatches(rateAfter, batchSize)
       : competitors.stepByRows(rateAfter);

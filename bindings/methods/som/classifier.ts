@@ -12,6 +12,7 @@ import type { Work } from '../../core/runtime/job.js';
 import {
   anyObject,
   checkOptions,
+  formerly,
   invalidOption,
   optional,
   rule,
@@ -35,6 +36,8 @@ export interface SomClassifierOptions extends TrainingOptions, FamilyOptions {
   networksPerClass?: number | readonly number[] | undefined;
   /** As in `modifiedSom`, for training. Default 0.1 and 5. */
   beta?: number | undefined;
+  maxRounds?: number | undefined;
+  /** @deprecated Use `maxRounds`. */
   rounds?: number | undefined;
   /** An unknown image gets a screen for each pair of these. Default [0.01, 0.16, 0.31] and [5, 6]. */
   screenBeta?: number | readonly number[] | undefined;
@@ -63,7 +66,7 @@ function classifierRules() {
       40,
     ),
     beta: withDefault(betaRule(), 0.1),
-    rounds: withDefault(roundsRule(), 5),
+    maxRounds: formerly('rounds', withDefault(roundsRule(), 5)),
     ...recognitionRules(),
     ...runRules(),
   };
@@ -117,7 +120,7 @@ function* learnSequences(
 /** Experimental: labels small grey images by matching point sets. It is less accurate than its paper. */
 export const recursiveSomClassifier = /* @__PURE__ */ defineMethod(
   (data: DenseData, given: SomClassifierOptions) => {
-    const { labels, networksPerClass, beta, rounds, threads, onProgress, signal, ...options } =
+    const { labels, networksPerClass, beta, maxRounds, threads, onProgress, signal, ...options } =
       checkOptions('recursiveSomClassifier', given, classifierRules());
     const source = describeDense(data, 'images');
     const shape = shapeOf(options.shape, source.cols);
@@ -127,11 +130,11 @@ export const recursiveSomClassifier = /* @__PURE__ */ defineMethod(
       const images = copyWide(scope, source);
       const { largest } = yield* summarize(scope, images, source.name);
       const settings = { ...options, shape, white: options.white ?? (largest || 1) };
-      const sketcher = new Sketcher(scope, images, settings, rounds);
+      const sketcher = new Sketcher(scope, images, settings, maxRounds);
       const all = yield* learnSequences(
         scope,
         sketcher,
-        () => sketcher.open(beta, rounds),
+        () => sketcher.open(beta, maxRounds),
         sequences.flat(),
       );
       const networks = sequences.map(({ length }) => all.splice(0, length));

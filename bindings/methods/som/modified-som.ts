@@ -25,6 +25,7 @@ import { type Work, chunkSize, job } from '../../core/runtime/job.js';
 import {
   type Checked,
   checkOptions,
+  formerly,
   optional,
   realNumber,
   runRules,
@@ -61,6 +62,8 @@ export interface ModifiedSomOptions extends TrainingOptions, FamilyOptions {
   /** A cluster's core radius over its radius, or a list to try. Default 0.05 to 0.6 by 0.05. */
   beta?: number | readonly number[] | undefined;
   /** The most rounds of splitting and merging, up to 10. Default 5; 6 above 2,000 rows. */
+  maxRounds?: number | undefined;
+  /** @deprecated Use `maxRounds`. */
   rounds?: number | undefined;
   /** Clusters merge if their balls overlap when scaled by this. The thesis prints 1. Default: `beta`. */
   mergeFactor?: number | undefined;
@@ -81,7 +84,7 @@ function modifiedRules() {
       choices(betaRule()),
       Array.from({ length: 12 }, (_, i) => (i + 1) / 20),
     ),
-    rounds: optional(roundsRule()),
+    maxRounds: formerly('rounds', optional(roundsRule())),
     mergeFactor: optional(realNumber(0)),
     spread: optional(spreadRule()),
     ...familyRules(),
@@ -101,9 +104,9 @@ function usualEpochs(rows: number): number {
 export function* findParents(
   scope: Scope,
   rows: DenseMatrix,
-  settings: Pick<Settings, 'beta' | 'rounds' | 'mergeFactor'>,
+  settings: Pick<Settings, 'beta' | 'maxRounds' | 'mergeFactor'>,
 ): Work<Struct<ParentSearch>> {
-  const rounds = settings.rounds ?? (rows.fields.rows > 2000 ? 6 : 5);
+  const rounds = settings.maxRounds ?? (rows.fields.rows > 2000 ? 6 : 5);
   const searches = [];
   for (const beta of settings.beta) {
     const search = makeSearch(scope, rows, {

@@ -11,7 +11,7 @@ const folder = temporaryFolder();
 
 test('a method that labels the rows several times has the last labels written', async () => {
   const files = [writeIn(folder, 'a.csv', 'x\n0.5\n9.5\n8.5\n')];
-  const settings = checkOptions('a method', { labels: folder }, shardRules());
+  const settings = checkOptions('a method', { labelFolder: folder }, shardRules());
   const plan = { files, settings, family: kmeansFamily, loading: {}, defersLabels: true };
   const labelFiles = await coordinate(plan, function* (_scope, shards) {
     yield* shards.each(describeStep, () => ({}));

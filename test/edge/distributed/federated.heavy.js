@@ -43,7 +43,7 @@ describe.skipIf(mustSkip(findRedis(), NO_REDIS, 'REDIS'))('federated, on Redis',
 
   test.each([true, false])('cem: %s gives the bits and traffic of one process', async (cem) => {
     const here = await federatedKernelKmeans(paths, { ...options, cem });
-    const given = { ...options, cem, redis: redis.url, labels: `labels-${cem}` };
+    const given = { ...options, cem, redis: redis.url, labelFolder: `labels-${cem}` };
     const there = await federatedKernelKmeans(clients, given);
     expect(saveModel(there)).toBe(saveModel(here));
     const { numbersReceived, numbersSent } = here.stats;

@@ -154,7 +154,7 @@ describe.each([true, false])('with cem: %s', (cem) => {
   test('it separates rings, and predicts what the clients wrote', async () => {
     const { rows, labels } = twoRings(400, 0.03);
     const inner = rows.map((row, i) => row.map((x) => (labels[i] ? x / 4 : x)));
-    const given = { k: 2, gamma: 3, rounds: 15, cem, labels: newFolder() };
+    const given = { k: 2, gamma: 3, rounds: 15, cem, labelFolder: newFolder() };
     const model = await federatedKernelKmeans(split(inner, [100, 300]), given);
     const written = readLabels(model.labelFiles);
     expect(adjustedRandIndex(labels, written)).toBe(1);
@@ -264,7 +264,7 @@ test('threads change no bit', async () => {
 describe('refusals', () => {
   test.each([
     [{ features: 4 }, /at least max\(k, dimensions\) \+ 2 = 5/],
-    [{ weights: [1] }, /takes none/],
+    [{ weights: [1] }, /takes none/, 'UNKNOWN_OPTION'],
     [{ gamma: 0 }, /above 0/],
     [{ shrinkage: 1e9 }, /No eigenvalue/],
     [{ shrinkage: 1e9, cem: false }, /No eigenvalue/],

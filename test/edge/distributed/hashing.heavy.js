@@ -45,7 +45,7 @@ test.skipIf(mustSkip(findRedis(), NO_REDIS, 'REDIS'))(
       [mixed, records],
       [sets, sparse],
     ]) {
-      const result = await distributedGeek(files, { redis, passes: 2, labels: 'labels' });
+      const result = await distributedGeek(files, { redis, passes: 2, labelFolder: 'labels' });
       expectSameGeek(result, geek(data, { passes: 2 }), root);
       expect(result.stats.workers).toBe(2);
     }

@@ -32,7 +32,7 @@ const sparse = readSvmlight(lines.join('\n'));
 const sparseFiles = writeLines(folder, 'sets.svm', '', lines, COUNTS);
 
 async function expectGeek(files, data, options, own) {
-  const result = await distributedGeek(files, { ...options, ...own, labels: newFolder() });
+  const result = await distributedGeek(files, { ...options, ...own, labelFolder: newFolder() });
   expectSameGeek(result, geek(data, options));
   return result;
 }
@@ -68,14 +68,14 @@ describe('distributedGeek', () => {
     const rows = numbers.map((row, i) => (i === 599 ? row.with(1, null) : row));
     const [files, columns] = [split('a,b,c,d,e', rows, [300, 300]), [...'abcde']];
     const given = { kind: 'records', columns };
-    const found = await distributedGeek(files, { labels: newFolder() });
+    const found = await distributedGeek(files, { labelFolder: newFolder() });
     expectSameGeek(found, geek(rows, given));
     expect(found.stats.loads).toBe(3);
     expect((await expectGeek(files, rows, given, { memory: 20_000 })).stats.loads).toBeGreaterThan(
       3,
     );
 
-    const dropping = { missing: 'drop', labels: newFolder() };
+    const dropping = { missing: 'drop', labelFolder: newFolder() };
     const asRecords = distributedGeek(files, { ...dropping, kind: 'records' });
     await expectRefusal(asRecords, /records keep/, 'INVALID_OPTION');
     const { labelFiles } = await distributedGeek(files, dropping);

@@ -35,7 +35,7 @@ function expectSameFit(sharded, whole) {
 
 async function expectAsOneProcess(matrix, counts, options) {
   const shards = writeShards(folder, newName(), matrix, counts);
-  const sharded = await distributedKmeans(shards, { ...options, labels: newPath() });
+  const sharded = await distributedKmeans(shards, { ...options, labelFolder: newPath() });
   expectSameFit(sharded, kmeans(matrix, options));
   return sharded;
 }
@@ -91,7 +91,7 @@ describe('from given centres it is kmeans', () => {
         ...options,
         columns,
         weights: 'w',
-        labels: newPath(),
+        labelFolder: newPath(),
       });
       expectSameFit(fit, kmeans(rows, { ...options, weights }));
       expect(fit.columns).toEqual(['x', 'y']);
@@ -151,7 +151,7 @@ test('traffic does not grow with the rows', async () => {
   const [few, many] = await Promise.all(
     [100, 3000].map(async (count) => {
       const shards = writeShards(folder, newName(), data, [count, count]);
-      return (await distributedKmeans(shards, { ...options, labels: newPath() })).stats;
+      return (await distributedKmeans(shards, { ...options, labelFolder: newPath() })).stats;
     }),
   );
   expect(few).toMatchObject({ exchanges: 5, numbersSent: 2 * 4 * (5 * 9 + 1) });
@@ -164,7 +164,7 @@ test('the model predicts, saves and loads, and progress only rises', async () =>
   const seen = [];
   const fit = await distributedKmeans(files, {
     k: 6,
-    labels: newPath(),
+    labelFolder: newPath(),
     onProgress: (it) => seen.push(it),
   });
   expect(loadModel(saveModel(fit)).predict(data)).toEqual(readLabels(fit.labelFiles));
@@ -221,20 +221,28 @@ describe('labels', () => {
       [0, 0],
       [9, 9],
     ];
-    const fit = await distributedKmeans(shards, { k: 2, init, missing: 'drop', labels: newPath() });
+    const fit = await distributedKmeans(shards, {
+      k: 2,
+      init,
+      missing: 'drop',
+      labelFolder: newPath(),
+    });
     expect([...readLabels(fit.labelFiles)]).toEqual([-1, 0, -1, 1, 0, -1]);
     expect(fit.notes[0]).toMatch(/\.csv: Dropped 2 rows/);
   });
 
   test.each(['reading', 'iterating'])('never replace a file that is there by %s', async (when) => {
-    const labels = newPath();
-    const put = () => writeIn(labels, 'blobs-1.npy.labels.csv', 'mine');
+    const labelFolder = newPath();
+    const put = () => writeIn(labelFolder, 'blobs-1.npy.labels.csv', 'mine');
     const phases = new Set();
     const onProgress = ({ phase }) => phases.add(phase) && phase === when && put();
-    await expectRefusal(distributedKmeans(files, { k: 2, labels, onProgress }), /exists already/);
+    await expectRefusal(
+      distributedKmeans(files, { k: 2, labelFolder, onProgress }),
+      /exists already/,
+    );
     expect([...phases].at(-1)).toBe(when);
-    expect(fs.readFileSync(path.join(labels, 'blobs-1.npy.labels.csv'), 'utf8')).toBe('mine');
-    expect(fs.readdirSync(labels).filter((name) => name.endsWith('.tmp'))).toEqual([]);
+    expect(fs.readFileSync(path.join(labelFolder, 'blobs-1.npy.labels.csv'), 'utf8')).toBe('mine');
+    expect(fs.readdirSync(labelFolder).filter((name) => name.endsWith('.tmp'))).toEqual([]);
   });
 });
 
@@ -278,7 +286,7 @@ test.each(
     [[good], { weights: [1, 2] }, 'INVALID_OPTION', /name of a column/],
     [[good], { missing: 'mean' }, 'INVALID_OPTION', /missing/],
     [[good], { checkpoints: 'a' }, 'UNKNOWN_OPTION', /"checkpoint"/],
-    [[good, good], { labels: newPath() }, 'INVALID_OPTION', /would both go to/],
+    [[good, good], { labelFolder: newPath() }, 'INVALID_OPTION', /would both go to/],
   ].map(([shards, options, code, message]) => [message, shards, options, code]),
 )('bad input is refused with %s', async (message, shards, options, code) => {
   await expectRefusal(distributedKmeans(shards, { k: 2, ...options }), message, code);

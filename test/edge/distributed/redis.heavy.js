@@ -104,7 +104,7 @@ describe.skipIf(mustSkip(findRedis(), NO_REDIS, 'REDIS'))('on Redis', () => {
     // The last has no memory, so it never has bounds or running sums.
     for (const flags of [[], ['--threads', 2], ['--memory', 0]]) {
       await addWorkers(1, [...SHORT_LOCK, ...flags]);
-      const result = await fit({ labels: `labels-${running.length}` });
+      const result = await fit({ labelFolder: `labels-${running.length}` });
       expect(await leftKeys()).toEqual([]);
       expect(result.stats.workers).toBe(running.length);
       expect(answerOf(result)).toEqual(expected);
@@ -248,7 +248,7 @@ describe.skipIf(mustSkip(findRedis(), NO_REDIS, 'REDIS'))('on Redis', () => {
       sources.push({ file: 'rows.npy', worker });
     }
     const local = await distributedKmeans(paths.slice(0, 2), given);
-    expect(answerOf(await fit({ labels: '.' }, sources))).toEqual(answerOf(local));
+    expect(answerOf(await fit({ labelFolder: '.' }, sources))).toEqual(answerOf(local));
     expect(readLabels([path.join(root, 'client-1/rows.npy.labels.csv')])).toHaveLength(11_000);
     await expectRefusal(fit({ timeout: 300 }), /No worker has been/, 'NO_WORKERS');
     const absent = [...sources, { file: 'rows.npy', worker: 'absent' }];

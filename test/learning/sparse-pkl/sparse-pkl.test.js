@@ -35,7 +35,7 @@ const part = (begin, end) => ({
 });
 const [data, validation] = [{ ...whole, ...part(0, 300) }, part(300)];
 const fresh = problem(200, [30, 15], 2);
-const quick = { gamma, rounds: 2, maxIterations: 30 };
+const quick = { gamma, maxRounds: 2, maxIterations: 30 };
 const countNonzeros = ({ coefficients }) => coefficients.filter(Boolean).length;
 
 afterEach(() => expect(currentEngine().heap.usedBytes).toBe(0));
@@ -43,17 +43,17 @@ afterEach(() => expect(currentEngine().heap.usedBytes).toBe(0));
 test.each(Object.keys(LOSSES))(
   'the %s loss orders pairs of new objects by a fifth of the pairs',
   (loss) => {
-    const model = sparsePkl(data, { gamma, loss, maxIterations: 200, rounds: 20 });
+    const model = sparsePkl(data, { gamma, loss, maxIterations: 200, maxRounds: 20 });
     expect(model.feasible).toBe(true);
-    expect(model.nonzeros).toBe(countNonzeros(model));
-    expect(model.nonzeros).toBeLessThanOrEqual(60);
+    expect(model.nonZeros).toBe(countNonzeros(model));
+    expect(model.nonZeros).toBeLessThanOrEqual(60);
     expect(concordanceIndex(fresh.labels, model.predict(fresh))).toBeGreaterThan(0.8);
   },
 );
 
 test('predictions are the sum over the training pairs, before and after saving', async () => {
   const model = sparsePkl(data, { ...quick, zeroTolerance: 0.05 });
-  expect(model.nonzeros).toBeLessThan(300);
+  expect(model.nonZeros).toBeLessThan(300);
   const kernels = ['left', 'right'].map((side) => gaussianKernel(data[side], fresh[side], gamma));
   const predictions = model.predict(fresh);
   expectClose(
@@ -74,7 +74,7 @@ test('precomputed kernels give the same model', () => {
     left: gaussianKernel(objects.left, data.left, gamma),
     right: gaussianKernel(objects.right, data.right, gamma),
   });
-  const options = { rounds: 1, maxIterations: 5, validation };
+  const options = { maxRounds: 1, maxIterations: 5, validation };
   const given = sparsePkl(withKernels(data), { ...options, kernel: 'precomputed' });
   const computed = sparsePkl(data, { ...options, gamma });
   expectClose(given.coefficients, computed.coefficients, 1e-7);
@@ -87,7 +87,7 @@ describe('the round that is kept', () => {
   // A fit with fewer rounds is the start of one with more.
   const upTo = (most, options) =>
     Array.from({ length: most }, (_, i) =>
-      sparsePkl(data, { gamma, maxIterations: 20, ...options, rounds: i + 1 }),
+      sparsePkl(data, { gamma, maxIterations: 20, ...options, maxRounds: i + 1 }),
     );
 
   test('is the best on the validation pairs, or without them the last', () => {
@@ -126,7 +126,7 @@ test('the scale of labels and of kernels changes only the scale of the coefficie
 test('an absolute loss on labels of 0 and 1 starts from 1, and any other from 1 / n', () => {
   const binary = { ...data, labels: data.labels.map((y) => Number(y > 6)) };
   const startOf = (given, loss) =>
-    sparsePkl(given, { loss, rounds: 1, maxIterations: 0 }).coefficients[0];
+    sparsePkl(given, { loss, maxRounds: 1, maxIterations: 0 }).coefficients[0];
   expect(
     ['absolute', 'insensitive-absolute', 'squared'].map((loss) => startOf(binary, loss)),
   ).toEqual([1, 1, 1 / 300]);
@@ -136,7 +136,7 @@ test('an absolute loss on labels of 0 and 1 starts from 1, and any other from 1 
 test('the same bits on any threads and in slices, from input copied at once', async () => {
   const large = problem(20_000, [200, 300], 3);
   const held = structuredClone(validation);
-  const options = { rounds: 2, maxIterations: 3, validation: held };
+  const options = { maxRounds: 2, maxIterations: 3, validation: held };
   const alone = sparsePkl(large, { ...options, threads: 1 });
   const fractions = [];
   const onProgress = ({ fraction }) => fractions.push(fraction);
@@ -156,20 +156,20 @@ test('can be cancelled', () => {
 
 test('degenerate data', () => {
   const one = { left: [[1]], right: [[2]], pairs: [[0, 0]] };
-  const single = sparsePkl({ ...one, labels: [3] }, { share: 1, loss: 'squared', start: 2.9 });
+  const single = sparsePkl({ ...one, labels: [3] }, { share: 1, loss: 'squared', init: 2.9 });
   expectClose(single.predict(one), [3], 1e-2);
 
   const alike = { ...data, left: makeRows(25, 2, () => 7), right: makeRows(20, 1, () => 0) };
   const mean = data.labels.reduce((a, b) => a + b) / 300;
   expectClose(
-    sparsePkl(alike, { share: 1, loss: 'squared', rounds: 2 }).predict(alike).slice(0, 1),
+    sparsePkl(alike, { share: 1, loss: 'squared', maxRounds: 2 }).predict(alike).slice(0, 1),
     [mean],
     1e-2,
   );
 
   const zeros = { ...data, labels: data.labels.map(() => 0) };
   const empty = sparsePkl(zeros, { ...quick, zeroTolerance: 1 });
-  expect(empty).toMatchObject({ nonzeros: 0, feasible: true });
+  expect(empty).toMatchObject({ nonZeros: 0, feasible: true });
   expect(loadModel(saveModel(empty)).predict(fresh)).toEqual(new Float64Array(200));
 });
 
@@ -191,7 +191,7 @@ test('bad input', () => {
   refuses({ left: randomRows(25, 25) }, { kernel: 'precomputed' }, 'INVALID_DATA', /symmetric/);
   refuses({}, { share: 0.005 }, 'TOO_FEW_ROWS', /allows 1 of the 300/);
   refuses({}, { share: 0 }, 'INVALID_OPTION', /share/);
-  refuses({}, { weights: data.labels }, 'INVALID_OPTION', /no weights/);
+  refuses({}, { weights: data.labels }, 'UNKNOWN_OPTION', /no weights/);
   refuses(
     {},
     { validation: { pairs: [[0, 0]], labels: [1] } },
@@ -219,7 +219,7 @@ test.each(['gaussian', 'precomputed'])(
   (kernel) => {
     const square = [[2, 1], [1, 2]]; // prettier-ignore
     const small = { left: square, right: square, pairs: [[0, 1], [1, 0]], labels: [1, 2] }; // prettier-ignore
-    const saved = JSON.parse(saveModel(sparsePkl(small, { kernel, share: 1, rounds: 1 })));
+    const saved = JSON.parse(saveModel(sparsePkl(small, { kernel, share: 1, maxRounds: 1 })));
     const altered = (object) =>
       Object.keys(object).flatMap((name) =>
         [undefined, null, -1, 2 ** 31 - 1, 'x', [], [0, 2], [[1]]].map((value) => ({

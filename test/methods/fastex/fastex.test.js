@@ -32,7 +32,7 @@ describe.each(FAMILIES)('%s', (family) => {
     },
   );
 
-  test.each([{}, { proposal: 'bound' }, { proposal: 'exact' }, { blockSize: 7 }])(
+  test.each([{}, { proposal: 'bound' }, { proposal: 'exact' }, { batchSize: 7 }])(
     'inertia, centroids and sizes are those of the labels with %j',
     (more) => {
       const rows = rowsFor(family, 60, 1);
@@ -108,7 +108,7 @@ test.each(['gaussian', 'diagonal-gaussian'])('hashing helps the %s family', (fam
 
 test('blocks give the same bits on any threads and in slices, from input copied at once', async () => {
   const data = topicDocuments({ k: 20 });
-  const options = { k: 20, blockSize: 128, maxIterations: 5, init: data.labels.toSorted() };
+  const options = { k: 20, batchSize: 128, maxIterations: 5, init: data.labels.toSorted() };
   const alone = fastEx(data, { ...options, threads: 1 });
   const pending = fastEx.async(data, { ...options, threads: 3 });
   data.data.fill(NaN);
@@ -165,13 +165,14 @@ test('bad input is named', () => {
   const fit = (data, options) => () => fastEx(data, { k: 2, ...options });
   for (const value of [-1, 0.5, 2 ** 31]) {
     const bad = rows.with(1, [0, 0, value]);
-    expectError(fit(bad), 'INVALID_VALUE', /row 1, column 2.*'gaussian'/);
-    expectError(() => fit(rows)().predict(bad), 'INVALID_VALUE', /row 1, column 2/);
+    const code = value > 1 ? 'OUT_OF_RANGE' : 'INVALID_VALUE';
+    expectError(fit(bad), code, /row 1, column 2.*'gaussian'/);
+    expectError(() => fit(rows)().predict(bad), code, /row 1, column 2/);
   }
   expectError(fit([[0, 2e9], [0, 2e9]]), 'OUT_OF_RANGE', /Column 1/); // prettier-ignore
   expectError(fit(toCsr(rows), { family: 'gaussian' }), 'UNSUPPORTED_INPUT', /dense/);
   expectError(fit(rows, { bits: 12 }), 'INVALID_OPTION', /multiple of 8/);
-  expectError(fit(rows, { weights: [1, 1] }), 'INVALID_OPTION', /no weights/);
+  expectError(fit(rows, { weights: [1, 1] }), 'UNKNOWN_OPTION', /no weights/);
   expectError(fit(rows, { init: [0] }), 'INVALID_OPTION', /init.length/);
   expectError(fit(rows, { init: [0, 2] }), 'INVALID_OPTION', /init\[1\]/);
   expectError(fit(randomRows(2, 20_000), { family: 'gaussian' }), 'OUT_OF_MEMORY', /diagonal/);

@@ -23,26 +23,26 @@ test.each([
   ['linf', 'kmeans', 1e-3, LINF.slice(0, 3)],
   ['linf', 'smoothing', 1e-3, LINF],
   ['linf', 'discrete-gradient', 1e-3, LINF.slice(0, 4)],
-])('Iris in %s by %s has the known objectives, to %f', (norm, solver, tolerance, expected) => {
-  expectClose(inertias(iris, { k: expected.length, norm, solver }), expected, tolerance);
+])('Iris in %s by %s has the known objectives, to %f', (norm, algorithm, tolerance, expected) => {
+  expectClose(inertias(iris, { k: expected.length, norm, algorithm }), expected, tolerance);
 });
 
 test('in the plane, L-infinity is L1 on turned rows', () => {
   const rows = randomRows(90, 2).map((row) => row.map((x) => Math.round(1000 * x)));
   const turned = rows.map(([x, y]) => [(x + y) / 2, (x - y) / 2]);
-  const options = { k: 5, solver: 'kmeans' };
+  const options = { k: 5, algorithm: 'kmeans' };
   const expected = inertias(turned, { ...options, norm: 'l1' });
   expect(inertias(rows, { ...options, norm: 'linf' })).toEqual(expected);
 });
 
 describe.each(NORMS)('in %s', (norm) => {
-  const solvers = ['kmeans', 'smoothing', 'discrete-gradient'];
+  const algorithms = ['kmeans', 'smoothing', 'discrete-gradient'];
   const rows = randomRows(24, 3).map((row, i) => row.map((x) => x + 6 * (i % 3)));
 
-  test.each(solvers)(
+  test.each(algorithms)(
     '%s falls with k, whatever the units, and weights count as copies',
-    (solver) => {
-      const options = { k: 3, norm, solver };
+    (algorithm) => {
+      const options = { k: 3, norm, algorithm };
       const weights = rows.map((_, i) => i % 4);
       const fit = incrementalClustering(rows, { ...options, weights });
       const { labels, objective } = assign(norm, rows, fit.centroids, { weights });
@@ -60,9 +60,9 @@ describe.each(NORMS)('in %s', (norm) => {
     },
   );
 
-  test.each(solvers)('threads and .async change no bit of %s', async (solver) => {
+  test.each(algorithms)('threads and .async change no bit of %s', async (algorithm) => {
     const data = blobs({ rows: 9000, cols: 3 });
-    const options = { k: 3, norm, solver, maxIterations: 2, maxCandidates: 6, maxStarts: 1 };
+    const options = { k: 3, norm, algorithm, maxIterations: 2, maxCandidates: 6, maxStarts: 1 };
     const alone = incrementalClustering(data, { ...options, threads: 1 });
     const shared = await incrementalClustering.async(data, { ...options, threads: 3 });
     expect({ ...shared, stats: { ...shared.stats, threads: 1 } }).toEqual({ ...alone });

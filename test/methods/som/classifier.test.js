@@ -103,7 +103,7 @@ test.each([true, false])(
 
     const image = unseen.images[0];
     const screens = [0.01, 0.16, 0.31].flatMap((beta) =>
-      [5, 6].map((rounds) => bright(modifiedSom(points(image), { ...common, beta, rounds }))),
+      [5, 6].map((maxRounds) => bright(modifiedSom(points(image), { ...common, beta, maxRounds }))),
     );
     const scores = model.networks.map((group) =>
       Math.min(

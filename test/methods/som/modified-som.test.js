@@ -27,7 +27,7 @@ test.each([
       beta,
       children,
       mergeFactor,
-      rounds: 4,
+      maxRounds: 4,
       spread: 1.5,
       linkLimit: 4,
       maxIterations: 3,
@@ -55,9 +55,9 @@ test.each([0.05, 0.2, 0.3, 0.4])(
     // Enough rows that a search pauses inside its passes.
     const rows = clustered(beta === 0.3 ? 40_000 : 700, 2);
     let before = Infinity;
-    for (const rounds of beta === 0.3 ? [3] : [0, 1, 2, 3, 4, 5, 6]) {
-      const { parents, inertia } = startOf(rows, { beta, rounds });
-      const { clusters, cost } = splitAndMerge(rows, { beta, rounds });
+    for (const maxRounds of beta === 0.3 ? [3] : [0, 1, 2, 3, 4, 5, 6]) {
+      const { parents, inertia } = startOf(rows, { beta, maxRounds });
+      const { clusters, cost } = splitAndMerge(rows, { beta, maxRounds });
       expect(clusters.flatMap(({ members }) => members)).toHaveLength(rows.length);
       expectClose(
         [inertia, ...parents.flat()],
@@ -65,14 +65,17 @@ test.each([0.05, 0.2, 0.3, 0.4])(
         1e-9,
       );
       expect(inertia).toBeLessThanOrEqual(before);
-      expect(parents.length).toBeLessThanOrEqual(2 ** rounds);
+      expect(parents.length).toBeLessThanOrEqual(2 ** maxRounds);
       before = inertia;
     }
   },
 );
 
 test('a cluster splits only if it is hollow', () => {
-  expect(startOf([-1, -0.9, 0.9, 1], { beta: 0.5, rounds: 1 }).parents).toEqual([[0.95], [-0.95]]);
+  expect(startOf([-1, -0.9, 0.9, 1], { beta: 0.5, maxRounds: 1 }).parents).toEqual([
+    [0.95],
+    [-0.95],
+  ]);
   expect(startOf([-1, 0, 0, 0, 1], { beta: 0.5 }).parents).toEqual([[0]]);
 });
 
@@ -94,7 +97,7 @@ test('proportions cannot be split, and the fit says so', () => {
 
 test("one step moves the winner's family, and a winning parent's links", () => {
   const rows = clustered(200, 2);
-  const options = { beta: 0.3, rounds: 4, children: 2, linkLimit: 4, spread: 1.5, seed: 0 };
+  const options = { beta: 0.3, maxRounds: 4, children: 2, linkLimit: 4, spread: 1.5, seed: 0 };
   const { centroids, links } = modifiedSom(rows, { ...options, maxIterations: 0 });
   const movedBy = (winner) =>
     inScope(function* (scope) {
@@ -168,7 +171,7 @@ test('a saved model keeps its links, and bad options and fields are refused', ()
     const text = JSON.stringify({ ...JSON.parse(saveModel(fit)), ...wrong });
     expectError(() => loadModel(text), 'INVALID_MODEL', new RegExp(Object.keys(wrong)[0]));
   }
-  for (const wrong of [{ beta: [] }, { beta: [0.1, 2] }, { rounds: 11 }, { sigma: 0.5 }]) {
+  for (const wrong of [{ beta: [] }, { beta: [0.1, 2] }, { maxRounds: 11 }, { sigma: 0.5 }]) {
     expectError(
       () => modifiedSom(rows, wrong),
       'INVALID_OPTION',

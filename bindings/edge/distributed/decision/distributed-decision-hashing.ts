@@ -26,7 +26,7 @@ import { checkedShards } from './checked-shards.js';
 import { decisionFamily } from './family.js';
 
 export interface DistributedDecisionHashingOptions
-  extends Omit<ShardOptions, 'labels'>, HashOptions {
+  extends Omit<ShardOptions, 'labelFolder' | 'labels'>, HashOptions {
   /** The name of the column that holds each row's class. svmlight files need none. */
   classColumn?: string | undefined;
   /** A model whose hash to use in place of the options for one, so that the two can be merged. */
@@ -47,6 +47,7 @@ export async function distributedRandomDecisionHashing(
     ...hashOptionRules(),
     like: likeRule(),
     ...shardRules(),
+    labelFolder: leftOut('a classifier writes no labels'),
     labels: leftOut('the classes come from the column that option classColumn names'),
     weights: batchRules().weights,
   });

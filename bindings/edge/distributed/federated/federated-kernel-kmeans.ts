@@ -66,7 +66,7 @@ export interface FederatedKernelKmeansOptions extends ShardOptions, Omit<FitOpti
 export interface FederatedKernelKmeansResult extends FederatedModel {
   /** The names of the columns that were used. */
   columns: string[];
-  /** With option `labels`: the file for each client. */
+  /** With option `labelFolder`: the file for each client. */
   labelFiles?: string[];
   stats: ShardStats & {
     algorithm: 'dspgd-cem' | 'dspgd';

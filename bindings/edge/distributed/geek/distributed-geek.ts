@@ -19,7 +19,7 @@ export interface DistributedGeekOptions
 interface Findings extends ReadingReport {
   /** The distance from each centre to its farthest row: Euclidean, or 1 - Jaccard. */
   radii: number[];
-  /** With option `labels`: the file for each shard. */
+  /** With option `labelFolder`: the file for each shard. */
   labelFiles?: string[];
   stats: Stats & ShardStats;
 }

@@ -75,7 +75,7 @@ export interface DistributedKmeansResult extends CentroidModel {
   leftOut: LeftOut[];
   /** What else was decided while reading, in sentences for the user. */
   notes: string[];
-  /** With option `labels`: the file for each shard. */
+  /** With option `labelFolder`: the file for each shard. */
   labelFiles?: string[];
   stats: Stats & ShardStats;
 }

@@ -9,6 +9,7 @@ import {
   type Checked,
   checkOptions,
   flag,
+  formerly,
   invalidOption,
   oneOf,
   optional,
@@ -33,6 +34,8 @@ export interface IncrementalOptions extends FitOptions {
   /** The objective sums squared Euclidean, L1 or L-infinity distances. Default 'l2'. */
   norm?: Norm | undefined;
   /** INKA, ISCA or INCA. Default 'kmeans', or 'smoothing' in 'linf'. */
+  algorithm?: SolverName | undefined;
+  /** @deprecated Use `algorithm`. */
   solver?: SolverName | undefined;
   /** A row stays a candidate with this share of the best gain. Default 0.3 to 0.8, by size. */
   rowShare?: number | undefined;
@@ -48,7 +51,7 @@ export interface IncrementalOptions extends FitOptions {
   maxStarts?: number | undefined;
   /** In one run of the solver. Default 300, 40 for each width of smoothing, or 5000. */
   maxIterations?: number | undefined;
-  /** For the solver 'kmeans': as for `kmeans`. Default 0. */
+  /** For the algorithm 'kmeans': as for `kmeans`. Default 0. */
   tolerance?: number | undefined;
 }
 
@@ -57,7 +60,10 @@ function incrementalRules() {
     ...searchRules(),
     maxIterations: optional(wholeNumber(0)),
     norm: withDefault(oneOf<Norm>(['l2', 'l1', 'linf']), 'l2'),
-    solver: optional(oneOf<SolverName>(['kmeans', 'smoothing', 'discrete-gradient'])),
+    algorithm: formerly(
+      'solver',
+      optional(oneOf<SolverName>(['kmeans', 'smoothing', 'discrete-gradient'])),
+    ),
     rowShare: optional(realNumber(0, 1)),
     centreShare: optional(realNumber(0, 1)),
     startRatio: optional(realNumber(1)),
@@ -114,9 +120,13 @@ function* start(frame: Frame, settings: Settings): Work<Grower> {
 export const incrementalClustering = /* @__PURE__ */ defineMethod(
   (data: DenseData, options: IncrementalOptions) => {
     const checked = checkOptions('incrementalClustering', options, incrementalRules());
-    const { norm, tolerance, solver = norm === 'linf' ? 'smoothing' : 'kmeans' } = checked;
+    const {
+      norm,
+      tolerance,
+      algorithm: solver = norm === 'linf' ? 'smoothing' : 'kmeans',
+    } = checked;
     if (tolerance > 0 && solver !== 'kmeans') {
-      throw invalidOption('tolerance', "left out unless solver is 'kmeans'", tolerance);
+      throw invalidOption('tolerance', "left out unless algorithm is 'kmeans'", tolerance);
     }
     const settings = { ...checked, solver };
     const method = { algorithm: solver, norm, start: (frame: Frame) => start(frame, settings) };
