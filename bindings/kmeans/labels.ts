@@ -1,5 +1,6 @@
 // Labels of any kind, as the numbers from 0.
 
+import { groupByLabel } from '../core/data/groups.js';
 import { type Numbers, invalidData, isList } from '../core/data/input.js';
 import { codeLabels } from '../generated/labels.js';
 import type { Block } from '../core/runtime/block.js';
@@ -7,7 +8,6 @@ import { drive } from '../core/runtime/driver.js';
 import { CentroidalError, describe } from '../core/runtime/errors.js';
 import type { Work } from '../core/runtime/job.js';
 import type { Scope } from '../core/runtime/scope.js';
-import { Clusters } from './clusters.js';
 
 /** One for each row. Only equality matters, and 1 is not '1'. */
 export type Labels = Numbers | readonly (number | string)[];
@@ -130,9 +130,5 @@ export function requireSplit({ codes, sizes }: Partition, name: string): void {
 
 /** Returns the rows in order of cluster. */
 export function sortByCluster(scope: Scope, { codes, sizes }: Partition): Block<Int32Array> {
-  const clusters = new Clusters(scope, codes.length, sizes.length);
-  clusters.labels.view().set(codes);
-  clusters.empty();
-  clusters.listMoves(0, codes.length);
-  return scope.blockAt(Int32Array, clusters.membership.fields.moves, codes.length);
+  return scope.arrayOf(Int32Array, groupByLabel(codes, sizes.length).ids);
 }

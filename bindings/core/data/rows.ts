@@ -6,7 +6,7 @@ import type { Block } from '../runtime/block.js';
 import { type Work, job } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
 import { concatenate } from './concatenate.js';
-import { type DenseMatrix, allocateMatrix } from './dense.js';
+import { type DenseMatrix, allocateMatrix, valuesOf } from './dense.js';
 import type { CsrMatrix } from './sparse-input.js';
 
 type Values = Float32Array | Float64Array;
@@ -51,6 +51,11 @@ export function copyRows(values: Values, cols: number, rows: ArrayLike<number>):
   const copy = new Float64Array(rows.length * cols);
   copyRowsTo(copy, values, cols, rows);
   return copy;
+}
+
+/** A float64 copy of some rows of a matrix, one after another. */
+export function readRows(scope: Scope, matrix: DenseMatrix, rows: ArrayLike<number>): Float64Array {
+  return copyRows(valuesOf(scope, matrix), matrix.fields.cols, rows);
 }
 
 export function pickCsr(from: CsrMatrix<Values>, picks: Int32Array): CsrMatrix {

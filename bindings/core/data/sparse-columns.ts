@@ -5,6 +5,7 @@ import { collectColumns, renumberColumns } from '../../generated/csr.js';
 import { ColumnTable } from '../../generated/structs.js';
 import { type Work, job } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
+import { inSteps } from '../runtime/slices.js';
 import type { Struct } from '../runtime/struct.js';
 import { SLICE_ENTRIES, type SparseMatrix, countEntries } from './sparse.js';
 
@@ -31,11 +32,9 @@ function* makeTable(
   });
   const given = scope.arrayOf(Int32Array, known);
   scope.call(fillInt32, table.fields.slots, 2 * size, -1);
-  for (let first = 0; first < known.length; first += SLICE_ENTRIES) {
-    const count = Math.min(SLICE_ENTRIES, known.length - first);
-    scope.call(collectColumns, table, given.part(first), count);
-    yield;
-  }
+  yield* inSteps(known.length, SLICE_ENTRIES, (begin, end) =>
+    scope.call(collectColumns, table, given.part(begin), end - begin),
+  );
   return table;
 }
 

@@ -13,6 +13,7 @@ import { EigenTask } from '../../generated/structs.js';
 import { CentroidalError } from '../runtime/errors.js';
 import { type Work, chunkSize, job } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
+import { inSteps } from '../runtime/slices.js';
 
 /** Rotations are applied in batches that share the second-level cache with a panel. */
 const BATCH_ROTATIONS = 16384;
@@ -22,23 +23,17 @@ function* scaleLower(scope: Scope, matrix: DenseMatrix): Work<number> {
   const { rows } = matrix.fields;
   const step = chunkSize(10 * rows);
   let scale = 0;
-  for (let first = 0; first < rows; first += step) {
-    scale = Math.max(
-      scale,
-      scope.call(largestInLower, matrix, first, Math.min(first + step, rows)),
-    );
-    yield;
-  }
+  yield* inSteps(rows, step, (begin, end) => {
+    scale = Math.max(scale, scope.call(largestInLower, matrix, begin, end));
+  });
   if (!Number.isFinite(scale)) {
     throw new CentroidalError(
       'OUT_OF_RANGE',
       'An eigenproblem has values that are not finite. Scale the data down.',
     );
   }
-  for (let first = 0; scale > 0 && first < rows; first += step) {
-    scope.call(divideLower, matrix, first, Math.min(first + step, rows), scale);
-    yield;
-  }
+  if (scale === 0) return scale;
+  yield* inSteps(rows, step, (begin, end) => scope.call(divideLower, matrix, begin, end, scale));
   return scale;
 }
 

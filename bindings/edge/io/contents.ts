@@ -1,5 +1,6 @@
 // The forms in which a reader takes a file.
 
+import { concatenate } from '../../core/data/concatenate.js';
 import { describe } from '../../core/runtime/errors.js';
 import { invalidFile } from './table.js';
 
@@ -24,14 +25,7 @@ export function startsWith(bytes: Uint8Array, ...mark: number[]): boolean {
 
 export function joinBytes(parts: Uint8Array[]): Uint8Array {
   const filled = parts.filter((part) => part.length > 0);
-  if (filled.length === 1) return filled[0];
-  const whole = new Uint8Array(filled.reduce((total, part) => total + part.length, 0));
-  let place = 0;
-  for (const part of filled) {
-    whole.set(part, place);
-    place += part.length;
-  }
-  return whole;
+  return filled.length === 1 ? filled[0] : concatenate(Uint8Array, filled);
 }
 
 /** The encoding that a byte-order mark declares. */

@@ -1,5 +1,6 @@
 // The control loop, over shards that may be anywhere: place the planes, count, and add up.
 
+import { concatenate } from '../../core/data/concatenate.js';
 import { invalidData } from '../../core/data/input.js';
 import { Random } from '../../core/linalg/random.js';
 import { CentroidalError } from '../../core/runtime/errors.js';
@@ -45,13 +46,7 @@ function* drawSample(shards: Shards<LabelledRows>, shapes: ShardShape[], random:
     end += shape.rows;
     return { picks: drawn.filter((row) => row >= start && row < end).map((row) => row - start) };
   });
-  const sample = new Float64Array(size * cols);
-  let filled = 0;
-  for (const part of yield* shards.each(sampleStep, (shard) => messages[shard])) {
-    sample.set(part, filled);
-    filled += part.length;
-  }
-  return sample;
+  return concatenate(Float64Array, yield* shards.each(sampleStep, (shard) => messages[shard]));
 }
 
 export function* chooseHash(

@@ -1,7 +1,9 @@
 // What Random Decision Hashing asks of a shard.
 
 import { type DenseMatrix, valuesOf } from '../../core/data/dense.js';
+import { copyRowsTo } from '../../core/data/rows.js';
 import { type Step, arrayOf, requireInMessage } from '../../core/runtime/shards.js';
+import { inSlices } from '../../core/runtime/slices.js';
 import { type ClassCounts, countRows } from './counts.js';
 import { type Hash, faultOfHash, hashRules } from './hash.js';
 import type { LabelledRows } from './rows.js';
@@ -36,11 +38,10 @@ export const sampleStep: Step<LabelledRows, { picks: Uint32Array }, Float64Array
     const areRows = picks.length <= sampleSize(cols) && picks.every((row) => row < rows);
     requireInMessage(areRows, `picks must be at most ${sampleSize(cols)} of its ${rows} rows`);
     const sample = new Float64Array(picks.length * cols);
-    for (const [i, row] of picks.entries()) {
+    yield* inSlices(picks.length, 16 * cols, (begin, end) => {
       const values = valuesOf(scope, matrix as DenseMatrix);
-      sample.set(values.subarray(row * cols, (row + 1) * cols), i * cols);
-      if (i % 16 === 15) yield;
-    }
+      copyRowsTo(sample.subarray(begin * cols), values, cols, picks.subarray(begin, end));
+    });
     return sample;
   },
 };

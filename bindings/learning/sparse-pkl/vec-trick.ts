@@ -5,6 +5,7 @@
 // Each stage goes pair by pair, or as a dense product if its pairs fill enough of their grid.
 
 import { type DenseMatrix, allocateMatrix, blockOf } from '../../core/data/dense.js';
+import { groupByLabel } from '../../core/data/groups.js';
 import { dotPairRows, gatherPairValues, scatterPairValues } from '../../generated/sparse-pkl.js';
 import { PairDotsTask, PairPlaces, SparseMatrix } from '../../generated/structs.js';
 import { type Partition, sortByCluster } from '../../kmeans/labels.js';
@@ -112,10 +113,9 @@ function denseEntry({ scope, first, second, partial, scale }: Stages): Stage {
 
 function indexedEntry({ scope, first, second, partial, scale }: Stages): Stage {
   const { codes } = first.inputs;
-  const places = sortByCluster(scope, second.inputs);
-  const starts = new Int32Array(objectsIn(second.inputs) + 1);
-  second.inputs.sizes.forEach((size, row) => (starts[row + 1] = starts[row] + size));
-  const columns = places.view().map((pair) => codes[pair]);
+  const { starts, ids } = groupByLabel(second.inputs.codes, objectsIn(second.inputs));
+  const places = scope.arrayOf(Int32Array, ids);
+  const columns = ids.map((pair) => codes[pair]);
   const table = scope.struct(SparseMatrix, {
     data: scope.array(Float64Array, codes.length),
     indices: scope.arrayOf(Int32Array, columns),

@@ -1,6 +1,7 @@
 // Piecemeal PDDP (Littau and Boley, 2003): compress each section, then run PDDP on the product of the
 // factors. It holds no Wasm memory of its own, so each step can run in a scope of its own.
 
+import { concatenating } from '../../core/data/concatenate.js';
 import { storeMatrix } from '../../core/data/dense.js';
 import { type FlatMatrix, requireRows } from '../../core/data/input.js';
 import { compactColumns } from '../../core/data/sparse-columns.js';
@@ -13,7 +14,7 @@ import { type LeafRule, emptyTally, growTree } from './grow.js';
 import type { LoadedRows } from './load-rows.js';
 import { allRows, isSparseMatrix } from './members.js';
 import { type DivisiveResult, modelOfTree } from './model.js';
-import { type Representation, joinSections, joinValues } from './representation.js';
+import { type Representation, joinSections } from './representation.js';
 import { rowLeaf } from './row-leaf.js';
 import { type Section, compressSection } from './section.js';
 
@@ -83,7 +84,10 @@ export class PiecemealFit {
     const { origin } = sections[0];
     const squares = scope.arrayOf(
       Float64Array,
-      yield* joinValues(sections.map((section) => section.squares)),
+      yield* concatenating(
+        Float64Array,
+        sections.map((section) => section.squares),
+      ),
     );
     const representation = yield* joinSections(sections.splice(0));
     const { centres, coefficients } = representation;

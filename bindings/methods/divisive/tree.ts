@@ -1,5 +1,6 @@
 // A tree of cuts, and its vectors as matrices.
 
+import { concatenate } from '../../core/data/concatenate.js';
 import type { CsrMatrix } from '../../core/data/sparse-input.js';
 import type { FlatMatrix } from '../../core/data/input.js';
 import type { Work } from '../../core/runtime/job.js';
@@ -39,8 +40,10 @@ export interface Form {
 }
 
 export function stackDense(vectors: Vector[], cols: number): FlatMatrix {
-  const data = new Float64Array(vectors.length * cols);
-  vectors.forEach(({ values }, row) => data.set(values, row * cols));
+  const data = concatenate(
+    Float64Array,
+    vectors.map(({ values }) => values),
+  );
   return { data, rows: vectors.length, cols };
 }
 

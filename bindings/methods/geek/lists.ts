@@ -1,6 +1,8 @@
 // Lists of row ids, as plain arrays that can travel and in Wasm memory.
 
+import { concatenating } from '../../core/data/concatenate.js';
 import { copyIn } from '../../core/data/long-copies.js';
+import { joinStarts } from '../../core/data/stack.js';
 import { largestWord } from '../../generated/geek.js';
 import { IdLists } from '../../generated/structs.js';
 import type { Work } from '../../core/runtime/job.js';
@@ -21,14 +23,10 @@ export function listRules() {
   return { starts: arrayOf(Int32Array), ids: arrayOf(Int32Array) };
 }
 
-function joinStarts(parts: Lists[]): Int32Array {
-  const starts = new Int32Array(parts.reduce((sum, part) => sum + part.starts.length - 1, 1));
-  let count = 0;
-  for (const part of parts) {
-    const before = starts[count];
-    for (let i = 1; i < part.starts.length; i++) starts[++count] = before + part.starts[i];
-  }
-  return starts;
+function* startsOf(parts: Lists[]): Work<Int32Array> {
+  return parts.length === 1
+    ? parts[0].starts
+    : yield* joinStarts(parts.map(({ starts }) => starts));
 }
 
 function countValues(parts: Lists[]): number {
@@ -38,7 +36,7 @@ function countValues(parts: Lists[]): number {
 /** Stores lists, or the lists of several parts one after another. */
 export function* storeLists(scope: Scope, given: Lists | Lists[]): Work<StoredLists> {
   const parts = [given].flat();
-  const starts = parts.length === 1 ? parts[0].starts : joinStarts(parts);
+  const starts = yield* startsOf(parts);
   const ids = scope.array(Int32Array, countValues(parts));
   let filled = 0;
   for (const part of parts) {
@@ -89,14 +87,11 @@ export function readLists(scope: Scope, lists: StoredLists): Lists {
 
 export function* joinLists(parts: Lists[]): Work<Lists> {
   if (parts.length === 1) return parts[0];
-  const ids = new Int32Array(countValues(parts));
-  let filled = 0;
-  for (const part of parts) {
-    ids.set(part.ids, filled);
-    filled += part.ids.length;
-    yield;
-  }
-  return { starts: joinStarts(parts), ids };
+  const ids = yield* concatenating(
+    Int32Array,
+    parts.map((part) => part.ids),
+  );
+  return { starts: yield* startsOf(parts), ids };
 }
 
 /** The members that one shard has, by its own numbering. `firsts` has each shard's first row. */

@@ -11,6 +11,7 @@ import { PointAssignTask } from '../../generated/structs.js';
 import type { Block } from '../../core/runtime/block.js';
 import { type Job, type Work, chunkSize, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
+import { inSteps } from '../../core/runtime/slices.js';
 import type { Struct } from '../../core/runtime/struct.js';
 import type { Points } from './points.js';
 
@@ -113,10 +114,9 @@ export class Assigner {
     const { count } = task.fields;
     const release = scope.mark();
     const sums = scope.zeroed(Float64Array, SURVEY_FIELDS * count);
-    for (let begin = 0; begin < rows; begin += SURVEY_ROWS) {
-      scope.call(surveyPoints, task, begin, Math.min(begin + SURVEY_ROWS, rows), sums);
-      yield;
-    }
+    yield* inSteps(rows, SURVEY_ROWS, (begin, end) =>
+      scope.call(surveyPoints, task, begin, end, sums),
+    );
     const fields = sums.load();
     release();
     return Array.from({ length: count }, (_, c) => {

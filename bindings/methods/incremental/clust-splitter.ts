@@ -1,8 +1,10 @@
 // Clust-Splitter (Lampainen, Joki, Karmitsa and Mäkelä, 2026): split the costliest cluster, then move
 // every centre, all by the limited memory bundle method.
 
+import { concatenate } from '../../core/data/concatenate.js';
 import type { FitOptions } from '../../core/data/fit-options.js';
 import type { DenseData } from '../../core/data/input.js';
+import { readRows } from '../../core/data/rows.js';
 import { Random } from '../../core/linalg/random.js';
 import type { Block } from '../../core/runtime/block.js';
 import { defineMethod } from '../../core/runtime/driver.js';
@@ -23,10 +25,9 @@ import {
   type Solution,
   type Stage,
   frameRules,
-  joinCentres,
   planIncremental,
 } from './frame.js';
-import { type Points, findDistinct, makePoints, readRows } from './points.js';
+import { type Points, findDistinct, makePoints } from './points.js';
 
 /** The distance asked of a distant start halves with each draw, so this many ask for none at all. */
 const MOST_DRAWS = 60;
@@ -94,7 +95,7 @@ class Splitter implements Grower {
     if (!parent) return undefined;
     const halves = yield* this.split(parent);
     const { cols } = parent.points;
-    const centres = joinCentres(stage.centres, halves.centres.subarray(cols));
+    const centres = concatenate(Float64Array, [stage.centres, halves.centres.subarray(cols)]);
     centres.set(halves.centres.subarray(0, cols), parent.label * cols);
     // The first split is already on all the rows.
     const moved =
@@ -139,7 +140,10 @@ class Splitter implements Grower {
       const found = yield* this.descent.run(capped, start);
       if (found.objective < rival.objective) rival = found;
     }
-    return yield* this.descent.run(members, joinCentres(parent.centre, rival.centres));
+    return yield* this.descent.run(
+      members,
+      concatenate(Float64Array, [parent.centre, rival.centres]),
+    );
   }
 
   private *startsIn(parent: Parent): Generator<Float64Array> {

@@ -3,6 +3,7 @@
 import { type Dataset, loadDataset } from '../../core/data/dataset.js';
 import { fitRules } from '../../core/data/fit-options.js';
 import { type DenseData, type Numbers, describeDense, requireRows } from '../../core/data/input.js';
+import { readRows } from '../../core/data/rows.js';
 import type { Clustering } from '../../core/model/centroid-model.js';
 import type { Plan } from '../../core/runtime/driver.js';
 import { CentroidalError, describeBytes } from '../../core/runtime/errors.js';
@@ -11,7 +12,7 @@ import { wholeNumber } from '../../core/runtime/options.js';
 import type { RunOptions, Scope } from '../../core/runtime/scope.js';
 import { Assigner, type ClusterSurvey } from './assigner.js';
 import { type NormModel, normModel } from './model.js';
-import { type Norm, type Points, findDistinct, makePoints, readRows } from './points.js';
+import { type Norm, type Points, findDistinct, makePoints } from './points.js';
 import { type Validity, measureValidity } from './validity.js';
 
 /** The path lives on the JavaScript heap, which is far smaller than the machine's memory. */
@@ -73,13 +74,6 @@ type FrameSettings = RunOptions & { k: number; weights?: Numbers };
 
 export function frameRules() {
   return { k: wholeNumber(1), ...fitRules() };
-}
-
-export function joinCentres(centres: Float64Array, more: ArrayLike<number>): Float64Array {
-  const joined = new Float64Array(centres.length + more.length);
-  joined.set(centres);
-  joined.set(more, centres.length);
-  return joined;
 }
 
 function requirePathRoom(k: number, cols: number): void {

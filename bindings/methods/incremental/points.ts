@@ -1,8 +1,7 @@
 // Rows as the incremental kernels read them: float64, weighted, and measured in one norm.
 
-import { type DenseMatrix, valuesOf } from '../../core/data/dense.js';
+import type { DenseMatrix } from '../../core/data/dense.js';
 import type { FlatMatrix } from '../../core/data/input.js';
-import { copyRows } from '../../core/data/rows.js';
 import { BLOCK_VALUES, allocateDistances } from '../../core/distance/pairwise.js';
 import {
   NORM_L1,
@@ -63,11 +62,6 @@ export function* makePoints(
   const cost = 12 * cols + 20;
   yield job(packPoints, scope.struct(PointPackTask, fields), paddedRows, cost, chunkSize(cost, 8));
   return { state, rows, paddedRows, cols, norm, weights };
-}
-
-/** A copy of some rows of a matrix, one after another. */
-export function readRows(scope: Scope, matrix: DenseMatrix, rows: ArrayLike<number>): Float64Array {
-  return copyRows(valuesOf(scope, matrix), matrix.fields.cols, rows);
 }
 
 /** The first rows that weigh something and differ from each other, up to `most` of them. */

@@ -1,6 +1,7 @@
 // The centres of labelled groups, for each of several error rates.
 
 import type { DenseMatrix } from '../../core/data/dense.js';
+import { groupByLabel } from '../../core/data/groups.js';
 import {
   MEDIAN_HEADER,
   countOpenMedians,
@@ -10,7 +11,7 @@ import {
   stepMedians,
 } from '../../generated/learning-augmented.js';
 import { ClippedMedianTask, LabelGroups, TightRunTask } from '../../generated/structs.js';
-import { type Partition, sortByCluster } from '../../kmeans/labels.js';
+import type { Partition } from '../../kmeans/labels.js';
 import type { LloydOutcome } from '../../kmeans/lloyd.js';
 import { Random } from '../../core/linalg/random.js';
 import type { Block } from '../../core/runtime/block.js';
@@ -42,15 +43,13 @@ export interface MedianSettings {
 export function groupRows(
   scope: Scope,
   rows: DenseMatrix,
-  partition: Partition,
+  { codes, sizes }: Partition,
 ): Struct<LabelGroups> {
-  const { sizes } = partition;
-  const starts = [0];
-  for (const size of sizes) starts.push(starts[starts.length - 1] + size);
+  const { starts, ids } = groupByLabel(codes, sizes.length);
   return scope.struct(LabelGroups, {
     rows,
     k: sizes.length,
-    members: sortByCluster(scope, partition),
+    members: scope.arrayOf(Int32Array, ids),
     starts: scope.arrayOf(Int32Array, starts),
     largest: sizes.reduce((a, b) => Math.max(a, b)),
   });

@@ -8,12 +8,12 @@ import {
   storeMatrix,
   valuesOf,
 } from '../../core/data/dense.js';
+import { listByLabel } from '../../core/data/groups.js';
 import { type DenseData, describeDense, requireRows } from '../../core/data/input.js';
 import { pickRows } from '../../core/data/rows.js';
 import { summarize } from '../../core/data/summary.js';
 import { labelRows } from '../../core/distance/nearest.js';
 import { type Neighbors, searchNeighbors } from '../../core/distance/neighbors.js';
-import { Clusters } from '../../kmeans/clusters.js';
 import type { CentroidModel } from '../../core/model/centroid-model.js';
 import { type Method, defineMethod } from '../../core/runtime/driver.js';
 import type { Work } from '../../core/runtime/job.js';
@@ -70,21 +70,6 @@ function* nearestCells(
   const cells = labels.load();
   release();
   return cells;
-}
-
-/** The rows that name each cell, in order. */
-function groupRows(scope: Scope, labels: Int32Array, cells: number, probes: number): Int32Array[] {
-  const release = scope.mark();
-  const clusters = new Clusters(scope, labels.length, cells);
-  clusters.labels.view().set(labels);
-  clusters.empty();
-  clusters.listMoves(0, labels.length);
-  const { moves, starts } = clusters.membership.fields;
-  const places = scope.blockAt(Int32Array, moves, labels.length).load();
-  const rows = probes === 1 ? places : places.map((place) => place / probes);
-  const bounds = scope.blockAt(Int32Array, starts, cells + 1).load();
-  release();
-  return Array.from({ length: cells }, (_, c) => rows.subarray(bounds[c], bounds[c + 1]));
 }
 
 function gather(scope: Scope, matrix: DenseMatrix, rows: Int32Array): Work<DenseMatrix> {
@@ -163,7 +148,8 @@ function defineSearch(centres: Centres, cells: Cell[], size: number): CellIndex[
         cols: k,
       };
       const probed = yield* nearestCells(scope, centres, [queries, 'queries'], probes);
-      for (const [c, asking] of groupRows(scope, probed, cells.length, probes).entries()) {
+      for (const [c, places] of listByLabel(probed, cells.length).entries()) {
+        const asking = probes === 1 ? places : places.map((place) => place / probes);
         if (asking.length > 0) yield* scanCell(scope, cells[c], queries, asking, found);
         scope.report('searching', 0, (c + 1) / cells.length);
       }
@@ -184,7 +170,7 @@ export const cellSearch: Method<[data: DenseData, options: CellSearchOptions], C
       const matrix = copyDense(scope, source);
       const centres = yield* readCentres(scope, options.model);
       const labels = yield* nearestCells(scope, centres, [matrix, 'data'], 1);
-      const groups = groupRows(scope, labels, centres.values.length / cols, 1);
+      const groups = listByLabel(labels, centres.values.length / cols);
       const filled = [...groups.keys()].filter((c) => groups[c].length > 0);
       const cells: Cell[] = [];
       for (const c of filled) {

@@ -6,6 +6,7 @@ import {
   loadMatrix,
   storeMatrix,
 } from '../../core/data/dense.js';
+import { scatterRows } from '../../core/data/either-form.js';
 import { isCount, isList } from '../../core/data/input.js';
 import type { CsrMatrix } from '../../core/data/sparse-input.js';
 import type { SparseMatrix } from '../../core/data/sparse.js';
@@ -31,11 +32,9 @@ export function scaled(matrix: CsrMatrix, factor: number): CsrMatrix {
   return { ...matrix, data: matrix.data.map((value) => value * factor) };
 }
 
-export function densify({ data, indices, indptr, rows, cols }: CsrMatrix): Float64Array {
-  const values = new Float64Array(rows * cols);
-  for (let i = 0; i < rows; i++) {
-    for (let p = indptr[i]; p < indptr[i + 1]; p++) values[i * cols + indices[p]] = data[p];
-  }
+export function densify(matrix: CsrMatrix): Float64Array {
+  const values = new Float64Array(matrix.rows * matrix.cols);
+  scatterRows(matrix, values);
   return values;
 }
 

@@ -14,6 +14,7 @@ import { GridKeyTask, Matrix } from '../../generated/structs.js';
 import type { Block } from '../../core/runtime/block.js';
 import { type Work, chunkSize, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
+import { inSteps } from '../../core/runtime/slices.js';
 import { listDistinct } from '../../core/kd-tree/distinct.js';
 import { sumLength } from '../../kmeans/means.js';
 import type { Cells } from './cells.js';
@@ -54,12 +55,8 @@ function maskOf(level: number, bits: number): number {
   return mask;
 }
 
-function* inSteps(count: number, cols: number, step: (begin: number, end: number) => void): Work {
-  const size = chunkSize(20 * cols + 50);
-  for (let begin = 0; begin < count; begin += size) {
-    step(begin, Math.min(begin + size, count));
-    yield;
-  }
+function stepFor(cols: number): number {
+  return chunkSize(20 * cols + 50);
 }
 
 function* readCells(
@@ -71,7 +68,7 @@ function* readCells(
   const means = allocateMatrix(scope, count + 1, cols);
   const weights = scope.array(Float64Array, count);
   let listed = 0;
-  yield* inSteps(count, cols, (begin, end) => {
+  yield* inSteps(count, stepFor(cols), (begin, end) => {
     listed = scope.call(listCellMeans, sums, means, weights, listed, begin, end);
   });
   means.set('rows', listed);
@@ -104,7 +101,7 @@ export function* buildLevels(
     const advice = 'Use fewer levels, or kmeans.';
     scope.requireRoom(8 * count * (length + cols + 1), `Level ${level} (${count} cells)`, advice);
     const sums = scope.zeroed(Float64Array, count * length);
-    yield* inSteps(rows, cols, (begin, end) => {
+    yield* inSteps(rows, stepFor(cols), (begin, end) => {
       if (children) scope.call(addCellsToParents, cols, children, places, sums, begin, end);
       else scope.call(addRowsToCells, matrix, weights.values, places, sums, begin, end);
     });

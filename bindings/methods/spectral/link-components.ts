@@ -2,6 +2,7 @@
 // every chance gap, so the pieces are linked across the narrowest gaps first (single linkage).
 
 import { type DenseMatrix, allocateMatrix } from '../../core/data/dense.js';
+import { listByLabel } from '../../core/data/groups.js';
 import { searchNeighbors } from '../../core/distance/neighbors.js';
 import { copyRow } from '../../generated/core.js';
 import type { Work } from '../../core/runtime/job.js';
@@ -22,7 +23,7 @@ function* measureGaps(
   scope: Scope,
   points: DenseMatrix,
   { membership, components }: Graph,
-  members: number[],
+  members: Int32Array,
 ): Work<Float64Array> {
   const release = scope.mark();
   const part = allocateMatrix(scope, members.length, points.fields.cols);
@@ -38,8 +39,7 @@ function* measureGaps(
 
 /** Prim's minimum spanning tree from component 0. A link comes after that of its parent. */
 function* spanComponents(scope: Scope, points: DenseMatrix, graph: Graph): Work<Link[]> {
-  const members = Array.from({ length: graph.components }, (): number[] => []);
-  graph.membership.forEach((component, row) => members[component].push(row));
+  const members = listByLabel(graph.membership, graph.components);
   const open = members.map((_, component) => ({ component, parent: 0, gap: Infinity })).slice(1);
   const tree: Link[] = [];
   for (let parent = 0; open.length > 0; parent = tree[tree.length - 1].component) {

@@ -13,6 +13,7 @@ import type { DenseSource, Numbers } from '../../core/data/input.js';
 import { checkSparse, loadSparseDataset } from '../../core/data/sparse-dataset.js';
 import type { SparseSource } from '../../core/data/sparse-input.js';
 import { readSparse } from '../../core/data/sparse.js';
+import { stackRows } from '../../core/data/stack.js';
 import { summarize } from '../../core/data/summary.js';
 import { copyWeights } from '../../core/data/weights.js';
 import { makeScreen } from '../../core/distance/screen.js';
@@ -23,7 +24,7 @@ import type { Work } from '../../core/runtime/job.js';
 import { checkOptions } from '../../core/runtime/options.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import { stepDense } from './dense-step.js';
-import { type Rows, isCsr, readRows, sourceOf, stackRows } from './rows.js';
+import { type Rows, isCsr, readRows, sourceOf } from './rows.js';
 import { stepSparse } from './sparse-step.js';
 import type { StreamState, WeightedRows } from './state.js';
 
@@ -72,8 +73,7 @@ export function* fitHeld(scope: Scope, state: StreamState): Work<Update> {
     parts.push(isAlike ? matrix : yield* readRows(scope, sourceOf(matrix, 'batch'), sparse));
   }
   yield;
-  const source = sourceOf(stackRows(parts), 'batch');
-  yield;
+  const source = sourceOf(yield* stackRows(parts), 'batch');
   const weights = concatenate(
     Float64Array,
     held.map((part) => part.weights),

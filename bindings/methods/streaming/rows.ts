@@ -1,6 +1,5 @@
 // Checked rows outside Wasm memory, dense or sparse.
 
-import { concatenate } from '../../core/data/concatenate.js';
 import { requireScale } from '../../core/data/dataset.js';
 import { loadMatrix } from '../../core/data/dense.js';
 import { type Source, copyAsDense, copyAsSparse } from '../../core/data/either-form.js';
@@ -38,20 +37,4 @@ export function* readRows(scope: Scope, source: Source, sparse: boolean): Work<R
   // Adding 0 turns -0 into 0, as saving would.
   for (let i = 0; i < data.length; i++) data[i] += 0;
   return { data, rows, cols };
-}
-
-/** One part below another. They have one form and one width. */
-export function stackRows<Form extends Rows>(parts: Form[]): Form {
-  const rows = parts.reduce((count, part) => count + part.rows, 0);
-  const values = parts.map((part) => part.data);
-  const stacked = { data: concatenate(Float64Array, values), rows, cols: parts[0].cols };
-  if (!isCsr(parts[0])) return stacked as Form;
-  const indptr = new Int32Array(rows + 1);
-  let top = 0;
-  for (const part of parts as CsrMatrix[]) {
-    for (let row = 1; row <= part.rows; row++) indptr[top + row] = indptr[top] + part.indptr[row];
-    top += part.rows;
-  }
-  const columns = (parts as CsrMatrix[]).map((part) => part.indices);
-  return { ...stacked, indices: concatenate(Int32Array, columns), indptr } as Form;
 }

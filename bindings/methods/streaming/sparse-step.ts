@@ -5,13 +5,13 @@ import { pickCsr } from '../../core/data/rows.js';
 import type { SparseDataset } from '../../core/data/sparse-dataset.js';
 import type { CsrMatrix } from '../../core/data/sparse-input.js';
 import { copySparse, readSparse, viewSparse } from '../../core/data/sparse.js';
+import { stackRows } from '../../core/data/stack.js';
 import { copyWeights } from '../../core/data/weights.js';
 import { SparseProblem } from '../../kmeans/sparse/problem.js';
 import { scan } from '../../kmeans/sparse/scan.js';
 import type { Block } from '../../core/runtime/block.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
-import { stackRows } from './rows.js';
 
 /** Rows in the columns of `data.matrix`, each of weight 1, under the summary of `data`. */
 export function datasetOf(scope: Scope, data: SparseDataset, csr: CsrMatrix): SparseDataset {
@@ -46,7 +46,7 @@ export function* stepSparse(
   const batch = picks ? pickSparse(scope, data, picks) : readSparse(scope, data.matrix);
   const [{ rows }, k] = [batch, counts.length];
   yield;
-  const stacked = datasetOf(scope, data, stackRows([batch, centres]));
+  const stacked = datasetOf(scope, data, yield* stackRows([batch, centres]));
   // The weights are written once the labels are known, so the problem may assume nothing of them.
   const ones = copyWeights(scope, new Float64Array(rows + k).fill(1), rows + k);
   stacked.weights = { ...ones, spread: Infinity };

@@ -14,6 +14,7 @@ import { type Method, type Plan, defineMethod } from '../../core/runtime/driver.
 import { type Work, job } from '../../core/runtime/job.js';
 import { checkOptions, runRules } from '../../core/runtime/options.js';
 import type { RunOptions, Scope } from '../../core/runtime/scope.js';
+import { inSteps } from '../../core/runtime/slices.js';
 import { type Labels, encodeLabels, requireSplit } from '../../kmeans/labels.js';
 
 /** scikit-learn's Davies-Bouldin index is 0 if no radius, or no gap, is above this. */
@@ -35,11 +36,9 @@ export function* measureDaviesBouldin({ scope, data, means, sizes }: Scored): Wo
   const [radii, ratios, gaps] = [0, 1, 2].map(() => scope.zeroed(Float64Array, k));
 
   yield* means.measureCost(squares);
-  for (let begin = 0; begin < data.rows; begin += SLICE_ROWS) {
-    const end = Math.min(begin + SLICE_ROWS, data.rows);
-    scope.call(sumRoots, squares, clusters.labels, begin, end, radii);
-    yield;
-  }
+  yield* inSteps(data.rows, SLICE_ROWS, (begin, end) =>
+    scope.call(sumRoots, squares, clusters.labels, begin, end, radii),
+  );
   radii.view().set(radii.view().map((total, c) => total / sizes[c]));
   const task = scope.struct(RatioTask, { centres, radii, ratios, gaps });
   yield job(findWorstRatios, task, k, k * (6 * data.cols + 100));

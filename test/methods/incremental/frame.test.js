@@ -1,7 +1,9 @@
 import { describe, expect, test } from 'vitest';
+import { readRows } from '../../../bindings/core/data/rows.ts';
+import { concatenate } from '../../../bindings/core/data/concatenate.ts';
 import { Assigner } from '../../../bindings/methods/incremental/assigner.ts';
-import { joinCentres, planIncremental } from '../../../bindings/methods/incremental/frame.ts';
-import { makePoints, readRows } from '../../../bindings/methods/incremental/points.ts';
+import { planIncremental } from '../../../bindings/methods/incremental/frame.ts';
+import { makePoints } from '../../../bindings/methods/incremental/points.ts';
 import { loadModel, saveModel } from '../../../bindings/index.ts';
 import { drive } from '../../../bindings/core/runtime/driver.ts';
 import { NORMS, assign, distance } from '../../reference/incremental.js';
@@ -17,7 +19,10 @@ function farthestFirst(rows, k, norm, options = {}) {
       *grow(stage) {
         yield;
         const { farthestRow } = stage.clusters.reduce((a, b) => (b.largest > a.largest ? b : a));
-        const centres = joinCentres(stage.centres, readRows(scope, data.matrix, [farthestRow]));
+        const centres = concatenate(Float64Array, [
+          stage.centres,
+          readRows(scope, data.matrix, [farthestRow]),
+        ]);
         return { centres, iterations: 0, converged: true };
       },
     };

@@ -1,5 +1,6 @@
 // k-means at a worker.
 
+import { readRows } from '../../../core/data/rows.js';
 import { drawByWeight } from '../../../kmeans/seeding/potential.js';
 import { Random } from '../../../core/linalg/random.js';
 import { optional, wholeNumber } from '../../../core/runtime/options.js';
@@ -9,7 +10,7 @@ import type { Family } from '../family.js';
 import { someText } from '../options.js';
 import { assignStep, farthestStep, finishStep } from './lloyd-steps.js';
 import { oversampleStep } from './oversample.js';
-import { type KmeansShard, readRows } from './shard.js';
+import { type KmeansShard } from './shard.js';
 
 export interface Described extends ShardSummary {
   /** One row, drawn by weight, if a seed was sent. */
@@ -23,7 +24,7 @@ export const describeStep: Step<KmeansShard, { seed?: number }, Described> = {
     const { data } = shard;
     yield;
     const drawn = seed === undefined ? [] : [drawByWeight({ scope, data }, new Random(seed))];
-    return { ...summaryOf(shard), sample: readRows(scope, data, drawn) };
+    return { ...summaryOf(shard), sample: readRows(scope, data.matrix, drawn) };
   },
 };
 

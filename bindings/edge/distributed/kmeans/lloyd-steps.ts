@@ -1,6 +1,7 @@
 // A shard's part in Lloyd's loop. Every step first brings the labels in line with the centres sent.
 
 import { storeMatrix, valuesOf } from '../../../core/data/dense.js';
+import { readRows } from '../../../core/data/rows.js';
 import { summarize } from '../../../core/data/summary.js';
 import { sumValues } from '../../../generated/core.js';
 import { listFarthest } from '../../../generated/distributed.js';
@@ -14,7 +15,7 @@ import { checkOptions, flag, oneOf, realNumber } from '../../../core/runtime/opt
 import type { Scope } from '../../../core/runtime/scope.js';
 import { arrayOf } from '../../../core/runtime/shards.js';
 import type { KeepingStep } from '../family.js';
-import { type Fitting, type KmeansShard, countRows, forgetState, readRows } from './shard.js';
+import { type Fitting, type KmeansShard, countRows, forgetState } from './shard.js';
 
 /** Only `centres` bears on a result; the rest changes the time. */
 export interface Centres {
@@ -141,7 +142,7 @@ export const farthestStep = defineStep(
     };
     const labels = problem.labels.view();
     return {
-      values: readRows(scope, data, rows),
+      values: readRows(scope, data.matrix, rows),
       clusters: rows.map((row) => labels[row]),
       squares: pick(squares),
       weights: weights ? pick(weights) : new Float64Array(count).fill(1),

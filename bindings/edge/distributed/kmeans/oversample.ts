@@ -8,6 +8,7 @@
 
 import { concatenate } from '../../../core/data/concatenate.js';
 import { storeMatrix } from '../../../core/data/dense.js';
+import { readRows } from '../../../core/data/rows.js';
 import { copyWeights } from '../../../core/data/weights.js';
 import { labelRows } from '../../../core/distance/nearest.js';
 import { sumValues } from '../../../generated/core.js';
@@ -21,7 +22,7 @@ import { realNumber, wholeNumber } from '../../../core/runtime/options.js';
 import type { Scope } from '../../../core/runtime/scope.js';
 import { type Shards, arrayOf } from '../../../core/runtime/shards.js';
 import type { KeepingStep } from '../family.js';
-import { type KmeansShard, type Seeding, countRows, forgetState, readRows } from './shard.js';
+import { type KmeansShard, type Seeding, countRows, forgetState } from './shard.js';
 
 const TALLY_ROWS = 65536;
 const CANDIDATE_ITERATIONS = 50;
@@ -88,7 +89,7 @@ export const oversampleStep: KeepingStep<KmeansShard, Round, Drawn> = {
     for (let begin = 0; begin < rows; begin += TALLY_ROWS) {
       const end = Math.min(begin + TALLY_ROWS, rows);
       const drawn = scope.call(tallySeeds, task, begin, end, key, cost / expected);
-      values.push(readRows(scope, data, out.drawn.part(0, drawn).view()));
+      values.push(readRows(scope, data.matrix, out.drawn.part(0, drawn).view()));
       scores.push(out.scores.part(0, drawn).load());
       yield;
     }

@@ -1,12 +1,9 @@
 // A shard's rows, and what it remembers to save work. Each step checks that against its message.
 
 import type { Dataset } from '../../../core/data/dataset.js';
-import { valuesOf } from '../../../core/data/dense.js';
-import { copyRows } from '../../../core/data/rows.js';
 import type { DenseProblem } from '../../../kmeans/problem.js';
 import type { Strategy } from '../../../kmeans/strategy.js';
 import type { Block } from '../../../core/runtime/block.js';
-import type { Scope } from '../../../core/runtime/scope.js';
 import { requireInMessage } from '../../../core/runtime/shards.js';
 import type { DenseShard } from '../dense-shards.js';
 
@@ -41,8 +38,4 @@ export function forgetState(shard: KmeansShard): void {
 export function countRows(values: Float64Array, { cols }: Dataset): number {
   requireInMessage(values.length > 0 && values.length % cols === 0, `rows of ${cols} columns`);
   return values.length / cols;
-}
-
-export function readRows(scope: Scope, data: Dataset, rows: ArrayLike<number>): Float64Array {
-  return copyRows(valuesOf(scope, data.matrix), data.cols, rows);
 }

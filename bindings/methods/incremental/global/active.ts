@@ -2,12 +2,13 @@
 
 import { settleActive } from '../../../generated/incremental-search.js';
 import { ActiveTask } from '../../../generated/structs.js';
+import { readRows } from '../../../core/data/rows.js';
 import type { DenseProblem } from '../../../kmeans/problem.js';
 import type { Strategy } from '../../../kmeans/strategy.js';
 import { job } from '../../../core/runtime/job.js';
 import { Assigner } from '../assigner.js';
 import type { Frame } from '../frame.js';
-import { makePoints, readRows } from '../points.js';
+import { makePoints } from '../points.js';
 
 /** The frame's assigner holds the labels and distances for the problem's first `known` centres. */
 export function activeCentres(frame: Frame, problem: DenseProblem, known: number): Strategy {

@@ -1,5 +1,6 @@
 // Fast global k-means: each round tries every row as the next centre (Lai and Huang, 2010).
 
+import { concatenate } from '../../../core/data/concatenate.js';
 import type { FitOptions } from '../../../core/data/fit-options.js';
 import type { DenseData } from '../../../core/data/input.js';
 import { valuesOf } from '../../../core/data/dense.js';
@@ -16,7 +17,7 @@ import {
   wholeNumber,
   withDefault,
 } from '../../../core/runtime/options.js';
-import { type Frame, type Grower, joinCentres, planIncremental } from '../frame.js';
+import { type Frame, type Grower, planIncremental } from '../frame.js';
 import { runKmeans, searchRules, stopRuleOf } from '../k-means.js';
 import { Trials, rankGains } from '../trials.js';
 import { activeCentres } from './active.js';
@@ -81,7 +82,7 @@ function* start(frame: Frame, settings: Settings): Work<Grower> {
         ? scan.choose(stage, Math.min(centresPerRound, k - stage.count))
         : chooseUnbounded(frame, algorithm === 'mgkm');
       if (added.length === 0) return undefined;
-      const centres = joinCentres(stage.centres, added);
+      const centres = concatenate(Float64Array, [stage.centres, added]);
       const problem = new DenseProblem(scope, data, centres.length / data.cols);
       return yield* runKmeans(problem, activeCentres(frame, problem, stage.count), centres, stop);
     },

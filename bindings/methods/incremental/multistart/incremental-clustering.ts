@@ -1,6 +1,7 @@
 // Multistart incremental clustering in three norms (Mohebi, "Nonsmooth optimization models and
 // algorithms for data clustering and visualization", 2015, Algorithm 4).
 
+import { concatenate } from '../../../core/data/concatenate.js';
 import type { FitOptions } from '../../../core/data/fit-options.js';
 import type { DenseData } from '../../../core/data/input.js';
 import { defineMethod } from '../../../core/runtime/driver.js';
@@ -17,7 +18,7 @@ import {
   wholeNumber,
   withDefault,
 } from '../../../core/runtime/options.js';
-import { type Frame, type Grower, type Solution, joinCentres, planIncremental } from '../frame.js';
+import { type Frame, type Grower, type Solution, planIncremental } from '../frame.js';
 import { searchRules } from '../k-means.js';
 import type { Norm } from '../points.js';
 import type { Minimum } from './objective.js';
@@ -107,7 +108,7 @@ function* start(frame: Frame, settings: Settings): Work<Grower> {
       for (let place = 0; place < starts.length; place += data.cols, runs++) {
         scope.report('growing', stage.count, (stage.count + place / starts.length) / (k + 1));
         const added = starts.subarray(place, place + data.cols);
-        const minimum = yield* solver.refine(joinCentres(stage.centres, added));
+        const minimum = yield* solver.refine(concatenate(Float64Array, [stage.centres, added]));
         if (!best || minimum.value < best.value) best = minimum;
       }
       return best;

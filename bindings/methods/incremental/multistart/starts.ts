@@ -1,9 +1,8 @@
 // The starting points for the next centre (Mohebi, 2015, Algorithm 3).
 
-import { copyRows } from '../../../core/data/rows.js';
+import { copyRows, readRows } from '../../../core/data/rows.js';
 import type { Work } from '../../../core/runtime/job.js';
 import type { Frame, Stage } from '../frame.js';
-import { readRows } from '../points.js';
 import { type Scored, keepApart, rankGains } from '../trials.js';
 import type { SetCentres } from './set-centres.js';
 import type { LocalSolver } from './solvers.js';

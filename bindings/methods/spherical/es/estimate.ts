@@ -1,6 +1,7 @@
 // EstParams (Aoyama and Saito, Section V): the thresholds for which a model expects the fewest
 // multiplications.
 
+import { groupByLabel } from '../../../core/data/groups.js';
 import { countEntries, meanLength, viewSparse } from '../../../core/data/sparse.js';
 import { profileColumns, sweepRows } from '../../../generated/spherical.js';
 import { EsModel } from '../../../generated/structs.js';
@@ -8,7 +9,6 @@ import type { SparseProblem } from '../../../kmeans/sparse/problem.js';
 import type { Block } from '../../../core/runtime/block.js';
 import { type Work, job } from '../../../core/runtime/job.js';
 import type { Struct } from '../../../core/runtime/struct.js';
-import { rowsByCluster } from './order.js';
 import type { Thresholds } from './regions.js';
 import type { RankedTerms } from './terms.js';
 
@@ -53,7 +53,7 @@ export function* openModel(
   );
   const { indptr } = viewSparse(scope, data.matrix);
   let chunkEntries = 0;
-  const order = rowsByCluster(problem);
+  const order = groupByLabel(labels.view(), k).ids;
   for (let item = 0, entries = 0; item < data.rows; item++) {
     if (item % chunkRows === 0) entries = 0;
     entries += indptr[order[item] + 1] - indptr[order[item]];

@@ -1,5 +1,6 @@
 // The centres, cut at the two thresholds (assembly/methods/spherical/regions.ts), and the scan over them.
 
+import { groupByLabel } from '../../../core/data/groups.js';
 import { countEntries, viewIndptr } from '../../../core/data/sparse.js';
 import { Postings, scoreCost } from '../../../core/distance/postings.js';
 import { countPeaks, filterRows, splitCentres } from '../../../generated/spherical.js';
@@ -15,7 +16,6 @@ import type { Block } from '../../../core/runtime/block.js';
 import { GrowingBlock } from '../../../core/runtime/growing.js';
 import { type Job, type Work, job } from '../../../core/runtime/job.js';
 import type { Struct } from '../../../core/runtime/struct.js';
-import { rowsByCluster } from './order.js';
 
 export interface Thresholds {
   /** This many of the most frequent columns are bounded: D - t in the paper. */
@@ -78,8 +78,10 @@ export class RegionFilter {
 
   /** Brings the labels of the last assignment up to date. */
   filtering(): Job {
-    const { scope, space, data, k } = this.problem;
-    this.order.view().set(rowsByCluster(this.problem));
+    const { scope, space, data, labels, k } = this.problem;
+    // Rows of one cluster read the same centre and many of the same lists, which then stay in cache.
+
+    this.order.view().set(groupByLabel(labels.view(), k).ids);
     return job(filterRows, this.task, data.rows, scoreCost(scope, space, k));
   }
 }

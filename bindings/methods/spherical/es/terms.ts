@@ -1,11 +1,11 @@
 // The columns in order of document frequency. They keep their numbers, so sums keep their bits.
 
+import { groupByLabel } from '../../../core/data/groups.js';
 import { inRowSlices } from '../../../core/data/sparse.js';
 import { countDocuments, hasNegative } from '../../../generated/csr.js';
 import type { SparseProblem } from '../../../kmeans/sparse/problem.js';
 import type { Block } from '../../../core/runtime/block.js';
 import type { Work } from '../../../core/runtime/job.js';
-import { orderByKey } from './order.js';
 
 export interface RankedTerms {
   /** Per column: the rows that have it. */
@@ -33,7 +33,7 @@ export function* rankTerms({ scope, data: { matrix } }: SparseProblem): Work<Ran
   const documents = block.load();
   const lacking = documents.map((count) => rows - count);
   yield;
-  const order = orderByKey(lacking, rows + 1);
+  const order = groupByLabel(lacking, rows + 1).ids;
   const ranks = block.view();
   for (let rank = 0; rank < cols; rank++) ranks[order[rank]] = rank;
   return { documents, order, ranks: block };
