@@ -4,6 +4,7 @@ import { tryKernelSeed } from '../../generated/kernel-kmeans.js';
 import type { FeatureSpace } from '../../core/linalg/feature-space.js';
 import { type Random, drawFromTotals } from '../../core/linalg/random.js';
 import type { Work } from '../../core/runtime/job.js';
+import { drawGreedily, usualTrials } from '../../kmeans/seeding/plus-plus.js';
 
 const LEAST_SAMPLE = 4096;
 const SAMPLE_PER_SEED = 8;
@@ -23,28 +24,31 @@ export function* seedRows(space: FeatureSpace, k: number, random: Random): Work<
     Float64Array,
     new Float64Array(sample).map((row) => diagonal[row]),
   );
-  const seeds = new Int32Array(k);
+
   const totals = new Float64Array(size);
   let [costs, best, trial] = [0, 1, 2].map(() => scope.array(Float64Array, size));
   costs.view().fill(Infinity);
-  let candidates = [0];
-  for (let c = 0; c < k; c++) {
+  function* addBest(candidates: Int32Array): Work<number> {
     const release = scope.mark();
-    const picked = yield* space.pick(Int32Array.from(candidates, (i) => sample[i]));
+    const picked = yield* space.pick(candidates.map((i) => sample[i]));
     const values = yield* space.compare(picked, points);
-    let least = Infinity;
+    let [least, winner] = [Infinity, 0];
     for (const [t, candidate] of candidates.entries()) {
       const total = scope.call(tryKernelSeed, values, t, candidate, own, costs, trial);
       if (t > 0 && total >= least) continue;
-      [least, seeds[c], best, trial] = [total, sample[candidate], trial, best];
+      [least, winner, best, trial] = [total, candidate, trial, best];
     }
     release();
     [costs, best] = [best, costs];
     accumulate(costs.view(), totals);
-    candidates = Array.from({ length: 2 + Math.floor(Math.log(k)) }, () =>
-      drawFromTotals(totals, random.uniform()),
-    );
+    return winner;
   }
+  const draw = (uniform: number) => drawFromTotals(totals, uniform);
+  const [seeds, trials] = [new Int32Array(k), usualTrials(k)];
+  yield* addBest(seeds.subarray(0, 1));
+  yield* drawGreedily({ draw, addBest }, seeds, trials, random);
+  // A seeding takes k rounds of draws, and a seed's later restarts depend on that number.
+  for (let i = 0; i < trials; i++) random.uniform();
   releaseSample();
-  return seeds;
+  return seeds.map((i) => sample[i]);
 }
