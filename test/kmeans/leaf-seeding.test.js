@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
 import { kmeans, seedCentroids } from '../../bindings/index.ts';
 import { chooseByDensityRank } from '../../bindings/kmeans/seeding/kd-density.ts';
-import { rankValues } from '../../bindings/kmeans/seeding/leaves.ts';
+import { ranksOf } from '../../bindings/core/linalg/rank.ts';
 import { shareDensity } from '../../bindings/kmeans/seeding/rdbi.ts';
 import { buildTree } from '../../bindings/core/kd-tree/kd-tree.ts';
 import { referenceKdDensity, referenceLeaves, referenceRdbi } from '../reference/leaf-seeds.js';
@@ -95,7 +95,8 @@ test('kd-density fits from both starts and keeps the better, whatever `restarts`
 });
 
 test('equal values rank from left to right', () => {
-  expect([...inScope(() => rankValues(Float64Array.of(5, 1, 5, -2, 1)))]).toEqual([4, 2, 5, 1, 3]);
+  const ranks = inScope((scope) => ranksOf(scope, Float64Array.of(5, 1, 5, -2, 1)));
+  expect([...ranks]).toEqual([4, 2, 5, 1, 3]);
 });
 
 test("the density weights of rdbi are those of its paper's Table 2", () => {

@@ -40,3 +40,13 @@ export function* rankValues(
   }
   return scope.blockAt(Int32Array, task.fields.order, count);
 }
+
+/** Each value's rank, from 1 for the lowest. Equal values rank in their order. */
+export function* ranksOf(scope: Scope, values: Float64Array): Work<Float64Array> {
+  const release = scope.mark();
+  const order = (yield* rankValues(scope, scope.arrayOf(Float64Array, values), 0, false)).view();
+  const ranks = new Float64Array(values.length);
+  for (let i = 0; i < order.length; i++) ranks[order[i]] = i + 1;
+  release();
+  return ranks;
+}

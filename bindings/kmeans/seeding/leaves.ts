@@ -59,24 +59,6 @@ export function* findLeaves(problem: DenseProblem, leafSize: number, share: numb
   return yield* findLeaves(problem, Math.min(leafSize, rows) >> 1 || 1, share);
 }
 
-/** From 1 for the lowest value. Equal values rank in their order. */
-export function* rankValues(values: Float64Array): Work<Float64Array> {
-  const sorted = values.slice().sort();
-  const taken = new Int32Array(values.length);
-  const ranks = new Float64Array(values.length);
-  for (let i = 0; i < values.length; i++) {
-    if (i % 8192 === 0) yield;
-    let low = 0;
-    for (let high = values.length - 1; low < high;) {
-      const middle = (low + high) >>> 1;
-      if (sorted[middle] < values[i]) low = middle + 1;
-      else high = middle;
-    }
-    ranks[i] = low + ++taken[low];
-  }
-  return ranks;
-}
-
 /**
  * Takes leaf `first`, and then the best leaf until there are k; `first` repeats if they run out.
  * Returns their means, and each leaf's distance to the nearest of them other than itself.

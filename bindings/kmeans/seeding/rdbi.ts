@@ -4,10 +4,11 @@
 // are alpha = 1 / (1 - a) and beta = 1 / (1 - g). Both are too close to 1 to compare well. But
 // alpha beta rises with a + (1 - a) g, and beta / alpha with (g - a) / (1 - g), which lose nothing.
 
+import { ranksOf } from '../../core/linalg/rank.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Reporter } from '../lloyd.js';
 import type { DenseProblem } from '../problem.js';
-import { chooseLeaves, findLeaves, halfOf, rankValues } from './leaves.js';
+import { chooseLeaves, findLeaves, halfOf } from './leaves.js';
 
 export const RDBI_LEAF_SIZE = 10;
 
@@ -50,7 +51,7 @@ export function* chooseByRdbi(
     // A seed's gap is to the nearest other seed. Were it 0, a chosen outlier could never be noise.
     const noise = sharesOf(gaps).map((share, leaf) => (share - bases[leaf]) / (1 - share) || 0);
     yield;
-    const ranks = yield* rankValues(noise);
+    const ranks = yield* ranksOf(scope, noise);
     choice = yield* choose((leaf) => ranks[leaf] <= survivors, 1);
   }
   release();
