@@ -133,16 +133,3 @@ export function measureExtents(task: ExtentTask, begin: i32, end: i32): f64 {
   }
   return total;
 }
-
-/** `next` has the place in `ids` for each cluster's next row. */
-export function listByLabel(labels: usize, begin: i32, end: i32, next: usize, ids: usize): void {
-  if (!ASC_NO_ASSERT) {
-    assertOrdered(begin, end);
-    assertArrays<i32>(labels, next, ids);
-  }
-  for (let row = begin; row < end; row++) {
-    const label = get<i32>(labels, row);
-    set<i32>(ids, get<i32>(next, label), row);
-    increase<i32>(next, label, 1);
-  }
-}

@@ -1,7 +1,6 @@
 // The kernels of GEEK: MinHash, sorted tables, SILK's vote, modes and equality counts.
 
 export {
-  listByLabel,
   measureExtents,
   mergeGroupSums,
   mergeGroupSumsScratch,
