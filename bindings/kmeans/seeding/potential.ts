@@ -90,16 +90,18 @@ function* openDense(problem: DenseProblem, first: number, trials: number): Work<
   const cost = tileCost(rows, candidates.fields.count) + data.cols;
   const chunkRows = Math.min(tileChunk(cost), MOST_CHUNK_ROWS);
   const slots = scope.blockAt(Int32Array, candidates.fields.members, trials);
-  const potential = makePotential(problem, slots, first, chunkRows);
+  const { state, closest } = makePotential(problem, slots, first, chunkRows);
   const upper = scope.array(Float32Array, data.rows);
   const task = scope.struct(DensePotential, {
-    potential: potential.state,
+    potential: state,
     rows,
     candidates,
     upper,
   });
   return {
-    ...potential,
+    state,
+    slots,
+    closest,
     // The newest seed is the closest for about one row in `count`.
     accept: (count) =>
       job(acceptWinner, task, data.rows, 10 + (6 * data.cols + 100) / count, chunkRows),
