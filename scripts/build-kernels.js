@@ -42,7 +42,7 @@ export async function buildKernels(target) {
   const files = [
     ['worker', constantSource('WORKER_SOURCE', worker)],
     ['build', constantSource('BUILD', buildNumber)],
-    ...entries.map((entry, index) => [nameOf(entry), moduleSource(modules[index])]),
+    ...entries.map((entry, index) => [nameOf(entry), moduleSource(modules[index], nameOf(entry))]),
     ...Object.entries(structSources(structsOf(modules))),
   ];
   const texts = {};

@@ -11,6 +11,7 @@ import path from 'node:path';
 import { build } from 'rolldown';
 import { write } from './files.js';
 import { compile } from './kernel-cache.js';
+import { LATER_ENTRY, laterModules } from './later-modules.js';
 import { isRelaxed } from './modules.js';
 import { BUNDLES, nodeEntrySources } from './node-entries.js';
 
@@ -36,7 +37,8 @@ const SHARED_WITH_MAXIMUM = 3;
 async function bundle(settings) {
   const { output } = await build({
     platform: 'neutral',
-    external: (id) => !id.startsWith('.') && !path.isAbsolute(id) && !id.startsWith('bindings/'),
+    external: (id) =>
+      !['.', '\0', 'bindings/'].some((start) => id.startsWith(start)) && !path.isAbsolute(id),
     ...settings,
   });
   return output;
@@ -61,7 +63,8 @@ async function writeCommonJs() {
   // and exports to the others what they share with it.
   const kmeans = { name: 'kmeans', test: (id) => id === path.resolve(LIBRARY.kmeans) };
   await bundle({
-    input: LIBRARY,
+    input: { ...LIBRARY, later: LATER_ENTRY },
+    plugins: [laterModules],
     preserveEntrySignatures: 'allow-extension',
     output: {
       format: 'cjs',

@@ -25,17 +25,29 @@ function declareKernel({ name, parameters, result }, names) {
   return `export const ${name}: ${type} = { module: wasm, name: '${name}' };`;
 }
 
-export function moduleSource({ binary, sharedFlag, functions, constants }) {
+/** The text that bindings/core/runtime/embedded.ts reads. */
+export function encodeBinary(binary) {
+  const characters = Array.from(binary, (byte) => {
+    const value = (byte + 3) & 255;
+    const code = 35 + (value % 88);
+    return (
+      ['', '|', '}'][Math.floor(value / 88)] + String.fromCharCode(code < 92 ? code : code + 1)
+    );
+  });
+  return characters.join('');
+}
+
+export function moduleSource({ binary, sharedFlag, functions, constants }, name) {
+  const text = name === 'core' ? Buffer.from(binary).toString('base64') : encodeBinary(binary);
   const names = new Set(functions.map(({ name }) => name));
   const isScratch = ({ name }) => Number(name.endsWith('Scratch'));
-  const base64 = Buffer.from(binary).toString('base64');
   return [
     BANNER,
     "import type { Kernel, KernelModule, ParallelKernel } from '../core/runtime/kernel.js';",
     "import type { Address, Given } from '../core/runtime/block.js';",
     "import type { Struct } from '../core/runtime/struct.js';",
     "import type * as structs from './structs.js';\n",
-    `export const wasm: KernelModule = { sharedFlag: ${sharedFlag}, base64: '${base64}' };\n`,
+    `export const wasm: KernelModule = { sharedFlag: ${sharedFlag}, text: "${text}" };\n`,
     ...constants.map(({ name, value }) => `export const ${name}: number = ${value};`),
     ...functions
       .toSorted((a, b) => isScratch(b) - isScratch(a))

@@ -5,7 +5,15 @@ import { assertArrays, assertRange, assertScratch } from '../core/runtime/assert
 import { Thread } from '../core/runtime/thread';
 import { squaredDistance } from '../core/distance/exact';
 import { Matrix, assertMatrix, rowAt } from '../core/data/matrix';
-import { addExactRows, addRow, sumBytes, writeMean } from '../core/linalg/compensated';
+import {
+  addDivided,
+  addExactRows,
+  addRow,
+  addTwoDivided,
+  addTwoRows,
+  sumBytes,
+  writeMean,
+} from '../core/linalg/compensated';
 import { Membership, assertMoves, rowOfMove, signOfMove } from './membership';
 import { scaleToUnit } from './unit';
 
@@ -58,7 +66,7 @@ export function applyMoves(means: Means, begin: i32, end: i32, thread: Thread): 
     assertMeans(means);
     assertMatrix(means.rows);
     assertMoves(means.membership, begin, end);
-    assert(!means.exactSums || !means.rows.wide);
+    assert(!means.exactSums || !(means.rows.wide || means.rows.divisors != 0));
   }
   const membership = means.membership;
   const rows = means.rows;
@@ -79,14 +87,21 @@ export function applyMoves(means: Means, begin: i32, end: i32, thread: Thread): 
       if (i >= fetched) fetched = fetchMoves(means, i, allMoves, thread);
       const move = get<i32>(membership.moves, i);
       const row = rowOfMove(move);
-      if (!means.exactSums) {
-        addRow(sum, rows, row, signOfMove(move) * weightOf(membership.weights, row));
+      const sign = signOfMove(move);
+      if (membership.weights || (i + 1 == last && !means.exactSums)) {
+        const weight = sign * weightOf(membership.weights, row);
+        if (rows.divisors) addDivided(sum, rows, row, weight);
+        else addRow(sum, rows, row, weight);
         continue;
       }
       const next = ++i < last ? get<i32>(membership.moves, i) : move;
-      const other = rowAt(rows, rowOfMove(next));
       const otherSign = i < last ? signOfMove(next) : 0;
-      addExactRows(sum, rows.cols, rowAt(rows, row), signOfMove(move), other, otherSign);
+      const own = rowAt(rows, row);
+      const other = rowAt(rows, rowOfMove(next));
+      if (means.exactSums) addExactRows(sum, rows.cols, own, sign, other, otherSign);
+      else if (rows.divisors) addTwoDivided(sum, rows, row, sign, rowOfMove(next), otherSign);
+      else if (rows.wide) addTwoRows<f64>(sum, rows.cols, own, sign, other, otherSign);
+      else addTwoRows<f32>(sum, rows.cols, own, sign, other, otherSign);
     }
   }
 }

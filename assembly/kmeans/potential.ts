@@ -1,35 +1,8 @@
 // The D^2 distribution of k-means++: each row's exact squared distance to its closest seed.
 
-import { assertRows } from '../core/data/matrix';
-import { at, get, increase, set, weightOf } from '../core/runtime/arrays';
-import {
-  assertArrays,
-  assertChunk,
-  assertIndex,
-  assertOrdered,
-  assertRange,
-  assertScratch,
-} from '../core/runtime/asserts';
+import { at, get, set, weightOf } from '../core/runtime/arrays';
+import { assertArrays, assertChunk, assertOrdered, assertRange } from '../core/runtime/asserts';
 import { sumF64 } from '../core/runtime/lanes';
-import { Thread } from '../core/runtime/thread';
-import { exactSquare } from '../core/distance/exact';
-import {
-  BATCH_ROWS,
-  CUTOFF,
-  NORM,
-  batchBytes,
-  lanesWithinCutoff,
-  openRange,
-  screenBatch,
-} from '../core/distance/batch';
-import {
-  PANEL_WIDTH,
-  Panels,
-  ScreenedRows,
-  assertScreening,
-  cutoffs,
-  upperFromExact,
-} from '../core/distance/screen';
 
 /** The most candidates in one round: a bit each in `improves`. */
 export const MOST_TRIALS: i32 = 32;
@@ -45,7 +18,7 @@ export class Potential {
   winner: i32;
   /** Float64 per row: the squared distance to the closest seed. */
   closest: usize;
-  /** Int32 per row: a bit for each candidate that is closer than `closest`. */
+  /** Int32 per row: a bit for each candidate that may be closer than `closest`. */
   improves: usize;
   chunkRows: i32;
   chunks: i32;
@@ -64,70 +37,6 @@ export function assertPotentialChunk(state: Potential, begin: i32, end: i32): vo
   assertPotential(state);
   assertRange(begin, end, state.rows);
   assertChunk(begin, end, state.chunkRows);
-}
-
-
-@unmanaged
-export class DensePotential {
-  potential: Potential;
-  rows: ScreenedRows;
-  /** Their members are the potential's slots. */
-  candidates: Panels;
-  /** Float32 per row: `closest` as an upper bound in the screen's units. */
-  upper: usize;
-}
-
-function addGains(dense: DensePotential, row: i32, firstSlot: i32, lanes: i32, gains: usize): void {
-  const state = dense.potential;
-  const matrix = dense.rows.matrix;
-  const closest = get<f64>(state.closest, row);
-  const weight = weightOf(state.weights, row);
-  let improves = get<i32>(state.improves, row);
-  for (; lanes; lanes &= lanes - 1) {
-    const slot = firstSlot + ctz(lanes);
-    const candidate = get<i32>(state.slots, slot);
-    if (candidate < 0) break;
-    const gain = closest - exactSquare(matrix, row, matrix, candidate);
-    if (gain <= 0) continue;
-    increase<f64>(gains, slot, weight * gain);
-    improves |= 1 << slot;
-  }
-  set<i32>(state.improves, row, improves);
-}
-
-export function tryCandidatesScratch(dense: DensePotential): usize {
-  return batchBytes(dense.rows);
-}
-
-export function tryCandidates(dense: DensePotential, begin: i32, end: i32, thread: Thread): void {
-  if (!ASC_NO_ASSERT) {
-    assertPotentialChunk(dense.potential, begin, end);
-    assertScreening(dense.rows, begin, end, dense.candidates);
-    assert(dense.candidates.count * PANEL_WIDTH <= MOST_TRIALS);
-    assertArrays<f32>(dense.upper);
-    assertScratch(thread);
-  }
-  const state = dense.potential;
-  const batch = thread.scratch;
-  const gains = at<f64>(state.chunkGains, (begin / state.chunkRows) * MOST_TRIALS);
-  memory.fill(gains, 0, MOST_TRIALS << 3);
-  memory.fill(at<i32>(state.improves, begin), 0, (end - begin) << 2);
-  for (let first = begin; first < end; first += BATCH_ROWS) {
-    const count = min(BATCH_ROWS, end - first);
-    openRange(batch, dense.rows, first, count);
-    for (let i = 0; i < count; i += 4) {
-      const entry = at<f32>(batch, i);
-      const upper = v128.load(at<f32>(dense.upper, first + i));
-      v128.store(entry, cutoffs(dense.rows.screen, v128.load(entry, NORM), upper), CUTOFF);
-    }
-    for (let panel = 0; panel < dense.candidates.count; panel++) {
-      screenBatch(batch, count, dense.candidates, panel);
-      for (let i = 0; i < count; i++) {
-        const lanes = lanesWithinCutoff(batch, i);
-        if (lanes) addGains(dense, first + i, panel * PANEL_WIDTH, lanes, gains);
-      }
-    }
-  }
 }
 
 /** The slot of the first of `trials` candidates with the greatest gain. */
@@ -164,33 +73,6 @@ function weightedSum(values: usize, weights: usize, begin: i32, end: i32): f64 {
 export function sumChunk(state: Potential, begin: i32, end: i32): void {
   const cost = weightedSum(state.closest, state.weights, begin, end);
   set<f64>(state.chunkCosts, begin / state.chunkRows, cost);
-}
-
-/** Makes the winner a seed for the rows that it improves. */
-export function acceptWinner(dense: DensePotential, begin: i32, end: i32, _thread: Thread): void {
-  if (!ASC_NO_ASSERT) {
-    assertPotentialChunk(dense.potential, begin, end);
-    assertIndex(dense.potential.winner, MOST_TRIALS);
-    assertRows(dense.rows.matrix, begin, end);
-    assertArrays<f32>(dense.upper);
-  }
-  const state = dense.potential;
-  const matrix = dense.rows.matrix;
-  const seed = get<i32>(state.slots, state.winner);
-  const toSign = 31 - state.winner;
-  let changed = false;
-  for (let first = begin; first < end; first += 4) {
-    let lanes = i32x4.bitmask(i32x4.shl(v128.load(at<i32>(state.improves, first)), toSign));
-    for (; lanes; lanes &= lanes - 1) {
-      const row = first + ctz(lanes);
-      if (row >= end) break;
-      const square = exactSquare(matrix, row, matrix, seed);
-      set<f64>(state.closest, row, square);
-      set<f32>(dense.upper, row, upperFromExact(dense.rows.screen, square));
-      changed = true;
-    }
-  }
-  if (changed) sumChunk(state, begin, end);
 }
 
 /**

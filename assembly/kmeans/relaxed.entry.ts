@@ -1,11 +1,13 @@
-// Compiled with relaxed SIMD, which not every engine has. Nothing may depend on it.
+// The sieve again, on bytes. It is compiled with relaxed SIMD, which not every engine has.
 
 export {
-  bytePanelBytes,
-  byteRecordBytes,
-  encodeByteRows,
-  encodeByteRowsScratch,
-  packBytePanels,
-  packBytePanelsScratch,
-} from '../core/distance/bytes';
-export { assignTileBounds, assignTileBoundsScratch } from './strategies/tile-bounds';
+  coarsePanelBytes,
+  coarseRecordBytes,
+  encodeCoarseRows,
+  encodeCoarseRowsScratch,
+  packCoarsePanels,
+  packCoarsePanelsScratch,
+} from '../core/distance/coarse';
+export { assignSifted, assignSiftedScratch } from '../core/distance/sifted-nearest';
+export { siftNeighbors, siftNeighborsScratch } from '../core/distance/sifted-neighbors';
+export { siftGains, siftGainsScratch } from './sifted-potential';

@@ -16,10 +16,16 @@ function sumSquares(values: usize, count: i32): f64 {
   return sumF64(sums) + last * last;
 }
 
+/** What to divide float64 values of at most 1 by for unit length. It is 0 if they have no direction. */
+export function lengthOf(values: usize, count: i32): f64 {
+  const square = sumSquares(values, count);
+  if (square < 1e-280) return 0;
+  return abs(square - 1) > UNIT_ROUNDING ? sqrt(square) : 1;
+}
+
 /** Gives float64 values of at most 1 unit length. Returns false if they have no direction. */
 export function scaleToUnit(values: usize, count: i32): bool {
-  const square = sumSquares(values, count);
-  if (square < 1e-280) return false;
-  if (abs(square - 1) > UNIT_ROUNDING) divideValues(values, count, sqrt(square), values);
-  return true;
+  const length = lengthOf(values, count);
+  if (length != 0 && length != 1) divideValues(values, count, length, values);
+  return length != 0;
 }

@@ -21,7 +21,7 @@ import { requireShape } from '../core/cosine-transform/shape.js';
 import { chooseFor, denseAttempt, describeCentres, runFit } from './fit.js';
 import { type KmeansOptions, type KmeansSettings, kmeansRules } from './options.js';
 import { loadProblem } from './problem.js';
-import { refining } from './refine/index.js';
+import { refining } from './refine/refining.js';
 import { SEEDERS } from './seeding/index.js';
 import { type SparseKmeansResult, fitSparse } from './sparse/fit.js';
 import { STRATEGIES } from './strategies/index.js';

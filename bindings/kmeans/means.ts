@@ -4,6 +4,7 @@ import type { Dataset } from '../core/data/dataset.js';
 import { type DenseMatrix, allocateMatrix } from '../core/data/dense.js';
 import {
   applyMoves,
+  emptyOddClusters,
   fillInt32,
   jumpCentres,
   measureCosts,
@@ -17,6 +18,7 @@ import { type Work, chunkSize, job } from '../core/runtime/job.js';
 import type { Scope } from '../core/runtime/scope.js';
 import type { Struct } from '../core/runtime/struct.js';
 import { Clusters } from './clusters.js';
+import { findOddRows } from './odd-rows.js';
 
 /** Moves are applied in passes over this many values, since one cluster's share is a single chunk. */
 const PASS_VALUES = 2 ** 23;
@@ -24,6 +26,9 @@ const MOST_PASS_ROWS = 2 ** 17;
 
 /** Past this ratio between terms, one that passed through a sum could leave a trace in it. */
 const MOST_RUNNING_SPREAD = 2 ** 50;
+
+/** Fewer rows are summed afresh sooner than the odd ones among them are found. */
+const LEAST_ROWS_TO_SORT_OUT = 256;
 
 /** Float32 values are multiples of 2^-24 of the smallest, and float64 counts exactly to 2^53. */
 const EXACT_SPREAD = 2 ** 29;
@@ -45,6 +50,7 @@ export class DenseMeans {
   private readonly passRows: number;
   /** Whether the terms of a sum are alike enough in size for their order not to show. */
   readonly keepsSums: boolean;
+  private oddRows: number[] | undefined;
 
   constructor(
     private readonly scope: Scope,
@@ -52,6 +58,7 @@ export class DenseMeans {
     readonly k: number,
   ) {
     const { rows, cols, weights, summary } = data;
+    const { wide, divisors } = data.matrix.fields;
     this.passRows = Math.min(rows, MOST_PASS_ROWS, Math.ceil(PASS_VALUES / cols));
     const spread = summary.largest / summary.smallest;
     this.keepsSums = spread * weights.spread < MOST_RUNNING_SPREAD;
@@ -64,7 +71,7 @@ export class DenseMeans {
       centres: this.centres,
       membership: this.clusters.membership,
       sums: this.sums,
-      exactSums: !data.matrix.fields.wide && !weights.values && spread * rows < EXACT_SPREAD,
+      exactSums: !wide && !divisors && !weights.values && spread * rows < EXACT_SPREAD,
       unit: false,
       stale: scope.zeroed(Uint8Array, k),
       shifts: this.shifts,
@@ -82,7 +89,7 @@ export class DenseMeans {
   *follow(fresh: boolean): Work {
     const { clusters, k } = this;
     const { rows, cols } = this.data;
-    if (fresh || !this.keepsSums) {
+    if (fresh || !(this.keepsSums || (yield* this.emptyOddClusters()))) {
       clusters.empty();
       this.clearSums();
     }
@@ -90,6 +97,19 @@ export class DenseMeans {
       const moves = clusters.listMoves(begin, Math.min(begin + this.passRows, rows));
       yield moves > 0 ? job(applyMoves, this.state, k, (moves / k) * (16 * cols + 100)) : undefined;
     }
+  }
+
+  /** Readies the few clusters whose sums cannot run on to be summed afresh. False if they are many. */
+  private *emptyOddClusters(): Work<boolean> {
+    const { scope, data, k } = this;
+    if (data.weights.values || data.rows < LEAST_ROWS_TO_SORT_OUT) return false;
+    const odd = (this.oddRows ??= yield* findOddRows(scope, data.matrix));
+    if (odd.length > k) return false;
+    const release = scope.mark();
+    const rows = scope.arrayOf(Int32Array, odd);
+    scope.call(emptyOddClusters, this.state, rows, odd.length, scope.zeroed(Uint8Array, k));
+    release();
+    return true;
   }
 
   /** Gives each empty cluster the row farthest from its centre. The sums must follow the labels. */

@@ -10,7 +10,7 @@ import {
   withDefault,
 } from '../core/runtime/options.js';
 import { type Shape, shapeRule } from '../core/cosine-transform/shape.js';
-import { type KmeansRefine, refineRule } from './refine/index.js';
+import { type KmeansRefine, refineRule } from './refine/options.js';
 import { type KmeansInit, SEEDERS } from './seeding/index.js';
 import { type SeederOptions, seederRules } from './seeding/options.js';
 import { SPARSE_STRATEGIES, type SparseAlgorithm } from './sparse/strategies.js';

@@ -4,13 +4,16 @@ import { type Dataset, loadDataset } from '../core/data/dataset.js';
 import { type DenseMatrix, loadMatrix } from '../core/data/dense.js';
 import type { DenseSource, Numbers } from '../core/data/input.js';
 import { summarize } from '../core/data/summary.js';
+import { foldScreen } from '../core/distance/folds.js';
 import {
+  isSiftable,
   makePanels,
   makeScreen,
   recordBytes,
   screenRows,
   storeRecords,
 } from '../core/distance/screen.js';
+import { type Sieve, openSieve } from '../core/distance/sieve.js';
 import { PANEL_WIDTH, measureDrift } from '../generated/core.js';
 import type { Panels, Screen, ScreenedRows } from '../generated/structs.js';
 import type { Block } from '../core/runtime/block.js';
@@ -23,6 +26,10 @@ import { DenseMeans } from './means.js';
 /** Memory that stored records leave free for labels, bounds and the like: per row, and in all. */
 const RESERVE_PER_ROW = 64;
 const RESERVE_BYTES = 2 ** 26;
+
+/** Greedy seeding, or a fit with bounds, takes the time of about this many passes over all pairs. */
+export const USUAL_PASSES = 7;
+const UPDATES_PER_PASS = 3;
 
 export class DenseProblem {
   readonly means: DenseMeans;
@@ -37,6 +44,10 @@ export class DenseProblem {
   readonly largest: number;
   /** A kd-tree on the rows as they are, if the strategy has built one for the seeder to share. */
   tree: BuiltTree | undefined;
+  /** Set by `storeSieve`, if it pays. */
+  sieve: Sieve | undefined;
+  private weighedPasses = 0;
+  private isScreenFinal: boolean;
 
   /** `largestCentre` is the largest magnitude among starting centres that are not rows. */
   constructor(
@@ -52,6 +63,7 @@ export class DenseProblem {
     const largest = Math.max(summary.largest, largestCentre);
     this.largest = largest;
     this.screen = screen ?? makeScreen(scope, { around: matrix, mean: summary.mean, largest });
+    this.isScreenFinal = screen !== undefined;
     this.rows = screenRows(scope, this.screen, matrix);
     this.drift = scope.zeroed(Float32Array, k + PANEL_WIDTH);
   }
@@ -60,7 +72,16 @@ export class DenseProblem {
   withCentres(k: number): DenseProblem {
     const problem = new DenseProblem(this.scope, this.data, k, this.largest, this.screen);
     problem.rows.set('records', this.rows.fields.records);
+    problem.sieve = this.sieve;
+    problem.weighedPasses = this.weighedPasses;
     return problem;
+  }
+
+  /** For a strategy that derives no other screen from this one, before it stores the rows. */
+  foldScreen(): void {
+    if (this.isScreenFinal || this.rows.fields.records) return;
+    this.isScreenFinal = true;
+    foldScreen(this.scope, this.screen, this.data.matrix, this.data.matrix, this.k);
   }
 
   /** Encodes the rows once, if there is room. Must not be called between a mark and its release. */
@@ -69,6 +90,22 @@ export class DenseProblem {
     if (!this.rows.fields.records && bytes <= this.scope.room) {
       yield* storeRecords(this.scope, this.rows);
     }
+  }
+
+  /** The same, and gives the rows a sieve if that pays for so many `passes` over all pairs. */
+  *storeSieve(passes = USUAL_PASSES): Work {
+    yield* this.storeRows();
+    if (
+      !isSiftable(this.rows) ||
+      this.sieve ||
+      passes <= this.weighedPasses ||
+      !this.rows.fields.records
+    )
+      return;
+    this.weighedPasses = passes;
+    const { k } = this;
+    const demand = { targets: k, comparisons: passes * k, packed: UPDATES_PER_PASS * passes * k };
+    this.sieve = yield* openSieve(this.scope, this.rows, demand);
   }
 
   readCentres(): Float64Array {

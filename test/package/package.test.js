@@ -150,7 +150,9 @@ test.each(['centroidal', 'centroidal/kmeans'])(
     const settings = { bundle: true, minify: true, format: 'esm', write: false };
     const [{ text }] = (await build({ stdin, ...settings })).outputFiles;
     expect(text).toContain('k-means++');
-    expect(text).not.toContain('spectralClustering');
+    // A kernel's name, since the advice on unknown options names other methods.
+    expect(text).toContain('assignTileBounds');
+    expect(text).not.toContain('multiplyTriangle');
     expect(gzipSync(text).length).toBeLessThan(120_000);
   },
 );

@@ -1,6 +1,6 @@
 import { loadDataset } from '../../bindings/core/data/dataset.ts';
 import { describeDense } from '../../bindings/core/data/input.ts';
-import { NODE_HEADER } from '../../bindings/generated/core.ts';
+import { NODE_HEADER } from '../../bindings/generated/kd-tree.ts';
 import { drive } from '../../bindings/core/runtime/driver.ts';
 import { buildTree } from '../../bindings/core/kd-tree/kd-tree.ts';
 

@@ -10,10 +10,60 @@ export class Matrix {
   cols: i32;
   /** Float64 if set, else float32. */
   wide: bool;
+  /**
+   * 0, or Divisors for each float32 row, which then stands for a float64 row of unit length. Only the
+   * screens, exact distances, sums and `widenRow` know of them.
+   */
+  divisors: usize;
+}
+
+/** A value x stands for x / largest / length, rounded after each division. */
+@unmanaged
+export class Divisors {
+  /**
+   * 1 / largest, as its leading 29 bits and the rest. Then x high is exact, and x high + x low is too
+   * near the quotient of two float32 to round any other way.
+   */
+  high: f64;
+  low: f64;
+  length: f64;
+}
+
+
+@inline
+export function divisorsOf(matrix: Matrix, row: i32): Divisors {
+  return changetype<Divisors>(matrix.divisors + <usize>row * offsetof<Divisors>());
+}
+
+
+@inline
+export function dividePair(values: v128, high: v128, low: v128, length: v128): v128 {
+  return f64x2.div(f64x2.add(f64x2.mul(values, high), f64x2.mul(values, low)), length);
+}
+
+/** What two values of a row with these divisors stand for. */
+@inline
+export function dividedBy(values: v128, divisors: Divisors): v128 {
+  const place = changetype<usize>(divisors);
+  const high = v128.load_splat<f64>(place, offsetof<Divisors>('high'));
+  const low = v128.load_splat<f64>(place, offsetof<Divisors>('low'));
+  return dividePair(values, high, low, v128.load_splat<f64>(place, offsetof<Divisors>('length')));
+}
+
+/** Writes `count` float32 values as the float64 that they stand for. */
+export function divideRow(source: usize, count: i32, divisors: Divisors, target: usize): void {
+  const high = f64x2.splat(divisors.high);
+  const low = f64x2.splat(divisors.low);
+  const length = f64x2.splat(divisors.length);
+  for (; count >= 2; count -= 2, source += 8, target += 16) {
+    v128.store(target, dividePair(loadPair<f32>(source), high, low, length));
+  }
+  if (count) v128.store_lane<f64>(target, dividePair(loadLast<f32>(source), high, low, length), 0);
 }
 
 export function assertMatrix(matrix: Matrix): void {
   assert(matrix.rows >= 0 && matrix.cols >= 0);
+  assert(!matrix.wide || !matrix.divisors);
   if (matrix.wide) assertArrays<f64>(matrix.data);
   else assertArrays<f32>(matrix.data);
 }
@@ -61,6 +111,10 @@ export function widenRow(matrix: Matrix, row: i32, target: usize): void {
   const cols = <usize>matrix.cols;
   if (matrix.wide) {
     memory.copy(target, source, cols << 3);
+    return;
+  }
+  if (matrix.divisors) {
+    divideRow(source, matrix.cols, divisorsOf(matrix, row), target);
     return;
   }
   let j: usize = 0;

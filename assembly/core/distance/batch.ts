@@ -12,7 +12,7 @@ import { Panels, ScreenedRows, lowerBounds, panelAt, recordBytes } from './scree
 import { screenPanel } from './tile';
 
 export const BATCH_ROWS: i32 = 128;
-const ARRAY: usize = 4 * (<usize>BATCH_ROWS + 4);
+export const ARRAY: usize = 4 * (<usize>BATCH_ROWS + 4);
 
 /** The row's index. The caller fills this, and `openBatch` the next two. */
 export const ROW: usize = 0;
@@ -30,17 +30,18 @@ export const LOWER_SECOND: usize = 8 * ARRAY;
 export const CUTOFF: usize = 9 * ARRAY;
 export const EXACT: usize = 10 * ARRAY;
 export const SQUARES: usize = 12 * ARRAY;
-const SPARE: usize = 20 * ARRAY;
+/** All but the records, which follow. */
+export const BATCH_BYTES: usize = 20 * ARRAY;
 
 export function batchBytes(rows: ScreenedRows): usize {
-  if (rows.records) return SPARE;
+  if (rows.records) return BATCH_BYTES;
   const records = <usize>min(BATCH_ROWS, rows.matrix.rows) * recordBytes(rows.screen);
-  return (SPARE + encodeBytes(rows.matrix) + records + 31) & ~15;
+  return (BATCH_BYTES + encodeBytes(rows.matrix) + records + 31) & ~15;
 }
 
 /** The last entry stands in for the missing ones, so that a partial tile needs no second loop. */
 @inline
-function padEntries(array: usize, count: i32): void {
+export function padEntries(array: usize, count: i32): void {
   v128.store(at<i32>(array, count), v128.load_splat<i32>(at<i32>(array, count - 1)));
 }
 
@@ -64,9 +65,9 @@ export function openBatch(batch: usize, rows: ScreenedRows, count: i32): void {
   const bytes = recordBytes(rows.screen);
   if (rows.records) listRecords(batch, count, rows.records, bytes);
   else {
-    let record = batch + SPARE + encodeBytes(rows.matrix);
+    let record = batch + BATCH_BYTES + encodeBytes(rows.matrix);
     for (let i = 0; i < count; i++, record += bytes) {
-      encodeRow(rows, get<i32>(batch + ROW, i), record, batch + SPARE);
+      encodeRow(rows, get<i32>(batch + ROW, i), record, batch + BATCH_BYTES);
       set<usize>(batch + RECORD, i, record);
     }
     padEntries(batch + ROW, count);
@@ -77,11 +78,16 @@ export function openBatch(batch: usize, rows: ScreenedRows, count: i32): void {
   }
 }
 
-/** Opens a batch of consecutive rows. */
-export function openRange(batch: usize, rows: ScreenedRows, first: i32, count: i32): void {
+/** Lists consecutive rows under ROW. */
+@inline
+export function listRange(batch: usize, first: i32, count: i32): void {
   for (let i = 0; i < count; i += 4) {
     v128.store(at<i32>(batch, i), i32x4.add(i32x4.splat(first + i), i32x4(0, 1, 2, 3)), ROW);
   }
+}
+
+export function openRange(batch: usize, rows: ScreenedRows, first: i32, count: i32): void {
+  listRange(batch, first, count);
   openBatch(batch, rows, count);
 }
 

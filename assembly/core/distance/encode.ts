@@ -4,7 +4,8 @@ import { at, get, roundUp, set } from '../runtime/arrays';
 import { assertArrays, assertRange, assertScratch } from '../runtime/asserts';
 import { firstLanes, sumF32, sumI32 } from '../runtime/lanes';
 import { Thread } from '../runtime/thread';
-import { Matrix, assertRows, loadPair, narrowPairs, rowAt } from '../data/matrix';
+import { Matrix, assertRows, divisorsOf, loadPair, narrowPairs, rowAt } from '../data/matrix';
+import { foldRow } from './folds';
 import {
   FAR,
   PANEL_HEADER,
@@ -35,15 +36,22 @@ function centreFour<T>(source: usize, origin: usize, j: i32, scale: v128): v128 
   return narrowPairs(f64x2.sub(low, v128.load(address)), f64x2.sub(high, v128.load(address, 16)));
 }
 
-/** Writes the centred, scaled row as float32, padded with zeros. Returns its squared norm. */
+/** Writes the centred, scaled row as float32, padded with zeros. Returns its squared norm, which is
+ * negative for a stray row. */
 @inline
 export function centreRow(screen: Screen, matrix: Matrix, row: i32, target: usize): f32 {
   const source = rowAt(matrix, row);
   const cols = matrix.cols;
   const wide = matrix.wide;
   const origin = screen.origin;
-  const narrowOrigin: usize = wide ? 0 : screen.narrowOrigin;
-  const scale = narrowOrigin ? f32x4.splat(<f32>screen.scale) : f64x2.splat(screen.scale);
+  const narrowOrigin: usize = wide || matrix.divisors ? 0 : screen.narrowOrigin;
+  let factor = screen.scale;
+  if (matrix.divisors) {
+    // A few roundings from the row itself, which the screen's floor covers.
+    const divisors = divisorsOf(matrix, row);
+    factor *= (divisors.high + divisors.low) / divisors.length;
+  }
+  const scale = narrowOrigin ? f32x4.splat(<f32>factor) : f64x2.splat(factor);
   let squares = f32x4.splat(0);
   let j = 0;
   for (; j < cols; j += 4) {
@@ -58,7 +66,7 @@ export function centreRow(screen: Screen, matrix: Matrix, row: i32, target: usiz
     squares = f32x4.add(squares, f32x4.mul(values, values));
   }
   v128.store(at<f32>(target, j), f32x4.splat(0));
-  return sumF32(squares);
+  return screen.folds ? foldRow(screen, matrix, row, target) : sumF32(squares);
 }
 
 /** Adding 1.5 * 2^23 rounds to the nearest whole number and leaves it in the low bits. */
@@ -76,16 +84,33 @@ export function encodeBytes(matrix: Matrix): usize {
 
 /** Writes one record, and up to 12 bytes of no meaning after it. */
 export function encodeRow(rows: ScreenedRows, row: i32, record: usize, work: usize): void {
-  const screen = rows.screen;
-  const words = record + RECORD_HEADER;
   const cols = rows.matrix.cols;
-  const square = centreRow(screen, rows.matrix, row, work);
-  if (!screen.integer) {
-    for (let j = 0; j < cols; j += 4) v128.store(at<f32>(words, j), v128.load(at<f32>(work, j)));
-    store<f32>(record, sqrt(square));
+  const square = centreRow(rows.screen, rows.matrix, row, work);
+  if (rows.screen.integer) roundToShorts(work, cols, abs(square), record);
+  else {
+    for (let j = 0; j < cols; j += 4) {
+      v128.store(at<f32>(record, j), v128.load(at<f32>(work, j)), RECORD_HEADER);
+    }
+    store<f32>(record, sqrt(abs(square)));
     store<f32>(record, 1, 4);
-    return;
   }
+  store<f32>(record, copysign(load<f32>(record), square));
+}
+
+/** The same from float32 values that are padded with zeros to a multiple of 8. */
+export function writeShorts(values: usize, cols: i32, record: usize): void {
+  let squares = f32x4.splat(0);
+  for (let j = 0; j < cols; j += 4) {
+    const four = v128.load(at<f32>(values, j));
+    squares = f32x4.add(squares, f32x4.mul(four, four));
+  }
+  roundToShorts(values, cols, sumF32(squares), record);
+}
+
+
+@inline
+function roundToShorts(work: usize, cols: i32, square: f32, record: usize): void {
+  const words = record + RECORD_HEADER;
   const factor: f32 = square > NEGLIGIBLE ? INTEGER_NORM / sqrt(square) : 0;
   const factors = f32x4.splat(factor);
   let squares = i32x4.splat(0);
@@ -107,7 +132,7 @@ export function spareBytes(rows: ScreenedRows): usize {
   return encodeBytes(rows.matrix) + recordBytes(rows.screen) + 16;
 }
 
-function encodeAside(rows: ScreenedRows, row: i32, spare: usize): usize {
+export function encodeAside(rows: ScreenedRows, row: i32, spare: usize): usize {
   const record = spare + encodeBytes(rows.matrix);
   encodeRow(rows, row, record, spare);
   return record;
@@ -147,22 +172,30 @@ export function packPanels(panels: Panels, begin: i32, end: i32, thread: Thread)
   const source = panels.source;
   const words = source.screen.words;
   for (let slot = begin * PANEL_WIDTH; slot < end * PANEL_WIDTH; slot++) {
-    const lane = at<f32>(panelAt(panels, slot >> 3), slot & 7);
     const member = get<i32>(panels.members, slot);
-    if (member < 0) {
-      store<f32>(lane, FAR);
-      store<f32>(lane, 0, 32);
-      for (let j = 0; j < words; j++) set<i32>(lane + PANEL_HEADER, j << 3, 0);
-      continue;
+    let record: usize = 0;
+    if (member >= 0) {
+      record = source.records
+        ? recordAt(source, member)
+        : encodeAside(source, member, thread.scratch);
     }
-    const record = source.records
-      ? recordAt(source, member)
-      : encodeAside(source, member, thread.scratch);
-    const norm = load<f32>(record);
-    store<f32>(lane, norm * norm);
-    store<f32>(lane, load<f32>(record, 4) * -2, 32);
-    for (let j = 0; j < words; j++) {
-      set<i32>(lane + PANEL_HEADER, j << 3, get<i32>(record + RECORD_HEADER, j));
-    }
+    fillLane(panelAt(panels, slot >> 3), slot & 7, record, words);
+  }
+}
+
+/** Puts a record in a lane of a panel. The record 0 leaves the lane unused. */
+export function fillLane(panel: usize, lane: i32, record: usize, words: i32): void {
+  const place = at<f32>(panel, lane);
+  if (!record) {
+    store<f32>(place, FAR);
+    store<f32>(place, 0, 32);
+    for (let j = 0; j < words; j++) set<i32>(place + PANEL_HEADER, j << 3, 0);
+    return;
+  }
+  const norm = load<f32>(record);
+  store<f32>(place, norm * norm);
+  store<f32>(place, load<f32>(record, 4) * -2, 32);
+  for (let j = 0; j < words; j++) {
+    set<i32>(place + PANEL_HEADER, j << 3, get<i32>(record + RECORD_HEADER, j));
   }
 }

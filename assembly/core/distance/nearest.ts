@@ -29,11 +29,13 @@ import {
   FAR,
   PANEL_WIDTH,
   Panels,
+  Screen,
   ScreenedRows,
   assertScreening,
   cutoff,
   lowerBounds,
   upperBounds,
+  upperFromExact,
 } from './screen';
 
 /** The second least of two sorted pairs. */
@@ -145,11 +147,29 @@ export function rankSquares(batch: usize, count: i32, panels: Panels, panel: i32
   boundLeastTwo(batch, count, panels);
 }
 
-/** Readies an entry for `settlePanel`, given that its nearest member is within `upper`. */
+/** Makes an exact square the least so far of an entry, and narrows its CUTOFF to match. */
 @inline
-export function startSettling(batch: usize, entry: i32, rows: ScreenedRows, upper: f32): void {
-  set<f32>(batch + CUTOFF, entry, cutoff(rows.screen, get<f32>(batch + NORM, entry), upper));
-  set<f64>(batch + EXACT, entry, Infinity);
+function keepExact(batch: usize, entry: i32, screen: Screen, square: f64): void {
+  const upper = upperFromExact(screen, square);
+  set<f32>(batch + CUTOFF, entry, cutoff(screen, get<f32>(batch + NORM, entry), upper));
+  set<f64>(batch + EXACT, entry, square);
+}
+
+/** Readies an entry for `settlePanel` by measuring the member that is its `label` so far. */
+export function startSettling(
+  batch: usize,
+  entry: i32,
+  rows: ScreenedRows,
+  panels: Panels,
+  label: i32,
+): void {
+  const square = exactSquare(
+    rows.matrix,
+    get<i32>(batch + ROW, entry),
+    panels.source.matrix,
+    label,
+  );
+  keepExact(batch, entry, rows.screen, square);
 }
 
 /** Measures the members of a panel that pass each entry's CUTOFF. Ties go to the lowest index. */
@@ -166,11 +186,11 @@ export function settlePanel(
     const row = get<i32>(batch + ROW, i);
     for (let lanes = lanesWithinCutoff(batch, i); lanes; lanes &= lanes - 1) {
       const member = get<i32>(panels.members, panel * PANEL_WIDTH + ctz(lanes));
-      if (member < 0) continue;
+      if (member < 0 || member == get<i32>(labels, row)) continue;
       const square = exactSquare(rows.matrix, row, panels.source.matrix, member);
       const least = get<f64>(batch + EXACT, i);
       if (square < least || (square == least && member < get<i32>(labels, row))) {
-        set<f64>(batch + EXACT, i, square);
+        keepExact(batch, i, rows.screen, square);
         set<i32>(labels, row, member);
       }
     }
@@ -213,7 +233,7 @@ export function assignBatch(task: NearestTask, batch: usize, count: i32, thread:
       set<i32>(batch + ROW, undecided, row);
       set<usize>(batch + RECORD, undecided, load<usize>(entry, RECORD));
       set<f32>(batch + NORM, undecided, load<f32>(entry, NORM));
-      startSettling(batch, undecided++, task.rows, upper);
+      startSettling(batch, undecided++, task.rows, centres, get<i32>(task.labels, row));
     }
     if (task.upper) {
       set<f32>(task.upper, row, upper);

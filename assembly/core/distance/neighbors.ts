@@ -77,13 +77,17 @@ function finishHeap(squares: usize, indices: usize, size: i32): void {
   }
 }
 
-function updateCutoff(task: NeighborsTask, batch: usize, entry: i32, query: i32): void {
-  const screen = task.queries.screen;
-  const farthest = upperFromExact(screen, get<f64>(task.distances, query * task.k));
-  set<f32>(batch + CUTOFF, entry, cutoff(screen, get<f32>(batch + NORM, entry), farthest));
+/** An upper bound on the distance of a query's farthest neighbour so far. */
+export function farthestKept(task: NeighborsTask, query: i32): f32 {
+  return upperFromExact(task.queries.screen, get<f64>(task.distances, query * task.k));
 }
 
-function offerLanes(task: NeighborsTask, query: i32, panel: i32, lanes: i32): void {
+function updateCutoff(task: NeighborsTask, batch: usize, entry: i32, query: i32): void {
+  const norm = get<f32>(batch + NORM, entry);
+  set<f32>(batch + CUTOFF, entry, cutoff(task.queries.screen, norm, farthestKept(task, query)));
+}
+
+export function offerLanes(task: NeighborsTask, query: i32, panel: i32, lanes: i32): void {
   const references = task.references;
   const squares = at<f64>(task.distances, query * task.k);
   const indices = at<i32>(task.indices, query * task.k);
@@ -101,24 +105,38 @@ export function findNeighborsScratch(task: NeighborsTask): usize {
   return batchBytes(task.queries);
 }
 
-export function findNeighbors(task: NeighborsTask, begin: i32, end: i32, thread: Thread): void {
-  if (!ASC_NO_ASSERT) {
-    assertScreening(task.queries, begin, end, task.references);
-    assertSameWidth(task.queries.matrix, task.references.source.matrix);
-    assertRange(task.fromPanel, task.toPanel, task.references.count);
-    assert(0 < task.k && task.k <= task.references.source.matrix.rows - <i32>task.skipSelf);
-    assertArrays<i32>(task.indices);
-    assertArrays<f64>(task.distances);
-    assertScratch(thread);
+function assertSearch(task: NeighborsTask, begin: i32, end: i32, thread: Thread): void {
+  assertScreening(task.queries, begin, end, task.references);
+  assertSameWidth(task.queries.matrix, task.references.source.matrix);
+  assertRange(task.fromPanel, task.toPanel, task.references.count);
+  assert(0 < task.k && task.k <= task.references.source.matrix.rows - <i32>task.skipSelf);
+  assertArrays<i32>(task.indices);
+  assertArrays<f64>(task.distances);
+  assertScratch(thread);
+}
+
+/** Empties the queries' heaps if this is the first pass. */
+export function startPass(task: NeighborsTask, begin: i32, end: i32, thread: Thread): void {
+  if (!ASC_NO_ASSERT) assertSearch(task, begin, end, thread);
+  if (task.fromPanel > 0) return;
+  for (let i = begin * task.k; i < end * task.k; i++) {
+    set<f64>(task.distances, i, Infinity);
+    set<i32>(task.indices, i, i32.MAX_VALUE);
   }
-  const batch = thread.scratch;
+}
+
+/** Sorts the queries' heaps if this is the last pass. */
+export function endPass(task: NeighborsTask, begin: i32, end: i32): void {
+  if (task.toPanel < task.references.count) return;
   const k = task.k;
-  if (task.fromPanel == 0) {
-    for (let i = begin * k; i < end * k; i++) {
-      set<f64>(task.distances, i, Infinity);
-      set<i32>(task.indices, i, i32.MAX_VALUE);
-    }
+  for (let query = begin; query < end; query++) {
+    finishHeap(at<f64>(task.distances, query * k), at<i32>(task.indices, query * k), k);
   }
+}
+
+export function findNeighbors(task: NeighborsTask, begin: i32, end: i32, thread: Thread): void {
+  const batch = thread.scratch;
+  startPass(task, begin, end, thread);
   for (let first = begin; first < end; first += BATCH_ROWS) {
     const count = min(BATCH_ROWS, end - first);
     openRange(batch, task.queries, first, count);
@@ -133,8 +151,5 @@ export function findNeighbors(task: NeighborsTask, begin: i32, end: i32, thread:
       }
     }
   }
-  if (task.toPanel < task.references.count) return;
-  for (let query = begin; query < end; query++) {
-    finishHeap(at<f64>(task.distances, query * k), at<i32>(task.indices, query * k), k);
-  }
+  endPass(task, begin, end);
 }

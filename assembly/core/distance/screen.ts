@@ -28,10 +28,15 @@ export class Screen {
   relativeError: f32;
   normError: f32;
   floor: f32;
+  /** The address of its Folds (folds.ts), or 0. */
+  folds: usize;
+  /** Upper bounds hold only under this, which is infinite without folds. */
+  reach: f32;
 }
 
 // A record is one encoded row:  | norm: f32 | step: f32 | words ... |
-// The row that it stands for is words times step, and `norm` is that row's length.
+// The row that it stands for is words times step, and `norm` is that row's length. A negative norm
+// marks a stray row (folds.ts), for which the screen gives no upper bounds.
 export const RECORD_HEADER: usize = 8;
 
 
@@ -119,7 +124,10 @@ function squareSlack(screen: Screen, norms: v128): v128 {
 
 @inline
 function distanceSlack(screen: Screen, norms: v128): v128 {
-  return f32x4.add(f32x4.mul(norms, f32x4.splat(screen.normError)), f32x4.splat(screen.floor));
+  return f32x4.add(
+    f32x4.mul(f32x4.abs(norms), f32x4.splat(screen.normError)),
+    f32x4.splat(screen.floor),
+  );
 }
 
 /** Lower bounds from four screened squares and the norms of their rows. */
@@ -135,7 +143,10 @@ export function lowerBounds(screen: Screen, norms: v128, squares: v128): v128 {
 export function upperBounds(screen: Screen, norms: v128, squares: v128): v128 {
   const most = f32x4.pmax(f32x4.splat(0), f32x4.add(squares, squareSlack(screen, norms)));
   const grown = f32x4.mul(f32x4.sqrt(most), f32x4.splat(<f32>1 + screen.relativeError));
-  return f32x4.add(grown, distanceSlack(screen, norms));
+  const bounds = f32x4.add(grown, distanceSlack(screen, norms));
+  if (!screen.folds) return bounds;
+  const unproven = v128.or(i32x4.shr_s(norms, 31), f32x4.ge(bounds, f32x4.splat(screen.reach)));
+  return v128.bitselect(f32x4.splat(Infinity), bounds, unproven);
 }
 
 /** The largest screened squares that rows within `distances` of four rows can show. */
@@ -159,7 +170,8 @@ export function upperFromExact(screen: Screen, square: f64): f32 {
 
 @inline
 export function lowerFromExact(screen: Screen, square: f64): f32 {
-  return <f32>(sqrt(square) * screen.scale * (1 - 1e-6)) - screen.floor;
+  // Under folds a distance can pass float32's range, and an infinite bound would never fall.
+  return <f32>min(sqrt(square) * screen.scale * (1 - 1e-6), 1e18) - screen.floor;
 }
 
 /** Upper bounds after their centres moved by `drift`, rounded up. */

@@ -14,9 +14,14 @@ function addProduct<T>(sum: v128, x: v128, centres: v128): v128 {
 
 
 @inline
-function storeSquares<T>(out: usize, record: usize, panel: usize, low: v128, high: v128): void {
-  const norm = v128.load_splat<f32>(record);
-  const square = f32x4.mul(norm, norm);
+function storeSquares<T>(
+  out: usize,
+  record: usize,
+  panel: usize,
+  low: v128,
+  high: v128,
+  addsNorms: bool,
+): void {
   if (isFloat<T>()) {
     low = f32x4.mul(low, v128.load(panel, 32));
     high = f32x4.mul(high, v128.load(panel, 48));
@@ -25,11 +30,26 @@ function storeSquares<T>(out: usize, record: usize, panel: usize, low: v128, hig
     low = f32x4.mul(f32x4.mul(f32x4.convert_i32x4_s(low), v128.load(panel, 32)), step);
     high = f32x4.mul(f32x4.mul(f32x4.convert_i32x4_s(high), v128.load(panel, 48)), step);
   }
-  v128.store(out, f32x4.add(f32x4.add(square, v128.load(panel)), low));
-  v128.store(out, f32x4.add(f32x4.add(square, v128.load(panel, 16)), high), 16);
+  if (addsNorms) {
+    const norm = v128.load_splat<f32>(record);
+    const square = f32x4.mul(norm, norm);
+    low = f32x4.add(f32x4.add(square, v128.load(panel)), low);
+    high = f32x4.add(f32x4.add(square, v128.load(panel, 16)), high);
+  }
+  v128.store(out, low);
+  v128.store(out, high, 16);
 }
 
-export function tiles<T>(list: usize, count: i32, panel: usize, words: i32, out: usize): void {
+
+@inline
+function runTiles<T>(
+  list: usize,
+  count: i32,
+  panel: usize,
+  words: i32,
+  out: usize,
+  addsNorms: bool,
+): void {
   if (!ASC_NO_ASSERT) {
     assert(count >= 0 && words > 0);
     assertArrays<v128>(list, panel, out);
@@ -70,11 +90,20 @@ export function tiles<T>(list: usize, count: i32, panel: usize, words: i32, out:
       column += 32;
       offset += 4;
     } while (offset < bytes);
-    storeSquares<T>(out, a, panel, aLow, aHigh);
-    storeSquares<T>(out + 32, b, panel, bLow, bHigh);
-    storeSquares<T>(out + 64, c, panel, cLow, cHigh);
-    storeSquares<T>(out + 96, d, panel, dLow, dHigh);
+    storeSquares<T>(out, a, panel, aLow, aHigh, addsNorms);
+    storeSquares<T>(out + 32, b, panel, bLow, bHigh, addsNorms);
+    storeSquares<T>(out + 64, c, panel, cLow, cHigh, addsNorms);
+    storeSquares<T>(out + 96, d, panel, dLow, dHigh, addsNorms);
   }
+}
+
+export function tiles<T>(list: usize, count: i32, panel: usize, words: i32, out: usize): void {
+  runTiles<T>(list, count, panel, words, out, true);
+}
+
+/** As `screenPanel`, for int16 records, but it writes only the term -2 x.c. */
+export function multiplyPanel(list: usize, count: i32, panel: usize, words: i32, out: usize): void {
+  runTiles<i16>(list, count, panel, words, out, false);
 }
 
 /**

@@ -5,7 +5,15 @@
 //   | high, high | low, low | high, high | low, low | ... | weight, 0 | its low, 0 |
 
 import { at } from '../runtime/arrays';
-import { Matrix, loadLast, loadPair, rowAt } from '../data/matrix';
+import {
+  Matrix,
+  dividePair,
+  dividedBy,
+  divisorsOf,
+  loadLast,
+  loadPair,
+  rowAt,
+} from '../data/matrix';
 
 export function sumBytes(cols: i32): usize {
   return (<usize>(((cols + 1) >> 1) + 1)) << 5;
@@ -69,11 +77,82 @@ export function addValues<T>(sum: usize, row: usize, cols: i32, weight: f64): vo
   addToCell(sum, f64x2(weight, 0));
 }
 
+/** The same for a float32 row with divisors. */
+export function addDivided(sum: usize, matrix: Matrix, index: i32, weight: f64): void {
+  const row = rowAt(matrix, index);
+  const cols = matrix.cols;
+  const divisors = divisorsOf(matrix, index);
+  const weights = f64x2.splat(weight);
+  const unit = abs(weight) == 1;
+  for (let j = 0; j < cols; j += 2, sum += 32) {
+    const values = j + 1 < cols ? loadPair<f32>(at<f32>(row, j)) : loadLast<f32>(at<f32>(row, j));
+    addWeighted(sum, dividedBy(values, divisors), weights, unit);
+  }
+  addToCell(sum, f64x2(weight, 0));
+}
+
 /** Adds a row to a sum. A negative weight takes it out. */
 @inline
 export function addRow(sum: usize, matrix: Matrix, row: i32, weight: f64): void {
+  if (!ASC_NO_ASSERT) assert(!matrix.divisors);
   if (matrix.wide) addValues<f64>(sum, rowAt(matrix, row), matrix.cols, weight);
   else addValues<f32>(sum, rowAt(matrix, row), matrix.cols, weight);
+}
+
+/** The bits of `addToCell` for one value and then the other, with half the loads and stores. */
+@inline
+function addBoth(cell: usize, first: v128, second: v128): void {
+  const high = v128.load(cell);
+  const half = f64x2.add(high, first);
+  const whole = f64x2.add(half, second);
+  const low = f64x2.add(v128.load(cell, 16), sumError(high, first, half));
+  v128.store(cell, whole);
+  v128.store(cell, f64x2.add(low, sumError(half, second, whole)), 16);
+}
+
+/** Adds two rows, each times 1 or -1. */
+export function addTwoRows<T>(sum: usize, cols: i32, a: usize, x: f64, b: usize, y: f64): void {
+  const flipA = f64x2.splat(copysign(0, x));
+  const flipB = f64x2.splat(copysign(0, y));
+  for (; cols >= 2; cols -= 2, sum += 32, a += 2 * sizeof<T>(), b += 2 * sizeof<T>()) {
+    addBoth(sum, v128.xor(loadPair<T>(a), flipA), v128.xor(loadPair<T>(b), flipB));
+  }
+  if (cols) {
+    addBoth(sum, v128.xor(loadLast<T>(a), flipA), v128.xor(loadLast<T>(b), flipB));
+    sum += 32;
+  }
+  store<f64>(sum, load<f64>(sum) + (x + y));
+}
+
+/** The same for rows i and j of a matrix with divisors. The sign goes into the last division. */
+export function addTwoDivided(sum: usize, matrix: Matrix, i: i32, x: f64, j: i32, y: f64): void {
+  const ofA = divisorsOf(matrix, i);
+  const ofB = divisorsOf(matrix, j);
+  const highA = f64x2.splat(ofA.high);
+  const lowA = f64x2.splat(ofA.low);
+  const lengthA = f64x2.splat(x * ofA.length);
+  const highB = f64x2.splat(ofB.high);
+  const lowB = f64x2.splat(ofB.low);
+  const lengthB = f64x2.splat(y * ofB.length);
+  let a = rowAt(matrix, i);
+  let b = rowAt(matrix, j);
+  let cols = matrix.cols;
+  for (; cols >= 2; cols -= 2, sum += 32, a += 8, b += 8) {
+    addBoth(
+      sum,
+      dividePair(loadPair<f32>(a), highA, lowA, lengthA),
+      dividePair(loadPair<f32>(b), highB, lowB, lengthB),
+    );
+  }
+  if (cols) {
+    addBoth(
+      sum,
+      dividePair(loadLast<f32>(a), highA, lowA, lengthA),
+      dividePair(loadLast<f32>(b), highB, lowB, lengthB),
+    );
+    sum += 32;
+  }
+  store<f64>(sum, load<f64>(sum) + (x + y));
 }
 
 

@@ -21,6 +21,6 @@ export class Thread {
   multiplications: f64;
   /** Values of a row or its spectrum that were compared with a centre's. */
   coefficients: f64;
-  /** Distances that the screen of bytes passed on to the finer one. */
+  /** Distances that a coarse screen passed on to the fine one. */
   rescreened: f64;
 }

@@ -90,6 +90,7 @@ export function encodeBlocks(task: BlockTask, begin: i32, end: i32, thread: Thre
   matrix.data = values;
   matrix.cols = cols;
   matrix.wide = false;
+  matrix.divisors = 0;
   for (let row = begin; row < end; row++) {
     const address = rowAt(source, row);
     const square = source.wide

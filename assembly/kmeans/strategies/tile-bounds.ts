@@ -8,6 +8,7 @@ import { gatherIndexed, scatterIndexed } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
 import {
   BATCH_ROWS,
+  EXACT,
   LOWER_FIRST,
   LOWER_SECOND,
   NEAREST,
@@ -21,95 +22,43 @@ import {
   openRange,
   screenBatch,
 } from '../../core/distance/batch';
-import { ByteScreen, boundByBytes } from '../../core/distance/bytes';
+import {
+  BLOCK_ARRAY,
+  BLOCK_BYTES,
+  DOUBTED,
+  GroupBounds,
+  LISTED,
+  RIVAL,
+  assertBlocks,
+  boundAt,
+  endPanel,
+  groupSize,
+  listOpen,
+  loosen,
+  writeLaneLists,
+} from '../../core/distance/groups';
 import {
   rankSquares,
   screenNearest,
   settlePanel,
   startSettling,
 } from '../../core/distance/nearest';
-import {
-  assertScreening,
-  fetchRecords,
-  lowerBounds,
-  raise,
-  recordBytes,
-  reduce,
-} from '../../core/distance/screen';
-import { TileBounds, assertGroups, boundAt, endPanel, groupSize } from './tile-groups';
+import { fetchRecords, lowerBounds, recordBytes, upperFromExact } from '../../core/distance/screen';
 
-export const MOST_BLOCK_ROWS: i32 = 1024;
+// A thread's scratch memory: the arrays of groups.ts, two more, then a batch. After a row's own group
+// is screened, its RIVAL is the least bound that rivals its label.
 
-// A thread's scratch memory: arrays with a place for each row of a block, then a batch.
-const ARRAY: usize = 4 * (<usize>MOST_BLOCK_ROWS + 16);
-/** The row's least lower bound; after its own group is screened, the least that rivals its label. */
-const RIVAL: usize = 0;
 /** Bounds for the label's group with the label, and without. Its stored bound is infinite meanwhile. */
-const OWN_WITH: usize = ARRAY;
-const OWN_WITHOUT: usize = 2 * ARRAY;
-/** Lists of rows: those whose label is in doubt, and those to screen next. */
-const DOUBTED: usize = 3 * ARRAY;
-const LISTED: usize = 4 * ARRAY;
-/** For each mask of four lanes, the set lanes in order. */
-const LANE_LISTS: usize = 5 * ARRAY;
-const BATCH: usize = LANE_LISTS + 256;
+const OWN_WITH: usize = BLOCK_BYTES;
+const OWN_WITHOUT: usize = OWN_WITH + BLOCK_ARRAY;
+const BATCH: usize = OWN_WITHOUT + BLOCK_ARRAY;
 
-export function assignTileBoundsScratch(state: TileBounds): usize {
+export function assignTileBoundsScratch(state: GroupBounds): usize {
   return BATCH + batchBytes(state.rows) + ((<usize>state.groups + 2) << 2);
 }
 
-function writeLaneLists(table: usize): void {
-  for (let mask = 0; mask < 16; mask++) {
-    let place = mask << 2;
-    for (let lanes = mask; lanes; lanes &= lanes - 1) set<i32>(table, place++, ctz(lanes));
-  }
-}
-
-/** Lists the rows of a block whose bound in `lower` does not clear their upper bound. */
-function listOpen(
-  work: usize,
-  lower: usize,
-  upper: usize,
-  first: i32,
-  count: i32,
-  list: usize,
-): i32 {
-  let end = list;
-  let rows = i32x4.splat(first);
-  for (let offset: usize = 0; offset < (<usize>count) << 2; offset += 16) {
-    const mask = <usize>(
-      i32x4.bitmask(f32x4.le(v128.load(lower + offset), v128.load(upper + offset)))
-    );
-    v128.store(end, i32x4.add(rows, v128.load(work + (mask << 4), LANE_LISTS)));
-    end += popcnt(mask) << 2;
-    rows = i32x4.add(rows, i32x4.splat(4));
-  }
-  // Lanes past the last row hold no bounds.
-  while (end > list && load<i32>(end - 4) >= first + count) end -= 4;
-  return <i32>((end - list) >> 2);
-}
-
-/** Allows for the centres' drift, and leaves each row's least lower bound under RIVAL. */
-function loosen(state: TileBounds, work: usize, lower: usize, first: i32, count: i32): void {
-  for (let i = 0; i < count; i += 4) {
-    const upper = at<f32>(state.upper, first + i);
-    const drift = gatherIndexed(state.drift, at<i32>(state.labels, first + i));
-    v128.store(upper, raise(v128.load(upper), drift));
-    v128.store(at<f32>(work, i), f32x4.splat(Infinity), RIVAL);
-  }
-  for (let group = 0; group < state.groups; group++) {
-    const drift = v128.load_splat<f32>(at<f32>(state.groupDrift, group));
-    const bounds = boundAt(state, lower, group, first);
-    for (let offset: usize = 0; offset < (<usize>count) << 2; offset += 16) {
-      const bound = reduce(v128.load(bounds + offset), drift);
-      v128.store(bounds + offset, bound);
-      v128.store(work + offset, f32x4.pmin(v128.load(work + offset, RIVAL), bound), RIVAL);
-    }
-  }
-}
-
 /** Stores LOWER_FIRST as each row's bound, and keeps in the batch those that it does not rule out. */
-function keepContenders(state: TileBounds, batch: usize, count: i32, bounds: usize): i32 {
+function keepContenders(state: GroupBounds, batch: usize, count: i32, bounds: usize): i32 {
   const uppers = state.upper;
   let kept = 0;
   for (let i = 0; i < count; i += 4) {
@@ -137,24 +86,17 @@ function keepContenders(state: TileBounds, batch: usize, count: i32, bounds: usi
  * only a bound. Returns how many are left in the batch, with all that `screenNearest` gives.
  */
 function screenOtherGroup(
-  state: TileBounds,
+  state: GroupBounds,
   batch: usize,
   count: i32,
   group: i32,
   bounds: usize,
-  thread: Thread,
 ): i32 {
   const centres = state.centres;
   const from = group * state.groupPanels;
   const to = endPanel(state, group);
-  if (ASC_FEATURE_RELAXED_SIMD) {
-    boundByBytes(changetype<ByteScreen>(state.bytes), batch, count, from, to);
-    count = keepContenders(state, batch, count, bounds);
-    if (!count) return 0;
-    thread.rescreened += count * groupSize(state, group);
-  }
   openBatch(batch, state.rows, count);
-  if (ASC_FEATURE_RELAXED_SIMD || to > from + 1) {
+  if (to > from + 1) {
     screenNearest(batch, count, centres, from, to);
     return count;
   }
@@ -178,7 +120,7 @@ function screenOtherGroup(
  * group, what they knew before is replaced. `perRow` is the scratch memory, less `first` places.
  */
 function screenGroup(
-  state: TileBounds,
+  state: GroupBounds,
   thread: Thread,
   perRow: usize,
   lower: usize,
@@ -200,7 +142,7 @@ function screenGroup(
     if (own) {
       openBatch(batch, state.rows, count);
       screenNearest(batch, count, state.centres, group * state.groupPanels, endPanel(state, group));
-    } else count = screenOtherGroup(state, batch, count, group, bounds, thread);
+    } else count = screenOtherGroup(state, batch, count, group, bounds);
     for (let entry = batch; entry < at<i32>(batch, count); entry += 4) {
       const row = load<i32>(entry, ROW);
       const mine = at<f32>(perRow, row);
@@ -229,7 +171,7 @@ function screenGroup(
 }
 
 /** Sorts the doubted rows by their label's group into LISTED. Group g's rows end at `ends[g]`. */
-function sortByGroup(state: TileBounds, work: usize, doubted: i32, ends: usize): void {
+function sortByGroup(state: GroupBounds, work: usize, doubted: i32, ends: usize): void {
   const groupOf = state.groupOf;
   const labels = state.labels;
   fillInt32(ends, state.groups + 1, 0);
@@ -249,19 +191,21 @@ function sortByGroup(state: TileBounds, work: usize, doubted: i32, ends: usize):
 }
 
 /** Measures exactly the centres that the screen left standing. Every bound stays true. */
-function settleRow(state: TileBounds, batch: usize, lower: usize, row: i32): void {
-  const upper = get<f32>(state.upper, row);
+function settleRow(state: GroupBounds, batch: usize, lower: usize, row: i32): void {
   openRange(batch, state.rows, row, 1);
-  startSettling(batch, 0, state.rows, upper);
+  startSettling(batch, 0, state.rows, state.centres, get<i32>(state.labels, row));
+  let upper = upperFromExact(state.rows.screen, load<f64>(batch, EXACT));
   for (let group = 0; group < state.groups; group++) {
     if (load<f32>(boundAt(state, lower, group, row)) > upper) continue;
     for (let panel = group * state.groupPanels; panel < endPanel(state, group); panel++) {
       settlePanel(batch, 1, state.rows, state.centres, panel, state.labels);
     }
+    upper = upperFromExact(state.rows.screen, load<f64>(batch, EXACT));
   }
+  set<f32>(state.upper, row, upper);
 }
 
-function assignBlock(state: TileBounds, first: i32, count: i32, thread: Thread): void {
+function assignBlock(state: GroupBounds, first: i32, count: i32, thread: Thread): void {
   const work = thread.scratch;
   const batch = work + BATCH;
   const ends = batch + batchBytes(state.rows);
@@ -309,18 +253,13 @@ function assignBlock(state: TileBounds, first: i32, count: i32, thread: Thread):
   }
 }
 
-export function assignTileBounds(state: TileBounds, begin: i32, end: i32, thread: Thread): void {
+export function assignTileBounds(state: GroupBounds, begin: i32, end: i32, thread: Thread): void {
   if (!ASC_NO_ASSERT) {
-    assertGroups(state);
-    assertScreening(state.rows, begin, end, state.centres);
-    assert(state.blockRows % 4 == 0 && state.blockRows <= MOST_BLOCK_ROWS);
-    assert(begin % state.blockRows == 0);
-    assertArrays<i32>(state.labels);
-    assertArrays<f32>(state.upper, state.lower);
-    if (ASC_FEATURE_RELAXED_SIMD) assertArrays<usize>(state.bytes);
+    assertBlocks(state, begin, end);
+    assertArrays<f32>(state.lower);
     assertScratch(thread);
   }
-  writeLaneLists(thread.scratch + LANE_LISTS);
+  writeLaneLists(thread.scratch);
   for (let first = begin; first < end; first += state.blockRows) {
     assignBlock(state, first, min(state.blockRows, end - first), thread);
   }

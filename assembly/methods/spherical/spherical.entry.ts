@@ -15,3 +15,4 @@ export {
 export { filterRows, filterRowsScratch } from './es-filter';
 export { profileColumns, sweepRows, sweepRowsScratch } from './es-model';
 export { countPeaks, splitCentres, splitCentresScratch } from './regions';
+export { DIVISOR_VALUES, findDivisors, findDivisorsScratch } from './divisors';

@@ -1,6 +1,6 @@
 // How the values of a row are laid out, and the levels that its coefficients fall into.
 
-import { LEVEL_STEP } from '../../generated/core.js';
+import { LEVEL_STEP } from '../../generated/strategies.js';
 import { CentroidalError } from '../runtime/errors.js';
 import { type Rule, rule } from '../runtime/options.js';
 

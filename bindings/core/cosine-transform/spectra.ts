@@ -2,7 +2,7 @@
 
 import type { DenseMatrix } from '../data/dense.js';
 import { ROUNDING, screenRows, underflowFloor } from '../distance/screen.js';
-import { LEVEL_BLOCK, LEVEL_STEP, transformRows } from '../../generated/core.js';
+import { LEVEL_BLOCK, LEVEL_STEP, transformRows } from '../../generated/strategies.js';
 import { Screen, Spectra, Transform } from '../../generated/structs.js';
 import { type Job, type Work, chunkSize, job } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';

@@ -1,8 +1,8 @@
 // Dense matrices in Wasm memory, stored in the narrowest of float32 and float64 that is exact.
 
-import { PAGE_BYTES, narrowValues, touchPages, widenBytes } from '../../generated/core.js';
+import { PAGE_BYTES, copyRow, narrowValues, touchPages, widenBytes } from '../../generated/core.js';
 import { Matrix } from '../../generated/structs.js';
-import { type Block, type Floats, floatType } from '../runtime/block.js';
+import { type Address, type Block, type Floats, type Given, floatType } from '../runtime/block.js';
 import { job } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
 import type { Struct } from '../runtime/struct.js';
@@ -18,14 +18,25 @@ const MANY_BYTES = 2 ** 25;
 const TOO_LARGE =
   'Cluster a sample of the rows and predict the rest in parts, or use fewer columns.';
 
+/** A matrix over values that are in Wasm memory already. */
+export function matrixAt(
+  scope: Scope,
+  data: Given<Address>,
+  rows: number,
+  cols: number,
+  wide = true,
+): DenseMatrix {
+  return scope.struct(Matrix, { data, rows, cols, wide, divisors: 0 });
+}
+
 export function allocateMatrix(scope: Scope, rows: number, cols: number, wide = true): DenseMatrix {
   const data = scope.array(floatType(wide), rows * cols);
-  return scope.struct(Matrix, { data, rows, cols, wide });
+  return matrixAt(scope, data, rows, cols, wide);
 }
 
 export function storeMatrix(scope: Scope, values: Float64Array, cols: number): DenseMatrix {
   const data = scope.arrayOf(Float64Array, values);
-  return scope.struct(Matrix, { data, rows: values.length / cols, cols, wide: true });
+  return matrixAt(scope, data, values.length / cols, cols);
 }
 
 export function blockOf(scope: Scope, matrix: DenseMatrix): Block<Floats> {
@@ -36,6 +47,26 @@ export function blockOf(scope: Scope, matrix: DenseMatrix): Block<Floats> {
 /** The same, for a matrix that is known to be float64. */
 export function wideBlockOf(scope: Scope, matrix: DenseMatrix): Block<Float64Array> {
   return blockOf(scope, matrix) as Block<Float64Array>;
+}
+
+/** `count` evenly spaced rows as float64, divided if the matrix has divisors. */
+export function spacedRows(scope: Scope, matrix: DenseMatrix, count: number): Float64Array {
+  const { rows, cols } = matrix.fields;
+  const stride = Math.floor(rows / count);
+  if (!matrix.fields.divisors) {
+    const all = valuesOf(scope, matrix);
+    const values = new Float64Array(count * cols);
+    for (let i = 0; i < count; i++) {
+      for (let j = 0; j < cols; j++) values[i * cols + j] = all[i * stride * cols + j];
+    }
+    return values;
+  }
+  const release = scope.mark();
+  const sample = allocateMatrix(scope, count, cols);
+  for (let i = 0; i < count; i++) scope.call(copyRow, matrix, i * stride, sample, i);
+  const values = loadMatrix(scope, sample);
+  release();
+  return values;
 }
 
 /** A matrix's values, good until the next allocation or yield. */

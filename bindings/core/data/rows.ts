@@ -20,6 +20,13 @@ export function indexRange(first: number, count: number): Int32Array {
   return indices;
 }
 
+/** The indices of the flags that are 1. */
+export function listFlagged(flags: Uint8Array): number[] {
+  const rows = [];
+  for (let row = flags.indexOf(1); row >= 0; row = flags.indexOf(1, row + 1)) rows.push(row);
+  return rows;
+}
+
 /** A new matrix with the rows that `picks` lists. */
 export function* pickRows(
   scope: Scope,

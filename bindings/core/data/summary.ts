@@ -1,11 +1,11 @@
 // The pass over a matrix that every method starts with. It also finds values that are not finite.
 
-import { SUMMARY_HEADER, summarizeRows } from '../../generated/core.js';
+import { SUMMARY_HEADER, copyRow, summarizeRows } from '../../generated/core.js';
 import { SummaryTask } from '../../generated/structs.js';
 import { CentroidalError } from '../runtime/errors.js';
 import { type Work, chunkSize, job } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
-import { type DenseMatrix, valuesOf } from './dense.js';
+import { type DenseMatrix, matrixAt, valuesOf } from './dense.js';
 import { invalidValue } from './input.js';
 import { type Weights, copyWeights } from './weights.js';
 
@@ -56,8 +56,7 @@ export function* summarize(
   const chunks = Math.ceil(rows / chunkRows);
   const pivot = scope.zeroed(Float64Array, evenCols);
   const results = scope.zeroed(Float64Array, width * chunks);
-  const start = weights.heaviestRow * cols;
-  pivot.view().set(valuesOf(scope, matrix).subarray(start, start + cols));
+  scope.call(copyRow, matrix, weights.heaviestRow, matrixAt(scope, pivot, 1, cols), 0);
   const fields = { rows: matrix, weights: weights.values, pivot, chunkRows, results };
   yield job(summarizeRows, scope.struct(SummaryTask, fields), rows, cost, chunkRows);
 

@@ -7,7 +7,7 @@ import type { SparseMatrix, ValueRange } from '../data/sparse.js';
 import { summarize } from '../data/summary.js';
 import type { Work } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
-import { labelRows } from './nearest.js';
+import { type ModelCentres, labelByModel } from './model-centres.js';
 import { measureDistances } from './pairwise.js';
 
 export interface Metric {
@@ -16,17 +16,14 @@ export interface Metric {
   /** Checks a fresh copy of sparse rows, and readies it for comparing. */
   prepare(scope: Scope, matrix: SparseMatrix, name: string): Work<ValueRange>;
   /** The nearest centre of each dense row, and its distances to all. */
-  label(scope: Scope, source: DenseSource, centres: DenseMatrix): Work<Int32Array>;
+  label(scope: Scope, source: DenseSource, centres: ModelCentres): Work<Int32Array>;
   measure(scope: Scope, source: DenseSource, centres: DenseMatrix): Work<FlatMatrix>;
 }
 
 export const EUCLIDEAN: Metric = {
   cosine: false,
   prepare: checkSparse,
-  *label(scope, source, centres) {
-    const labels = yield* labelRows(scope, copyDense(scope, source), centres);
-    return labels.load();
-  },
+  label: (scope, source, centres) => labelByModel(scope, copyDense(scope, source), centres),
   *measure(scope, source, centres) {
     const matrix = copyDense(scope, source);
     yield* summarize(scope, matrix, source.name);

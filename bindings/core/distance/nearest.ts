@@ -2,13 +2,24 @@
 
 import type { DenseMatrix } from '../data/dense.js';
 import { summarize } from '../data/summary.js';
-import { assignRows } from '../../generated/core.js';
+import { assignRows, numberGroups } from '../../generated/core.js';
 import { NearestTask, type Panels, type ScreenedRows } from '../../generated/structs.js';
 import type { Block } from '../runtime/block.js';
 import { type Job, type Work, job } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
 import type { Struct } from '../runtime/struct.js';
-import { makePanels, makeScreen, packing, screenRows, tileChunk, tileCost } from './screen.js';
+import { foldScreen } from './folds.js';
+import { makeGroupBounds, siftingNearest } from './group-bounds.js';
+import {
+  isSiftable,
+  makePanels,
+  makeScreen,
+  packing,
+  screenRows,
+  tileChunk,
+  tileCost,
+} from './screen.js';
+import { openSieve } from './sieve.js';
 
 /** Compares every row with every centre. The centres' panels must be packed. */
 export function fullScan(task: Struct<NearestTask>): Job {
@@ -26,7 +37,9 @@ export function* screenPair(
   const known = yield* summarize(scope, ...references);
   const asked = queries[0] === references[0] ? known : yield* summarize(scope, ...queries);
   const largest = Math.max(known.largest, asked.largest);
-  const screen = makeScreen(scope, { around: references[0], mean: known.mean, largest });
+  const divided = queries[0].fields.divisors !== 0;
+  const screen = makeScreen(scope, { around: references[0], mean: known.mean, largest, divided });
+  foldScreen(scope, screen, queries[0], references[0], references[0].fields.rows);
   const panels = makePanels(scope, screenRows(scope, screen, references[0]));
   return [screenRows(scope, screen, queries[0]), panels];
 }
@@ -39,7 +52,18 @@ export function* labelRows(
 ): Work<Block<Int32Array>> {
   const [rows, centres] = yield* screenPair(scope, [data, 'data'], [centroids, 'centroids']);
   const labels = scope.array(Int32Array, data.fields.rows);
-  yield packing(centres);
-  yield fullScan(scope.struct(NearestTask, { rows, centres, labels, upper: 0, lower: 0 }));
+  const release = scope.mark();
+  const targets = centroids.fields.rows;
+  const demand = { targets, comparisons: targets, packed: targets };
+  const sieve = isSiftable(rows) && (yield* openSieve(scope, rows, demand));
+  if (sieve) {
+    const bounds = makeGroupBounds(scope, { rows, centres, labels });
+    scope.call(numberGroups, bounds);
+    yield* siftingNearest(scope, sieve, bounds)();
+  } else {
+    yield packing(centres);
+    yield fullScan(scope.struct(NearestTask, { rows, centres, labels, upper: 0, lower: 0 }));
+  }
+  release();
   return labels;
 }

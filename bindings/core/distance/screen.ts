@@ -1,6 +1,6 @@
 // Setting up a screen (assembly/core/distance/screen.ts). docs/exactness.md derives its error terms.
 
-import { type DenseMatrix, valuesOf } from '../data/dense.js';
+import { type DenseMatrix, spacedRows } from '../data/dense.js';
 import {
   BATCH_ROWS,
   INTEGER_NORM,
@@ -33,6 +33,8 @@ export interface ScreenPlan {
   mean: Float64Array;
   /** The largest magnitude in any row that will be encoded. */
   largest: number;
+  /** Whether any of them has divisors. Default: whether `around` has. */
+  divided?: boolean | undefined;
   /** Default: whichever is faster at this width. */
   integer?: boolean | undefined;
 }
@@ -41,20 +43,24 @@ export interface ScreenPlan {
 function findOrigin(scope: Scope, { around, mean }: ScreenPlan): Float64Array {
   const { rows, cols } = around.fields;
   if (rows < SAMPLE_ROWS) return mean;
-  const values = valuesOf(scope, around);
-  const stride = Math.floor(rows / SAMPLE_ROWS) * cols;
-  return mean.map((centre, j) => {
-    let [lowest, low, highest, high] = [Infinity, Infinity, -Infinity, -Infinity];
+  const values = spacedRows(scope, around, SAMPLE_ROWS);
+  const origin = new Float64Array(cols);
+  for (let j = 0; j < cols; j++) {
+    let lowest = Infinity;
+    let low = Infinity;
+    let highest = -Infinity;
+    let high = -Infinity;
     for (let i = 0; i < SAMPLE_ROWS; i++) {
-      const value = values[i * stride + j];
-      low = Math.min(low, Math.max(lowest, value));
-      lowest = Math.min(lowest, value);
-      high = Math.max(high, Math.min(highest, value));
-      highest = Math.max(highest, value);
+      const value = values[i * cols + j];
+      if (value < low) low = value < lowest ? lowest : value;
+      if (value < lowest) lowest = value;
+      if (value > high) high = value > highest ? highest : value;
+      if (value > highest) highest = value;
     }
     const margin = (high - low) / 2;
-    return Math.min(Math.max(centre, low - margin), high + margin);
-  });
+    origin[j] = Math.min(Math.max(mean[j], low - margin), high + margin);
+  }
+  return origin;
 }
 
 /** Covers rows encoded as zero, and squares that underflow in the exact distance itself. */
@@ -62,11 +68,14 @@ export function underflowFloor(cols: number, scale: number): number {
   return Math.max(2 ** -47, Math.sqrt(cols) * 2 ** -536 * scale);
 }
 
-function errorTerms(cols: number, integer: boolean, scale: number) {
-  // How far rounding moves a row, and how far the tile's arithmetic errs, relative to the norms.
-  const encoding = integer
-    ? Math.sqrt(cols) / 2 / (INTEGER_NORM - 200) + 8 * ROUNDING
-    : 2 * ROUNDING;
+/** How far rounding to int16 moves a row, relative to its norm. */
+export function integerRounding(cols: number): number {
+  return Math.sqrt(cols) / 2 / (INTEGER_NORM - 200) + 8 * ROUNDING;
+}
+
+/** `encoding` is how far a record may lie from its row, relative to the norm. */
+export function errorTerms(cols: number, integer: boolean, encoding: number, floor: number) {
+  // How far the tile's arithmetic errs, relative to the squared norms.
   const arithmetic = integer ? 16 * ROUNDING : 1.1 * (1.25 * cols + 12) * ROUNDING;
   // Past a million columns float32 sums prove nothing, and every row is settled exactly.
   if (arithmetic > 0.09) return { squareError: 0, relativeError: 0, normError: 0, floor: Infinity };
@@ -74,7 +83,7 @@ function errorTerms(cols: number, integer: boolean, scale: number) {
     squareError: 3.03 * arithmetic,
     relativeError: (1 + 2 * arithmetic) * (1 + encoding) - 1 + 64 * ROUNDING,
     normError: 2.02 * encoding,
-    floor: underflowFloor(cols, scale),
+    floor,
   };
 }
 
@@ -88,13 +97,36 @@ export function makeScreen(scope: Scope, plan: ScreenPlan): Struct<Screen> {
   // An origin that float32 holds lets float32 rows be centred four values at a time.
   const narrow = new Float32Array(origin);
   const isNarrow = !plan.around.fields.wide && scale < 2 ** 120 && scale > 2 ** -120;
+  // Rows with divisors are encoded by one multiplication, which is a few roundings off.
+  const dividing = (plan.divided ?? plan.around.fields.divisors) ? 2 ** -49 * scale : 0;
   return scope.struct(Screen, {
+    folds: 0,
+    reach: Infinity,
     integer,
     words: integer ? Math.ceil(cols / 2) : cols,
     scale,
     origin: scope.arrayOf(Float64Array, isNarrow ? narrow : origin),
     narrowOrigin: isNarrow ? scope.arrayOf(Float32Array, narrow) : 0,
-    ...errorTerms(cols, integer, scale),
+    ...errorTerms(
+      cols,
+      integer,
+      integer ? integerRounding(cols) : 2 * ROUNDING,
+      underflowFloor(cols, scale) + dividing,
+    ),
+  });
+}
+
+/** An int16 screen that neither centres nor scales. */
+export function makePlainScreen(scope: Scope, cols: number): Struct<Screen> {
+  return scope.struct(Screen, {
+    folds: 0,
+    reach: Infinity,
+    integer: true,
+    words: Math.ceil(cols / 2),
+    scale: 1,
+    origin: scope.zeroed(Float64Array, cols + 4),
+    narrowOrigin: scope.zeroed(Float32Array, cols + 4),
+    ...errorTerms(cols, true, integerRounding(cols), underflowFloor(cols, 1)),
   });
 }
 
@@ -109,6 +141,12 @@ export function screenRows(
   matrix: DenseMatrix,
 ): Struct<ScreenedRows> {
   return scope.struct(ScreenedRows, { screen, matrix, records: 0 });
+}
+
+/** Whether a sieve (sieve.ts) is worth considering. Most small calls need not even load it. */
+export function isSiftable({ fields }: Struct<ScreenedRows>): boolean {
+  const { rows, cols } = fields.matrix.fields;
+  return fields.screen.fields.integer && rows >= 1024 && cols >= 48;
 }
 
 function encodingCost(rows: Struct<ScreenedRows>): number {

@@ -1,9 +1,9 @@
 // Merging equal rows, which halves the tree of a photograph.
 
 import type { Dataset } from '../data/dataset.js';
-import type { DenseMatrix } from '../data/dense.js';
-import { findDistinct, spreadLabels } from '../../generated/core.js';
-import { Distinct, Matrix } from '../../generated/structs.js';
+import { type DenseMatrix, matrixAt } from '../data/dense.js';
+import { findDistinct, spreadLabels } from '../../generated/kd-tree.js';
+import { Distinct } from '../../generated/structs.js';
 import type { Block } from '../runtime/block.js';
 import { type Job, type Work, chunkSize, job } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
@@ -75,7 +75,7 @@ export function* mergeRows(
   state.set('distinctLabels', distinctLabels);
   state.set('labels', labels);
   return {
-    matrix: scope.struct(Matrix, { data: state.fields.values, rows: found, cols, wide: false }),
+    matrix: matrixAt(scope, state.fields.values, found, cols, false),
     weights: scope.blockAt(Float64Array, state.fields.counts, found),
     counted: true,
     labels: distinctLabels,

@@ -11,9 +11,9 @@ import {
   openNode,
   padRows,
   splitNodes,
-  sumBytes,
   sumNodes,
-} from '../../generated/core.js';
+} from '../../generated/kd-tree.js';
+import { sumBytes } from '../../generated/core.js';
 import { KdLevel, KdTree, PadTask } from '../../generated/structs.js';
 import type { Block } from '../runtime/block.js';
 import { type Job, type Work, job } from '../runtime/job.js';

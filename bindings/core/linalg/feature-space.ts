@@ -1,8 +1,7 @@
 // Rows as points of a kernel's feature space, whether the kernel is a function or a given matrix.
 
-import { type DenseMatrix, allocateMatrix, valuesOf } from '../data/dense.js';
+import { type DenseMatrix, allocateMatrix, valuesOf, matrixAt } from '../data/dense.js';
 import { indexRange, pickRows } from '../data/rows.js';
-import { Matrix } from '../../generated/structs.js';
 import {
   type KernelRows,
   fillDiagonal,
@@ -66,12 +65,7 @@ export class FeatureSpace {
       return;
     }
     for (const [first, count] of this.blocks(1)) {
-      const out = scope.struct(Matrix, {
-        data: diagonal.part(first),
-        rows: 1,
-        cols: count,
-        wide: true,
-      });
+      const out = matrixAt(scope, diagonal.part(first), 1, count);
       yield* fillDiagonal(scope, kernel, (yield* this.range(first, count)).rows as KernelRows, out);
       if (!Number.isFinite(Math.max(...valuesOf(scope, out)))) throw kernelOverflow();
     }

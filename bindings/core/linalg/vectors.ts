@@ -1,6 +1,6 @@
 // Views, copies and sums of dense matrices. A dot product is `multiply` with a 1 x 1 result.
 
-import { type DenseMatrix, blockOf } from '../data/dense.js';
+import { type DenseMatrix, blockOf, matrixAt } from '../data/dense.js';
 import { TRANSPOSE_TILE, combineValues, transposeTiles } from '../../generated/linalg.js';
 import { CombineTask, Matrix, TransposeTask } from '../../generated/structs.js';
 import { type Work, job } from '../runtime/job.js';
@@ -25,7 +25,7 @@ export function rowRange(
 ): DenseMatrix {
   const { cols, wide } = matrix.fields;
   const data = blockOf(scope, matrix).part(first * cols);
-  return scope.struct(Matrix, { data, rows, cols, wide });
+  return matrixAt(scope, data, rows, cols, wide);
 }
 
 type Term = [factor: number, matrix: DenseMatrix];

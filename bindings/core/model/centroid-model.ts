@@ -50,19 +50,22 @@ export interface CentroidModel<Centroids = number[][]> extends FitSummary, Savea
 
 export type SparseCentroidModel = CentroidModel<CsrMatrix>;
 
+let queryRules: ReturnType<typeof runRules> | undefined;
+
 /** `dense` has the values of the centres, unless they are sparse. */
 function defineQueries(centres: Source, metric: Metric, dense?: Float64Array) {
   const { cols } = centres;
+  const model = dense && { values: dense, cols };
   const define = <Result>(name: string, query: (scope: Scope, source: Source) => Work<Result>) =>
     defineMethod((data: Data, given?: RunOptions) => {
-      const options = checkOptions(name, given, runRules());
+      const options = checkOptions(name, given, (queryRules ??= runRules()));
       const source = describeData(data, 'data', cols);
       return { options, work: (scope: Scope) => query(scope, source) };
     });
   return {
     predict: define('predict', function* (scope, source) {
-      const labels = yield* dense && !isSparseSource(source)
-        ? metric.label(scope, source, storeMatrix(scope, dense, cols))
+      const labels = yield* model && !isSparseSource(source)
+        ? metric.label(scope, source, model)
         : labelSparse(scope, source, centres, metric);
       scope.report('done', 0, 1);
       return labels;

@@ -28,12 +28,18 @@ export type Address = number & { readonly isAddress?: never };
 export type Given<Value> = 'isAddress' extends keyof Value ? Value | Block | undefined : Value;
 
 export class Block<T extends TypedArray = TypedArray> {
-  constructor(
-    private readonly heap: Heap,
-    private readonly type: ArrayType<T>,
-    readonly address: number,
-    readonly length: number,
-  ) {}
+  // Only declared: a field that is first defined and then set would slow a small fit by 2%.
+  declare readonly address: number;
+  declare readonly length: number;
+  declare private readonly heap: Heap;
+  declare private readonly type: ArrayType<T>;
+
+  constructor(heap: Heap, type: ArrayType<T>, address: number, length: number) {
+    this.heap = heap;
+    this.type = type;
+    this.address = address;
+    this.length = length;
+  }
 
   /** A window on the values, good until the next allocation or yield. */
   view(): T {

@@ -1,8 +1,8 @@
 // From embedded bytes to compiled modules, with a clear error where the engine refuses.
 
+import { decodeBinary } from './embedded.js';
 import { CentroidalError, messageOf } from './errors.js';
 import type { KernelFunction, KernelModule } from './kernel.js';
-import { decodeBase64 } from './platform.js';
 
 const SHARED_WITH_MAXIMUM = 3;
 
@@ -59,7 +59,7 @@ function explain(cause: unknown): CentroidalError {
 
 /** The shared and the unshared binary differ in one byte, so only one is embedded. */
 function bytesOf(module: KernelModule, shared: boolean): Uint8Array<ArrayBuffer> {
-  const bytes = decodeBase64(module.base64);
+  const bytes = decodeBinary(module.text);
   if (shared) bytes[module.sharedFlag] = SHARED_WITH_MAXIMUM;
   return bytes;
 }

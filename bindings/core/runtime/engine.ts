@@ -1,6 +1,7 @@
 // One Wasm memory with its kernels and its workers. There is one current engine, made on first use.
 
 import { instantiateSync } from '@assemblyscript/loader';
+import { Cache } from './cache.js';
 import { compileNow, requireWebAssembly } from './compile.js';
 import { CentroidalError, messageOf } from './errors.js';
 import { Heap, MOST_PAGES } from './heap.js';
@@ -54,6 +55,7 @@ function openHeap({ module, moduleIsShared }: EngineSettings): [heap: Heap, shar
 export class Engine {
   readonly heap: Heap;
   readonly shared: boolean;
+  readonly cache: Cache;
   private startedPool: Pool | undefined;
   private readonly instances = new Map<WebAssembly.Module, WebAssembly.Exports>();
   private readonly kernels = new Map<KernelName, LinkedKernel>();
@@ -63,6 +65,7 @@ export class Engine {
   constructor(readonly settings: EngineSettings) {
     requireWebAssembly();
     [this.heap, this.shared] = openHeap(settings);
+    this.cache = new Cache(this.heap);
   }
 
   /** Only for an engine whose memory is shared. */

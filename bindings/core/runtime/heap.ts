@@ -22,6 +22,7 @@ export class Heap {
   /** Replaced when memory grows, and with it every view. */
   buffer: ArrayBufferLike;
   view: DataView;
+  /** What is allocated, less what the cache would give up. */
   usedBytes = 0;
   /** The most that blocks can take together. */
   readonly capacity: number;

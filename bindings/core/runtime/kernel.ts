@@ -4,7 +4,8 @@ import type { Struct } from './struct.js';
 
 /** One Wasm binary. A bundler leaves out those whose kernels nobody imports. */
 export interface KernelModule {
-  readonly base64: string;
+  /** Its bytes, as embedded.ts reads them. */
+  readonly text: string;
   /** The offset of the byte that marks the imported memory as shared. */
   readonly sharedFlag: number;
 }

@@ -2,11 +2,12 @@
 
 import { Thread } from '../../generated/structs.js';
 import { type ArrayType, Block, type NumberTypedArray, type TypedArray } from './block.js';
+import type { CacheEntry } from './cache.js';
 import { hasRelaxedSimd } from './compile.js';
 import { type Engine, currentEngine } from './engine.js';
 import { CentroidalError, describeBytes } from './errors.js';
 import { type Span, alignUp } from './heap.js';
-import type { Job } from './job.js';
+import type { Job, Work } from './job.js';
 import type { Kernel } from './kernel.js';
 import { countCores } from './platform.js';
 import { MOST_THREADS, THREAD_BYTES } from './protocol.js';
@@ -47,6 +48,7 @@ export class Scope {
   threadsUsed = 1;
   private readonly engine: Engine = currentEngine();
   private readonly spans: Span[] = [];
+  private readonly entered: CacheEntry[] = [];
   private slab = { next: 0, end: 0 };
   private readonly threads: number;
   private threadsAddress = 0;
@@ -130,6 +132,21 @@ export class Scope {
     };
   }
 
+  /** What `make` gives, with all that it allocates, kept for later calls with the same `owner`. */
+  *cached<Value>(owner: object, make: () => Work<Value>): Work<Value> {
+    const { cache } = this.engine;
+    let entry = cache.enter(owner);
+    if (!entry) {
+      const { slab, spans } = this;
+      const count = spans.length;
+      this.slab = { next: 0, end: 0 };
+      entry = cache.add(owner, yield* make(), spans.splice(count));
+      this.slab = slab;
+    }
+    this.entered.push(entry);
+    return entry.value as Value;
+  }
+
   /** Runs a short kernel on this thread. Anything long is a job. */
   call<Parameters extends unknown[], Result>(
     kernel: Kernel<Parameters, Result>,
@@ -199,6 +216,7 @@ export class Scope {
     if (this.threadsAddress) {
       heap.release({ address: this.threadsAddress, bytes: this.threads * THREAD_BYTES });
     }
+    for (const entry of this.entered.splice(0)) this.engine.cache.leave(entry);
     this.engine.leave();
   }
 
@@ -233,7 +251,12 @@ export class Scope {
   }
 
   private take(bytes: number): Span {
-    const span = this.engine.heap.allocate(bytes);
+    const { heap, cache } = this.engine;
+    let span = heap.allocate(bytes);
+    if (!span) {
+      cache.trim(0);
+      span = heap.allocate(bytes);
+    }
     if (span) return span;
     throw this.outOfMemory(bytes, 'This call', 'Use fewer rows, columns or clusters.');
   }

@@ -23,15 +23,21 @@ export type GivenFields<Fields> = { [Name in keyof Fields]: Given<Fields[Name]> 
 /** An instance of an `@unmanaged` class in Wasm memory. */
 export class Struct<Fields> {
   /** The values as TypeScript last set them. Use `read` for one that a kernel writes. */
-  readonly fields = {} as Readonly<Fields>;
+  readonly fields: Readonly<Fields>;
 
+  /** It takes `given` over, with the addresses of its blocks in their places. */
   constructor(
     private readonly heap: Heap,
     private readonly layout: Layout<Fields>,
     readonly address: number,
     given: GivenFields<Fields>,
   ) {
-    for (const name in given) this.set(name, given[name]);
+    this.fields = given as Fields;
+    for (const name in given) {
+      const value = given[name];
+      if (value === undefined || value instanceof Block) this.set(name, value);
+      else this.write(name, value);
+    }
   }
 
   set<Name extends keyof Fields>(name: Name, given: Given<Fields[Name]>): void {

@@ -1,6 +1,6 @@
 // The fit behind both drop-ins: the one Lloyd loop, under their stopping rules.
 
-import { copyWide, storeMatrix, toRows, valuesOf } from '../../core/data/dense.js';
+import { copyWide, toRows, valuesOf } from '../../core/data/dense.js';
 import {
   type DenseData,
   type DenseSource,
@@ -93,6 +93,6 @@ export function labelByKernel(data: DenseData, centres: number[][]): number[] {
   const cols = centres[0].length;
   const source = describeDense(data, 'data', cols);
   const values = Float64Array.from(centres.flat());
-  const work = (scope: Scope) => EUCLIDEAN.label(scope, source, storeMatrix(scope, values, cols));
+  const work = (scope: Scope) => EUCLIDEAN.label(scope, source, { values, cols });
   return toArray(drive({ options: {}, work }));
 }

@@ -10,7 +10,8 @@ import { type Job, type Work, job } from '../../core/runtime/job.js';
 import type { Struct } from '../../core/runtime/struct.js';
 import type { Reporter } from '../lloyd.js';
 import type { DenseProblem } from '../problem.js';
-import { type PotentialSteps, type SeedSpace, denseSeedSpace, drawByWeight } from './potential.js';
+import { denseSeedSpace } from './dense-potential.js';
+import { type PotentialSteps, type SeedSpace, drawByWeight } from './potential.js';
 
 export const CHAIN_LENGTH = 200;
 /** A chain's states are drawn in one step, which must stay short. */

@@ -18,7 +18,8 @@ import type { Struct } from '../../core/runtime/struct.js';
 import type { Reporter } from '../lloyd.js';
 import type { DenseProblem } from '../problem.js';
 import { type Embedding, embedRows } from './grid-trees.js';
-import { type SeedSpace, denseSeedSpace, drawByWeight } from './potential.js';
+import { denseSeedSpace } from './dense-potential.js';
+import { type SeedSpace, drawByWeight } from './potential.js';
 
 /** How a drawn row finds its nearest seed. */
 export type SeedQuery = 'exact' | 'lsh';

@@ -1,11 +1,12 @@
 // Greedy k-means++ (Arthur and Vassilvitskii, 2007): each seed is the best of a few D^2 draws.
 
-import { bestCandidate, drawRow } from '../../generated/core.js';
+import { drawRow } from '../../generated/core.js';
 import type { Random } from '../../core/linalg/random.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Reporter } from '../lloyd.js';
 import type { DenseProblem } from '../problem.js';
-import { type PotentialSteps, type SeedSpace, denseSeedSpace, drawByWeight } from './potential.js';
+import { denseSeedSpace } from './dense-potential.js';
+import { type PotentialSteps, type SeedSpace, drawByWeight } from './potential.js';
 
 /** What the greedy loop needs of the rows' distances to the seeds so far. */
 export interface GreedySteps {
@@ -47,11 +48,11 @@ class PotentialDraws implements GreedySteps {
   }
 
   *addBest(candidates: Int32Array, count: number): Work<number> {
-    const { scope, k } = this.space;
-    const { state, slots, accept, compare } = this.potential;
+    const { k } = this.space;
+    const { state, slots, accept, compare, choose } = this.potential;
     slots.view().set(candidates);
     yield* compare();
-    state.set('winner', scope.call(bestCandidate, state, candidates.length));
+    state.set('winner', yield* choose());
     if (count + 1 < k) yield accept(count + 1);
     return candidates[state.fields.winner];
   }

@@ -1,21 +1,13 @@
 // Each row's squared distance to its closest seed, for the seeders that draw by it.
 
 import type { Weights } from '../../core/data/weights.js';
-import { makePanels, packing, tileChunk, tileCost } from '../../core/distance/screen.js';
-import {
-  MOST_TRIALS,
-  acceptWinner,
-  drawIndex,
-  fillInt32,
-  tryCandidates,
-} from '../../generated/core.js';
-import { DensePotential, Potential } from '../../generated/structs.js';
+import { MOST_TRIALS, drawIndex, fillInt32 } from '../../generated/core.js';
+import { Potential } from '../../generated/structs.js';
 import type { Random } from '../../core/linalg/random.js';
 import type { Block } from '../../core/runtime/block.js';
-import { type Job, type Work, inTurn, job } from '../../core/runtime/job.js';
+import type { Job, Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { Struct } from '../../core/runtime/struct.js';
-import type { DenseProblem } from '../problem.js';
 
 /** A draw walks one chunk, so chunks stay short even where rows are cheap. */
 export const MOST_CHUNK_ROWS = 2048;
@@ -31,8 +23,10 @@ export interface PotentialState {
 export interface PotentialSteps extends PotentialState {
   /** Makes the winning slot seed number `count`, from 1, and brings `closest` up to date. */
   accept(count: number): Job;
-  /** Finds the rows that each slot's candidate is closer to, and its gain. */
+  /** Finds the rows that each slot's candidate may be closer to. */
   compare(): Work;
+  /** After `compare`, the first slot whose candidate lowers the potential the most. */
+  choose(): Work<number>;
   release(): void;
 }
 
@@ -80,38 +74,4 @@ export function makePotential(
     chunkGains: scope.array(Float64Array, chunks * MOST_TRIALS),
   });
   return { state, slots, closest };
-}
-
-function* openDense(problem: DenseProblem, first: number, trials: number): Work<PotentialSteps> {
-  const { scope, data, rows } = problem;
-  yield* problem.storeRows();
-  const release = scope.mark();
-  const candidates = makePanels(scope, rows, trials);
-  const cost = tileCost(rows, candidates.fields.count) + data.cols;
-  const chunkRows = Math.min(tileChunk(cost), MOST_CHUNK_ROWS);
-  const slots = scope.blockAt(Int32Array, candidates.fields.members, trials);
-  const { state, closest } = makePotential(problem, slots, first, chunkRows);
-  const upper = scope.array(Float32Array, data.rows);
-  const task = scope.struct(DensePotential, {
-    potential: state,
-    rows,
-    candidates,
-    upper,
-  });
-  return {
-    state,
-    slots,
-    closest,
-    // The newest seed is the closest for about one row in `count`.
-    accept: (count) =>
-      job(acceptWinner, task, data.rows, 10 + (6 * data.cols + 100) / count, chunkRows),
-    compare: () =>
-      inTurn(packing(candidates), job(tryCandidates, task, data.rows, cost, chunkRows)),
-    release,
-  };
-}
-
-export function denseSeedSpace(problem: DenseProblem): SeedSpace {
-  const { scope, data, k } = problem;
-  return { scope, data, k, open: (first, trials) => openDense(problem, first, trials) };
 }

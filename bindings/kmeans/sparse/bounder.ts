@@ -31,6 +31,7 @@ export function openBounds(problem: SparseProblem, slots = problem.k): SparseBou
   const { scale } = space.fields;
   const screen = scope.struct(Screen, {
     scale,
+    folds: 0,
     floor: underflowFloor(data.columns.length, scale),
   } as Screen);
   const drift = scope.zeroed(Float32Array, k + PANEL_WIDTH);

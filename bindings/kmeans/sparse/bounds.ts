@@ -3,7 +3,8 @@
 import { copyWeights } from '../../core/data/weights.js';
 import { scoreCost } from '../../core/distance/postings.js';
 import { pairCost } from '../../core/distance/sparse-space.js';
-import { PANEL_WIDTH, arrangeCentres, findOtherDrift } from '../../generated/core.js';
+import { PANEL_WIDTH } from '../../generated/core.js';
+import { arrangeCentres, findOtherDrift } from '../../generated/strategies.js';
 import {
   assignSparseBlockVector,
   assignSparseElkan,

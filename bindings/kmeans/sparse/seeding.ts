@@ -3,6 +3,7 @@
 import { Postings, scoreCost } from '../../core/distance/postings.js';
 import { pairCost } from '../../core/distance/sparse-space.js';
 import { measureSparseChain } from '../../generated/chain.js';
+import { bestCandidate } from '../../generated/core.js';
 import {
   acceptSparseWinner,
   scoreBytes,
@@ -55,6 +56,10 @@ function sparseSeedSpace(problem: SparseProblem): SeedSpace {
       accept(count) {
         improved = 1 / count;
         return job(acceptSparseWinner, task, data.rows, 20 + exact * improved, chunkRows);
+      },
+      *choose() {
+        yield;
+        return scope.call(bestCandidate, potential.state, trials);
       },
       *compare() {
         if (!index.fields.lists) yield* postings.build();

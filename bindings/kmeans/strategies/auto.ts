@@ -5,7 +5,7 @@ import type { DenseProblem } from '../problem.js';
 import type { Strategy } from '../strategy.js';
 import { kdTree, kdTreeBytes } from './kd-tree.js';
 import { lloyd } from './lloyd.js';
-import { tileBounds } from './tile-bounds.js';
+import { type FitLength, expectedPasses, tileBounds } from './tile-bounds.js';
 
 /** The rows from which a tree pays for itself, by the number of columns. */
 const TREE_ROWS = [0, 2000, 2000, 5000, 20_000];
@@ -26,14 +26,17 @@ function suitsTree(problem: DenseProblem, passes: number): boolean {
   return kdTreeBytes(problem) < Math.min(budget, scope.room / 2);
 }
 
-export function auto(
-  problem: DenseProblem,
-  { maxIterations }: { maxIterations: number },
-): Work<Strategy> {
+/** The first update moves the centres too far for bounds to rule much out. Only a sieve can. */
+function* chooseBrief(problem: DenseProblem, length: FitLength): Work<Strategy> {
+  problem.foldScreen();
+  yield* problem.storeSieve(expectedPasses(length));
+  return yield* problem.sieve ? tileBounds(problem, length) : lloyd(problem);
+}
+
+export function auto(problem: DenseProblem, length: FitLength): Work<Strategy> {
   const { data, k } = problem;
-  if (suitsTree(problem, maxIterations + 1)) return kdTree(problem, {});
-  // The first update moves the centres too far for bounds to rule much out.
-  const isBrief = maxIterations <= 1 || k === 1;
+  if (suitsTree(problem, length.maxIterations + 1)) return kdTree(problem, {});
   const isSmall = data.rows < FEW_ROWS && data.rows * k < FEW_PAIRS;
-  return isBrief || isSmall ? lloyd(problem) : tileBounds(problem);
+  if (isSmall || k === 1) return lloyd(problem);
+  return length.maxIterations <= 1 ? chooseBrief(problem, length) : tileBounds(problem, length);
 }

@@ -1,5 +1,6 @@
 import { packing, storeRecords, tileChunk, tileCost } from '../../core/distance/screen.js';
-import { PANEL_WIDTH, arrangeCentres, assignBlockVector } from '../../generated/core.js';
+import { PANEL_WIDTH } from '../../generated/core.js';
+import { arrangeCentres, assignBlockVector } from '../../generated/strategies.js';
 import { BlockVector, DenseBlockVector } from '../../generated/structs.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';

@@ -1,6 +1,6 @@
 // Block vectors of dense rows and of their centres, ready for the tile.
 
-import type { DenseMatrix } from '../../core/data/dense.js';
+import { type DenseMatrix, matrixAt } from '../../core/data/dense.js';
 import {
   makePanels,
   makeScreen,
@@ -8,8 +8,8 @@ import {
   reserveRecords,
   screenRows,
 } from '../../core/distance/screen.js';
-import { encodeBlocks } from '../../generated/core.js';
-import { BlockTask, DenseBounder, Matrix } from '../../generated/structs.js';
+import { encodeBlocks } from '../../generated/strategies.js';
+import { BlockTask, DenseBounder } from '../../generated/structs.js';
 import { type Job, type Work, job } from '../../core/runtime/job.js';
 import type { Struct } from '../../core/runtime/struct.js';
 import type { DenseProblem } from '../problem.js';
@@ -47,7 +47,7 @@ export function* makeBlocks(
   const { scale, floor } = problem.screen.fields;
   const length = chooseLength(data.cols, options);
   const cols = Math.ceil(data.cols / length);
-  const shape = (rows: number) => scope.struct(Matrix, { data: 0, rows, cols, wide: false });
+  const shape = (rows: number) => matrixAt(scope, 0, rows, cols, false);
   // The kernel scales the blocks, and this largest value leaves them so. Errors are relative to
   // the uncentred lengths, as are those of the blocks themselves.
   const screen = makeScreen(scope, {

@@ -1,5 +1,5 @@
 import { packing } from '../../core/distance/screen.js';
-import { assignTriangle } from '../../generated/core.js';
+import { assignTriangle } from '../../generated/strategies.js';
 import { Triangle } from '../../generated/structs.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Struct } from '../../core/runtime/struct.js';

@@ -1,5 +1,5 @@
 import { packing, storeRecords, tileChunk, tileCost } from '../../core/distance/screen.js';
-import { assignElkan } from '../../generated/core.js';
+import { assignElkan } from '../../generated/strategies.js';
 import { DenseBounder, DenseElkan, Elkan } from '../../generated/structs.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Struct } from '../../core/runtime/struct.js';
@@ -24,6 +24,7 @@ export function elkanState({ scope, data, labels, drift, k }: BoundedProblem): S
 
 /** A lower bound for every row and centre, and the distances between centres. */
 export function* elkan(problem: DenseProblem): Work<Strategy & { state: Struct<Elkan> }> {
+  problem.foldScreen();
   const { scope, data, rows, drift, k } = problem;
   const state = elkanState(problem);
   const centres = problem.makeCentrePanels();

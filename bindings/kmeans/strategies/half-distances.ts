@@ -1,7 +1,8 @@
 // The k x k table of half the distances between centres.
 
 import { tileChunk, tileCost } from '../../core/distance/screen.js';
-import { PANEL_WIDTH, measureHalfDistances } from '../../generated/core.js';
+import { PANEL_WIDTH } from '../../generated/core.js';
+import { measureHalfDistances } from '../../generated/strategies.js';
 import { HalfDistances, type Panels } from '../../generated/structs.js';
 import { type Job, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';

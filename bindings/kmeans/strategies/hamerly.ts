@@ -1,6 +1,6 @@
 import { fullScan } from '../../core/distance/nearest.js';
 import { packing, tileChunk, tileCost } from '../../core/distance/screen.js';
-import { assignHamerly, findHalfGaps, findOtherDrift } from '../../generated/core.js';
+import { assignHamerly, findHalfGaps, findOtherDrift } from '../../generated/strategies.js';
 import { Hamerly, NearestTask } from '../../generated/structs.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Struct } from '../../core/runtime/struct.js';
@@ -22,6 +22,7 @@ export function hamerlyState(problem: DenseProblem): Struct<Hamerly> {
 
 /** Two bounds a row skip those whose label cannot have changed; the rest go through the tile. */
 export function* hamerly(problem: DenseProblem): Work<Strategy> {
+  problem.foldScreen();
   yield* problem.storeRows();
   const { scope, data, rows, k } = problem;
   const state = hamerlyState(problem);

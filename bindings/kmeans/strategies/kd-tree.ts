@@ -1,10 +1,5 @@
-import {
-  SHARE_HEADER,
-  TALLY_HEADER,
-  addTallies,
-  filterPoints,
-  sumBytes,
-} from '../../generated/core.js';
+import { SHARE_HEADER, TALLY_HEADER, addTallies, filterPoints } from '../../generated/kd-tree.js';
+import { sumBytes } from '../../generated/core.js';
 import { Filter } from '../../generated/structs.js';
 import { type Work, chunkSize, job } from '../../core/runtime/job.js';
 import { mergeRows } from '../../core/kd-tree/distinct.js';

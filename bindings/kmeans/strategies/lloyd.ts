@@ -7,6 +7,7 @@ import type { Strategy } from '../strategy.js';
 
 /** Every row against every centre, in every iteration. */
 export function* lloyd(problem: DenseProblem): Work<Strategy> {
+  problem.foldScreen();
   yield* problem.storeRows();
   const { scope, rows, labels } = problem;
   const centres = problem.makeCentrePanels();

@@ -1,4 +1,4 @@
-import { assignMarigold } from '../../generated/core.js';
+import { assignMarigold } from '../../generated/strategies.js';
 import { Marigold } from '../../generated/structs.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Shape } from '../../core/cosine-transform/shape.js';

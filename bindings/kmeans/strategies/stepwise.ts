@@ -1,4 +1,4 @@
-import { assignStepwise } from '../../generated/core.js';
+import { assignStepwise } from '../../generated/strategies.js';
 import { Stepwise } from '../../generated/structs.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Struct } from '../../core/runtime/struct.js';

@@ -1,111 +1,88 @@
-import { makeByteScreen, packingBytes } from '../../core/distance/bytes.js';
+import { makeGroupBounds, overBlocks, siftingNearest } from '../../core/distance/group-bounds.js';
 import { groupNearby } from '../../core/distance/grouping.js';
-import { packing, recordBytes, tileCost } from '../../core/distance/screen.js';
+import { packing, recordBytes, storeRecords } from '../../core/distance/screen.js';
 import {
-  MOST_BLOCK_ROWS,
   PANEL_WIDTH,
   assignTileBounds,
   findGroupDrift,
   numberGroups,
 } from '../../generated/core.js';
-import * as relaxed from '../../generated/relaxed.js';
-import { TileBounds } from '../../generated/structs.js';
-import { type Work, chunkSize, job } from '../../core/runtime/job.js';
+import type { GroupBounds } from '../../generated/structs.js';
+import type { Work } from '../../core/runtime/job.js';
+import type { Scope } from '../../core/runtime/scope.js';
 import type { Struct } from '../../core/runtime/struct.js';
-import type { DenseProblem } from '../problem.js';
+import { type DenseProblem, USUAL_PASSES } from '../problem.js';
 import type { Strategy } from '../strategy.js';
-
-/** A block's records and bounds are read again for each group, so they should stay in cache. */
-const BLOCK_BYTES = 2 ** 19;
-/** Even with nothing pruned, a block takes a few milliseconds at most. */
-const MOST_BLOCK_COST = 2 ** 27;
-const LEAST_BLOCK_ROWS = 32;
 
 /** Bounds may take this much, and whatever the records leave of the data's size in float32. */
 const BOUND_BYTES = 160 * 2 ** 20;
 
-/** Bytes halve the tile's time, so they lose once it has to run again for this share. */
-const MOST_RESCREENED = 0.35;
+/** The sieve is given up once it passes this share of its pairs on to the fine screen. */
+const MOST_STANDING = 0.5;
 
-/** Bytes pay where the tile is most of the time, and most groups are far from any one row. */
-function suitsBytes({ scope, data, screen, k }: DenseProblem): boolean {
-  const isLarge = k >= 128 && data.cols >= 48 && data.rows >= 4096;
-  const fits = data.rows * (data.cols + 16) < scope.room / 4;
-  return isLarge && fits && screen.fields.integer && scope.hasRelaxedSimd;
+function* shareStanding(scope: Scope, sifting: Work): Work<number> {
+  const [distances, rescreened] = [scope.counted('distances'), scope.counted('rescreened')];
+  yield* sifting;
+  return (scope.counted('rescreened') - rescreened) / (scope.counted('distances') - distances + 1);
 }
 
-function planGroups({ scope, data, screen, k }: DenseProblem, extraRowBytes: number) {
-  const panels = Math.ceil(k / PANEL_WIDTH);
+export function tileBoundsState(problem: DenseProblem): Struct<GroupBounds> {
+  const { scope, data, screen, rows, labels, drift, sieve } = problem;
   // 48 bytes a row go to labels, upper bounds and seeding.
-  const spare = data.rows * (4 * data.cols - recordBytes(screen) - extraRowBytes - 48);
-  const budget = Math.min(BOUND_BYTES + spare, scope.room / 2);
-  const groupPanels = Math.ceil(panels / Math.max(1, Math.floor(budget / (4 * data.rows))));
-  return { groupPanels, groups: Math.ceil(panels / groupPanels) };
-}
-
-function planBlockRows({ data, screen, rows, k }: DenseProblem, groups: number): number {
-  const fitting = Math.min(
-    BLOCK_BYTES / (recordBytes(screen) + 4 * groups),
-    MOST_BLOCK_COST / tileCost(rows, k / PANEL_WIDTH),
-    MOST_BLOCK_ROWS,
-    data.rows / 8,
-  );
-  return LEAST_BLOCK_ROWS * Math.ceil(fitting / LEAST_BLOCK_ROWS);
-}
-
-export function tileBoundsState(problem: DenseProblem, extraRowBytes = 0): Struct<TileBounds> {
-  const { scope, data, rows, labels, drift, k } = problem;
+  const rowBytes = recordBytes(screen) + (sieve?.coarse.recordBytes ?? 0) + 48;
+  const bytes = Math.min(BOUND_BYTES + data.rows * (4 * data.cols - rowBytes), scope.room / 2);
   const centres = problem.makeCentrePanels();
-  const { groups, groupPanels } = planGroups(problem, extraRowBytes);
-  const blockRows = planBlockRows(problem, groups);
-  const paddedRows = blockRows * Math.ceil(data.rows / blockRows);
-  return scope.struct(TileBounds, {
-    rows,
-    centres,
-    groups,
-    groupPanels,
-    blockRows,
-    fresh: true,
-    groupOf: scope.array(Int32Array, k),
-    drift,
-    groupDrift: scope.array(Float32Array, groups),
-    labels,
-    upper: scope.array(Float32Array, paddedRows),
-    lower: scope.array(Float32Array, paddedRows * groups),
-    bytes: 0,
-  });
+  return makeGroupBounds(scope, { rows, centres, labels, lasting: { drift, bytes } });
+}
+
+export interface FitLength {
+  maxIterations: number;
+  init?: unknown;
+}
+
+export function expectedPasses({ maxIterations, init }: FitLength): number {
+  return init === 'k-means++' ? USUAL_PASSES : Math.min(maxIterations + 1, USUAL_PASSES);
 }
 
 /** A bound for each row and panel of nearby centres; rows in doubt go through the tile together. */
-export function* tileBounds(problem: DenseProblem): Work<Strategy> {
-  yield* problem.storeRows();
-  const { scope, data, rows, k } = problem;
-  const wantsBytes = suitsBytes(problem);
-  const state = tileBoundsState(problem, wantsBytes ? data.cols + 16 : 0);
-  const { centres, groupPanels, blockRows } = state.fields;
-  const fullCost = tileCost(rows, centres.fields.count);
-  const bytes = wantsBytes ? yield* makeByteScreen(scope, rows, centres) : undefined;
-  state.set('bytes', bytes?.address ?? 0);
-  let usesBytes = false;
+export function* tileBounds(
+  problem: DenseProblem,
+  { maxIterations, init }: FitLength,
+): Work<Strategy> {
+  problem.foldScreen();
+  yield* problem.storeSieve(expectedPasses({ maxIterations, init }));
+  const { scope, k, sieve } = problem;
+  const state = tileBoundsState(problem);
+  const { centres, groupPanels } = state.fields;
+  const sift = sieve && siftingNearest(scope, sieve, state);
+  let isSifting = true;
   return {
     name: 'tile-bounds',
+    counts:
+      sieve &&
+      (() => ({
+        coarseColumns: sieve.coarse.state.fields.cols,
+        rescreened: scope.counted('rescreened'),
+      })),
     *assign(fresh) {
       state.set('fresh', fresh);
       if (fresh) {
-        usesBytes = wantsBytes;
         yield* groupNearby(scope, centres, PANEL_WIDTH * groupPanels);
         scope.call(numberGroups, state);
       } else {
         problem.measureDrift();
         scope.call(findGroupDrift, state, k);
       }
+      if (fresh) isSifting = true;
+      if (sift && isSifting) {
+        const standing = yield* shareStanding(scope, sift());
+        // Starting centres tend to be rows, which a prefix bounds far worse than means.
+        isSifting = fresh || standing < MOST_STANDING;
+        return;
+      }
+      if (sieve) yield* storeRecords(scope, centres.fields.source);
       yield packing(centres);
-      if (bytes && usesBytes) yield packingBytes(bytes);
-      const [distances, rescreened] = [scope.counted('distances'), scope.counted('rescreened')];
-      const kernel = usesBytes ? relaxed.assignTileBounds : assignTileBounds;
-      yield job(kernel, state, data.rows, fullCost, chunkSize(fullCost, blockRows));
-      const passedOn = scope.counted('rescreened') - rescreened;
-      usesBytes &&= passedOn < MOST_RESCREENED * (scope.counted('distances') - distances);
+      yield overBlocks(assignTileBounds, state, state);
     },
   };
 }

@@ -1,5 +1,5 @@
 import { packing, storeRecords, tileChunk, tileCost } from '../../core/distance/screen.js';
-import { assignYinyang, findYinyangDrift } from '../../generated/core.js';
+import { assignYinyang, findYinyangDrift } from '../../generated/strategies.js';
 import { DenseBounder, DenseYinyang, Yinyang } from '../../generated/structs.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Struct } from '../../core/runtime/struct.js';
@@ -125,5 +125,6 @@ export function* fastYinyang(
 
 /** A lower bound for every row and group of centres. */
 export function* yinyang(problem: DenseProblem, options: YinyangOptions): Work<YinyangStrategy> {
+  problem.foldScreen();
   return { ...(yield* fastYinyang(problem, { ...options, blockIterations: 0 })), name: 'yinyang' };
 }

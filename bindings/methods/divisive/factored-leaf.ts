@@ -1,13 +1,14 @@
 // Leaves of the rows of Z C, where Z holds sparse coefficients and C the centres. Every product goes
 // through the two factors, and through only those centres that the leaf uses.
 
+import { matrixAt } from '../../core/data/dense.js';
 import {
   combineMembers,
   rebuildMembers,
   squaredGap,
   sumAtMembers,
 } from '../../generated/divisive.js';
-import { Matrix, RebuildTask } from '../../generated/structs.js';
+import { RebuildTask } from '../../generated/structs.js';
 import type { Block } from '../../core/runtime/block.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
@@ -82,12 +83,7 @@ function factoredSpace(
 function* rebuiltSpace(scope: Scope, mixes: RowSpace, used: Members): Work<Space> {
   const { count, members, rowLength } = mixes.set;
   const { cols } = used.rows;
-  const out = scope.struct(Matrix, {
-    data: scope.zeroed(Float64Array, count * cols),
-    rows: count,
-    cols,
-    wide: true,
-  });
+  const out = matrixAt(scope, scope.zeroed(Float64Array, count * cols), count, cols);
   const task = scope.struct(RebuildTask, {
     coefficients: rowSetOf(scope, mixes.set),
     members,

@@ -1,6 +1,6 @@
 // Products with some of the rows of a matrix.
 
-import type { DenseMatrix } from '../../core/data/dense.js';
+import { type DenseMatrix, matrixAt } from '../../core/data/dense.js';
 import { type SparseMatrix, meanLength } from '../../core/data/sparse.js';
 import {
   divideValues,
@@ -10,7 +10,7 @@ import {
   listRange,
   projectMembers,
 } from '../../generated/divisive.js';
-import { Matrix, MemberSumTask, ProjectionTask, RowSet } from '../../generated/structs.js';
+import { MemberSumTask, ProjectionTask, RowSet } from '../../generated/structs.js';
 import type { Block } from '../../core/runtime/block.js';
 import { type Work, chunkSize, job } from '../../core/runtime/job.js';
 import type { ParallelKernel } from '../../core/runtime/kernel.js';
@@ -34,11 +34,12 @@ export function isSparseMatrix(matrix: DenseMatrix | SparseMatrix): matrix is Sp
 }
 
 export function allRows(scope: Scope, matrix: DenseMatrix | SparseMatrix): Members {
-  const { rows: count, ...fields } = matrix.fields;
+  const { rows: count, data, cols, wide } = matrix.fields;
   const members = scope.array(Int32Array, count);
   scope.call(listRange, members, count);
-  const rowLength = isSparseMatrix(matrix) ? meanLength(scope, matrix) : fields.cols;
-  return { rows: { indices: 0, indptr: 0, ...fields }, rowLength, members, count };
+  const rowLength = isSparseMatrix(matrix) ? meanLength(scope, matrix) : cols;
+  const { indices, indptr } = isSparseMatrix(matrix) ? matrix.fields : { indices: 0, indptr: 0 };
+  return { rows: { data, indices, indptr, cols, wide }, rowLength, members, count };
 }
 
 export function rowSetOf(scope: Scope, { rows }: Members): Struct<RowSet> {
@@ -51,7 +52,7 @@ export function rowCost({ rows, rowLength }: Members): number {
 }
 
 export function asColumn(scope: Scope, data: Block<Float64Array>): DenseMatrix {
-  return scope.struct(Matrix, { data, rows: data.length, cols: 1, wide: true });
+  return matrixAt(scope, data, data.length, 1);
 }
 
 /** Writes a multiple of `vector` that has length 1, and whose largest value is positive. */

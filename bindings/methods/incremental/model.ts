@@ -1,6 +1,6 @@
 // Centres that label new rows in the norm that they were fitted in.
 
-import { copyDense, valuesOf } from '../../core/data/dense.js';
+import { copyDense } from '../../core/data/dense.js';
 import type { DenseSource } from '../../core/data/input.js';
 import { checkSparse } from '../../core/data/sparse-dataset.js';
 import { summarize } from '../../core/data/summary.js';
@@ -40,7 +40,7 @@ function metricOf(norm: Norm): Metric {
     },
     *label(scope, source, centres) {
       const assigner = new Assigner(scope, yield* loadPoints(scope, source, norm));
-      if (source.rows > 0) yield* assigner.assign(Float64Array.from(valuesOf(scope, centres)));
+      if (source.rows > 0) yield* assigner.assign(centres.values);
       return assigner.readLabels();
     },
     *measure(scope, source, centres) {

@@ -1,6 +1,6 @@
 // The state of competitive learning, and an epoch of it, a row or a batch at a time.
 
-import { type DenseMatrix, valuesOf } from '../../core/data/dense.js';
+import { type DenseMatrix, valuesOf, matrixAt } from '../../core/data/dense.js';
 import { indexRange, pickRows } from '../../core/data/rows.js';
 import {
   competeInTurn,
@@ -10,7 +10,6 @@ import {
 } from '../../generated/kernel-kmeans.js';
 import {
   Competition,
-  Matrix,
   Operand,
   PrototypeMeasureTask,
   PrototypePullTask,
@@ -118,7 +117,7 @@ export class Competitors {
       const release = scope.mark();
       const count = Math.min(batchSize, rows - first);
       const picks = order.part(first, count);
-      const all = scope.struct(Matrix, { data: space.diagonal, rows, cols: 1, wide: true });
+      const all = matrixAt(scope, space.diagonal, rows, 1);
       const diagonal = (yield* pickRows(scope, all, picks)).fields.data;
       const batch = yield* pickRows(scope, lines, picks);
       const products = yield* productOf(scope, prototypes, batch, { transposeRight: true });

@@ -2,7 +2,7 @@
 
 import type { Box } from '../../core/data/columns.js';
 import type { Dataset } from '../../core/data/dataset.js';
-import { type DenseMatrix, allocateMatrix } from '../../core/data/dense.js';
+import { type DenseMatrix, allocateMatrix, matrixAt } from '../../core/data/dense.js';
 import {
   addCellsToParents,
   addRowsToCells,
@@ -10,7 +10,7 @@ import {
   listCellMeans,
   maskGridKeys,
 } from '../../generated/rpkm-bwkm.js';
-import { GridKeyTask, Matrix } from '../../generated/structs.js';
+import { GridKeyTask } from '../../generated/structs.js';
 import type { Block } from '../../core/runtime/block.js';
 import { type Work, chunkSize, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
@@ -108,7 +108,7 @@ export function* buildLevels(
     const cells = yield* readCells(scope, sums, count, cols);
     if (cells.means.fields.rows <= k) break;
     levels.unshift({ level, ...cells });
-    keys = scope.struct(Matrix, { data: values, rows: count, cols: words, wide: false });
+    keys = matrixAt(scope, values, count, words, false);
     children = sums;
   }
   return levels;

@@ -1,5 +1,4 @@
-import { type DenseMatrix, valuesOf } from '../../core/data/dense.js';
-import { Matrix } from '../../generated/structs.js';
+import { type DenseMatrix, valuesOf, matrixAt } from '../../core/data/dense.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import { listDistinct } from '../../core/kd-tree/distinct.js';
@@ -11,7 +10,7 @@ import { listDistinct } from '../../core/kd-tree/distinct.js';
 export function* tieEqualRows(scope: Scope, points: DenseMatrix, embedding: DenseMatrix): Work {
   const { data, rows, cols, wide } = points.fields;
   const k = embedding.fields.cols;
-  const words = scope.struct(Matrix, { data, rows, cols: wide ? 2 * cols : cols, wide: false });
+  const words = matrixAt(scope, data, rows, wide ? 2 * cols : cols, false);
   // The first few rows nearly always show that there are more.
   for (let count = Math.min(2 * k + 16, rows); ; count = Math.min(8 * count, rows)) {
     const release = scope.mark();

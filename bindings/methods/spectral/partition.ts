@@ -9,7 +9,7 @@ import type { Reporter } from '../../kmeans/lloyd.js';
 import { DenseProblem } from '../../kmeans/problem.js';
 import { placeOnRows } from '../../kmeans/seeding/index.js';
 import { seedPlusPlus } from '../../kmeans/seeding/plus-plus.js';
-import { denseSeedSpace } from '../../kmeans/seeding/potential.js';
+import { denseSeedSpace } from '../../kmeans/seeding/dense-potential.js';
 import { hamerly } from '../../kmeans/strategies/hamerly.js';
 import type { Random } from '../../core/linalg/random.js';
 import type { Work } from '../../core/runtime/job.js';

@@ -1,6 +1,6 @@
 // Laplacians whose memory is linear in their edges.
 
-import type { DenseMatrix } from '../../core/data/dense.js';
+import { type DenseMatrix, matrixAt } from '../../core/data/dense.js';
 import {
   type SparseMatrix,
   canonicalize,
@@ -9,7 +9,7 @@ import {
 } from '../../core/data/sparse.js';
 import { searchNeighbors } from '../../core/distance/neighbors.js';
 import { countEdges, placeEdges, weighNeighbors } from '../../generated/spectral.js';
-import { EdgesTask, SparseMatrix as Layout, Matrix } from '../../generated/structs.js';
+import { EdgesTask, SparseMatrix as Layout } from '../../generated/structs.js';
 import { exponentiate } from '../../core/linalg/exp.js';
 import { multiplySparse } from '../../core/linalg/sparse-product.js';
 import { type Work, job } from '../../core/runtime/job.js';
@@ -36,7 +36,7 @@ export function* neighborEdges(
   const shape = { indptr, rows, cols: rows, wide: true };
   if (count === 0) return scope.struct(Layout, { data: indptr, indices: indptr, ...shape });
   const { indices, distances: data } = yield* searchNeighbors(scope, matrix, matrix, count, report);
-  const weights = scope.struct(Matrix, { data, rows, cols: count, wide: true });
+  const weights = matrixAt(scope, data, rows, count);
   yield job(weighNeighbors, weights, rows, 20 * count);
   yield* exponentiate(scope, weights, -DECAY);
   return scope.struct(Layout, { data, indices, ...shape });

@@ -3,9 +3,9 @@
 import { copyWide } from '../../core/data/dense.js';
 import { summarize } from '../../core/data/summary.js';
 import type { Metric } from '../../core/distance/metric.js';
-import { labelRows } from '../../core/distance/nearest.js';
+import { labelByModel } from '../../core/distance/model-centres.js';
 import { measureDistances } from '../../core/distance/pairwise.js';
-import { normalizeDense, normalizeSparse } from './unit-rows.js';
+import { copyForCosines, normalizeDense, normalizeSparse } from './unit-rows.js';
 
 /** A long loop over distances pauses after this many. */
 const SLICE_VALUES = 2 ** 18;
@@ -15,9 +15,9 @@ export const COSINE: Metric = {
   cosine: true,
   prepare: normalizeSparse,
   *label(scope, source, centres) {
-    const matrix = copyWide(scope, source);
+    const matrix = copyForCosines(scope, source);
     const zeroRows = yield* normalizeDense(scope, matrix);
-    const labels = (yield* labelRows(scope, matrix, centres)).load();
+    const labels = yield* labelByModel(scope, matrix, centres, true);
     for (const row of zeroRows) labels[row] = 0;
     return labels;
   },

@@ -1,4 +1,3 @@
-import { copyWide } from '../../core/data/dense.js';
 import { copyAsDense } from '../../core/data/either-form.js';
 import type { DenseSource } from '../../core/data/input.js';
 import { summarize } from '../../core/data/summary.js';
@@ -18,7 +17,13 @@ import type { Scope } from '../../core/runtime/scope.js';
 import type { SphericalSettings } from './options.js';
 import { SPHERICAL_SEEDERS, type SphericalInit } from './seeding.js';
 import { DENSE_COSINE_STRATEGIES } from './strategies.js';
-import { coverZeroRows, normalizeDense, refuseZeroCentres, withoutZeroRows } from './unit-rows.js';
+import {
+  copyForCosines,
+  coverZeroRows,
+  normalizeDense,
+  refuseZeroCentres,
+  withoutZeroRows,
+} from './unit-rows.js';
 
 function seeder(init: SphericalInit, settings: SphericalSettings): DenseSeeder {
   return function* (problem, random, report) {
@@ -39,7 +44,7 @@ export function* fitDenseCosine(
       ? seeder(init, settings)
       : copyAsDense(scope, describeCentres(init, k, cols));
   const givenWeights = copyWeights(scope, settings.weights, rows);
-  const matrix = copyWide(scope, source);
+  const matrix = copyForCosines(scope, source);
   const zeroRows = yield* normalizeDense(scope, matrix);
   const [weights, zeroWeight] = withoutZeroRows(scope, givenWeights, rows, zeroRows);
   const summary = yield* summarize(scope, matrix, name, weights);

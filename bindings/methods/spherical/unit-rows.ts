@@ -1,7 +1,8 @@
 // Rows scaled to unit length. A row of zeros has no direction, and stays as it is.
 
-import { type DenseMatrix, valuesOf } from '../../core/data/dense.js';
-import { invalidData } from '../../core/data/input.js';
+import { type DenseMatrix, copyDense, copyWide, valuesOf } from '../../core/data/dense.js';
+import { type DenseSource, invalidData } from '../../core/data/input.js';
+import { listFlagged } from '../../core/data/rows.js';
 import {
   type SparseMatrix,
   type ValueRange,
@@ -9,38 +10,54 @@ import {
   meanLength,
 } from '../../core/data/sparse.js';
 import { type Weights, copyWeights } from '../../core/data/weights.js';
-import { normalizeRows } from '../../generated/spherical.js';
-import { NormalizeTask } from '../../generated/structs.js';
+import { DIVISOR_VALUES, findDivisors, normalizeRows } from '../../generated/spherical.js';
+import { DivisorTask, NormalizeTask } from '../../generated/structs.js';
+import type { Block, Floats } from '../../core/runtime/block.js';
 import { CentroidalError } from '../../core/runtime/errors.js';
-import { type Work, job } from '../../core/runtime/job.js';
+import { type Job, type Work, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 
-/** Returns the rows that are all zeros. */
-function* normalize(
+/** Narrower rows take little memory as float64, and may go into a kd-tree. */
+const LEAST_DIVIDED_COLS = 16;
+
+/** Runs a job that flags the rows of zeros, and returns those. */
+function* findZeroRows(
+  scope: Scope,
+  rows: number,
+  flagging: (zeros: Block<Uint8Array>) => Job,
+): Work<number[]> {
+  const release = scope.mark();
+  const zeros = scope.array(Uint8Array, rows);
+  yield flagging(zeros);
+  const zeroRows = listFlagged(zeros.view());
+  release();
+  return zeroRows;
+}
+
+function normalize(
   scope: Scope,
   fields: Omit<NormalizeTask, 'zeros'>,
   rows: number,
   length: number,
 ): Work<number[]> {
-  const release = scope.mark();
-  const zeros = scope.array(Uint8Array, rows);
-  yield job(
-    normalizeRows,
-    scope.struct(NormalizeTask, { ...fields, zeros }),
-    rows,
-    40 * length + 200,
+  return findZeroRows(scope, rows, (zeros) =>
+    job(normalizeRows, scope.struct(NormalizeTask, { ...fields, zeros }), rows, 40 * length + 200),
   );
-  const flags = zeros.view();
-  const zeroRows = [];
-  for (let row = flags.indexOf(1); row >= 0; row = flags.indexOf(1, row + 1)) zeroRows.push(row);
-  release();
-  return zeroRows;
 }
 
-/** For a float64 matrix. Returns its zero rows. `summarize` then finds values that are not finite. */
-export function normalizeDense(scope: Scope, { fields }: DenseMatrix): Work<number[]> {
-  const { data: values, rows, cols } = fields;
-  return normalize(scope, { values, indptr: 0, cols }, rows, cols);
+/** Copies rows for `normalizeDense`. Wide rows of float32 stay float32, and get divisors. */
+export function copyForCosines(scope: Scope, source: DenseSource): DenseMatrix {
+  return source.cols < LEAST_DIVIDED_COLS ? copyWide(scope, source) : copyDense(scope, source);
+}
+
+/** Returns the zero rows. `summarize` then finds values that are not finite. */
+export function normalizeDense(scope: Scope, matrix: DenseMatrix): Work<number[]> {
+  const { data: values, rows, cols, wide } = matrix.fields;
+  if (wide) return normalize(scope, { values, indptr: 0, cols }, rows, cols);
+  matrix.set('divisors', scope.array(Float64Array, DIVISOR_VALUES * rows));
+  return findZeroRows(scope, rows, (zeros) =>
+    job(findDivisors, scope.struct(DivisorTask, { rows: matrix, zeros }), rows, 16 * cols + 200),
+  );
 }
 
 /** Checks a fresh float64 copy, and makes it canonical first. */
@@ -70,9 +87,13 @@ export function coverZeroRows(
   zeroRows: number[],
   model: number,
 ): void {
-  const { cols } = matrix.fields;
-  const values = valuesOf(scope, matrix);
-  for (const row of zeroRows) values.copyWithin(row * cols, model * cols, (model + 1) * cols);
+  const { rows, cols, divisors } = matrix.fields;
+  const cover = (values: Floats, width: number) => {
+    for (const row of zeroRows) values.copyWithin(row * width, model * width, (model + 1) * width);
+  };
+  cover(valuesOf(scope, matrix), cols);
+  if (divisors)
+    cover(scope.blockAt(Float64Array, divisors, DIVISOR_VALUES * rows).view(), DIVISOR_VALUES);
 }
 
 export function refuseZeroCentres(zeroRows: number[]): void {

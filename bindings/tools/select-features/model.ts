@@ -1,7 +1,7 @@
 // Centres in all columns, which new rows are compared with in the selected columns alone.
 
 import { takeColumns } from '../../core/data/columns.js';
-import { type DenseMatrix, copyDense } from '../../core/data/dense.js';
+import { type DenseMatrix, copyDense, storeMatrix } from '../../core/data/dense.js';
 import { type DenseSource, isCount } from '../../core/data/input.js';
 import { summarize } from '../../core/data/summary.js';
 import type { Metric } from '../../core/distance/metric.js';
@@ -44,7 +44,8 @@ function metricOn(columns: number[]): Metric {
         'data is sparse (CSR), but must be dense here.',
       );
     },
-    *label(scope, source, centres) {
+    *label(scope, source, { values, cols }) {
+      const centres = storeMatrix(scope, values, cols);
       const labels = yield* labelRows(scope, ...(yield* narrow(scope, source, centres)));
       return labels.load();
     },

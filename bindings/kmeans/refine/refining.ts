@@ -1,29 +1,20 @@
-// The ways to improve on Lloyd's local minimum, by name.
+// Improving on Lloyd's local minimum, in the way that the option `refine` names.
 
 import type { Work } from '../../core/runtime/job.js';
-import { type Rule, rule } from '../../core/runtime/options.js';
 import type { DenseProblem } from '../problem.js';
 import type { Attempt } from '../restarts.js';
 import type { Strategy } from '../strategy.js';
 import { breathe } from './breathing.js';
 import { Descent, type Refiner } from './descent.js';
+import type { KmeansRefine } from './options.js';
 import { search } from './search.js';
 import { splitMerge } from './split-merge.js';
-
-export type KmeansRefine = boolean | 'split-merge' | 'breathing';
 
 const REFINERS: Record<`${Exclude<KmeansRefine, false>}`, Refiner> = {
   true: search,
   'split-merge': splitMerge,
   breathing: breathe,
 };
-
-export function refineRule(): Rule<KmeansRefine> {
-  return rule(
-    "true, false, 'split-merge' or 'breathing'",
-    (value) => typeof value === 'boolean' || value === 'split-merge' || value === 'breathing',
-  );
-}
 
 export function refining(
   name: Exclude<KmeansRefine, false>,

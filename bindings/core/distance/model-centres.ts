@@ -1,0 +1,69 @@
+// Labelling rows by a model's centres. For a few rows, packing the centres would take far longer than
+// the search, so they are packed once and cached.
+
+import { type DenseMatrix, storeMatrix } from '../data/dense.js';
+import { summarize } from '../data/summary.js';
+import { isWithin } from '../../generated/core.js';
+import { NearestTask, type Panels } from '../../generated/structs.js';
+import type { Work } from '../runtime/job.js';
+import type { Scope } from '../runtime/scope.js';
+import type { Struct } from '../runtime/struct.js';
+import { fullScan, labelRows } from './nearest.js';
+import { makePanels, makeScreen, packing, screenRows } from './screen.js';
+
+/** One model's centres, which never change. The object stands for them in the cache. */
+export interface ModelCentres {
+  readonly values: Float64Array;
+  readonly cols: number;
+}
+
+/** More rows than this hide the time of packing, and may gain from a screen fitted to them. */
+const FEW_ROWS = 1024;
+
+/** The cached screen takes rows with values up to this many times the largest of the centres. */
+const HEADROOM = 2 ** 20;
+/** Up to here no square overflows. */
+const MOST_VALUE = 1e140;
+
+interface Packed {
+  panels: Struct<Panels>;
+  /** The largest magnitude that its screen takes. */
+  largest: number;
+}
+
+function* pack(scope: Scope, { values, cols }: ModelCentres, divided: boolean): Work<Packed> {
+  const around = storeMatrix(scope, values, cols);
+  const summary = yield* summarize(scope, around, 'centroids');
+  const largest = Math.max(
+    summary.largest,
+    Math.min(HEADROOM * summary.largest, MOST_VALUE),
+    Number(divided),
+  );
+  const screen = makeScreen(scope, { around, mean: summary.mean, largest, divided });
+  const panels = makePanels(scope, screenRows(scope, screen, around));
+  yield packing(panels);
+  return { panels, largest };
+}
+
+/** The nearest centre of each row. `divided`: whether this model's rows can have divisors. */
+export function* labelByModel(
+  scope: Scope,
+  data: DenseMatrix,
+  model: ModelCentres,
+  divided = false,
+): Work<Int32Array> {
+  const count = data.fields.rows;
+  if (count <= FEW_ROWS) {
+    const { panels, largest } = yield* scope.cached(model, () => pack(scope, model, divided));
+    // Rows with divisors have unit length if they are finite. Bad values are reported further down.
+    if (scope.call(isWithin, data, data.fields.divisors ? Number.MAX_VALUE : largest)) {
+      const rows = screenRows(scope, panels.fields.source.fields.screen, data);
+      const labels = scope.array(Int32Array, count);
+      yield fullScan(
+        scope.struct(NearestTask, { rows, centres: panels, labels, upper: 0, lower: 0 }),
+      );
+      return labels.load();
+    }
+  }
+  return (yield* labelRows(scope, data, storeMatrix(scope, model.values, model.cols))).load();
+}
