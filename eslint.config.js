@@ -15,11 +15,7 @@ export default defineConfig(
   js.configs.recommended,
   { files: ['**/*.js', '**/*.cjs'], languageOptions: { globals: globals.node } },
   {
-    files: [
-      'test/browser/**',
-      'examples/playground/page/**',
-      'bench/peers/{chromium,responsive}.js',
-    ],
+    files: ['test/browser/**', 'examples/playground/page/**', 'bench/peers/responsive.js'],
     languageOptions: { globals: globals.browser },
   },
   {

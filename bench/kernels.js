@@ -3,7 +3,9 @@
 //
 // A file in kernels/ exports `cases`: `{ name, target, *setUp(scope) }`. `setUp` readies the data and
 // returns `{ wasm, javascript, agree, operations? }`: a generator function of the kernel's work, a
-// function that does the same, and a function that tells whether their outputs match.
+// function that does the same, and a function that tells whether their outputs match. The target
+// is 5 for arithmetic in float32 or integers and 3.5 in float64, 2.5 for streaming, and 1.25 for
+// chasing pointers or scattering.
 
 import { Bench } from 'tinybench';
 import { drain } from '../bindings/core/runtime/driver.ts';

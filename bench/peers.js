@@ -1,9 +1,11 @@
 // Whole fits of the built package beside other libraries.
 //   npm run bench:peers -- [suite ...] [--data NAME] [--k N] [--rounds N] [--chart FILE.svg]
-//                          [--gigabytes N]
+//                          [--gigabytes N] [--node PROGRAM] [--chromium]
+// The last two add engines to the suites exact, default-call and sparse.
 
 import { parseArgs } from 'node:util';
-import { WORKLOADS } from './support/data.js';
+import { EMBEDDINGS, WORKLOADS } from './support/data.js';
+import { startEngines } from './support/engines.js';
 import { startNative } from './support/native.js';
 import { printMachine } from './support/report.js';
 import { importSuites } from './support/suites.js';
@@ -16,18 +18,27 @@ const { values, positionals } = parseArgs({
     rounds: { type: 'string', default: '5' },
     chart: { type: 'string' },
     gigabytes: { type: 'string' },
+    node: { type: 'string', multiple: true },
+    chromium: { type: 'boolean' },
   },
 });
 const suites = await importSuites(new URL('peers/', import.meta.url), positionals);
-const workloads = WORKLOADS.filter(({ name }) => values.data?.includes(name) ?? true);
+const isChosen = ({ name }) => values.data?.includes(name) ?? true;
+const workloads = WORKLOADS.filter(isChosen);
+const embeddings = EMBEDDINGS.filter(isChosen).filter(
+  ({ k }) => values.k?.includes(`${k}`) ?? true,
+);
 
 printMachine();
 const native = await startNative();
+const engines = await startEngines(values);
 try {
   for (const [, { run }] of suites)
     await run({
       native,
+      engines,
       workloads,
+      embeddings,
       sizes: values.k?.map(Number),
       rounds: Number(values.rounds),
       chart: values.chart,
@@ -35,4 +46,5 @@ try {
     });
 } finally {
   native?.stop();
+  for (const engine of engines) await engine.stop();
 }

@@ -1,4 +1,8 @@
-import { assignBlockVector, assignElkan, assignYinyang } from '../../bindings/generated/core.ts';
+import {
+  assignBlockVector,
+  assignElkan,
+  assignYinyang,
+} from '../../bindings/generated/strategies.ts';
 import { blocking, makeBlocks } from '../../bindings/kmeans/strategies/blocks.ts';
 import { STRATEGIES } from '../../bindings/kmeans/strategies/index.ts';
 import { blockVectorOf } from '../../test/reference/blocks.js';

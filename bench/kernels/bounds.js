@@ -1,6 +1,7 @@
 import { hamerlyState } from '../../bindings/kmeans/strategies/hamerly.ts';
 import { tileBoundsState } from '../../bindings/kmeans/strategies/tile-bounds.ts';
-import { assignHamerly, assignTileBounds } from '../../bindings/generated/core.ts';
+import { assignHamerly } from '../../bindings/generated/strategies.ts';
+import { assignTileBounds } from '../../bindings/generated/core.ts';
 import { job } from '../../bindings/core/runtime/job.ts';
 import { blobs } from '../../test/support/generate.js';
 import { sameValues, startProblem } from '../support/problem.js';

@@ -135,7 +135,7 @@ function countInJavaScript(buckets, labels, classes, counts) {
 
 const counting = {
   name: 'counting classes in buckets',
-  target: 1.5,
+  target: 1.25,
   *setUp(scope) {
     const data = blobs({ rows: 4 * ROWS, cols: 16 });
     const { hash, labels, rows, buckets, read } = yield* hashed(scope, data, 'planes');
@@ -175,7 +175,7 @@ function scoreInJavaScript(buckets, counts, classes, out) {
 
 const scoring = (classes) => ({
   name: `averaging frequencies, ${classes} classes`,
-  target: 1.5,
+  target: 1.25,
   *setUp(scope) {
     const data = blobs({ rows: ROWS, cols: 16 });
     const { hash, labels, rows, buckets, read } = yield* hashed(scope, data, 'planes', classes);

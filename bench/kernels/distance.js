@@ -98,6 +98,7 @@ export const cases = [
   tileCase('distance tile, int16', true),
   {
     name: 'exact distances, float64',
+    target: 3.5,
     *setUp(scope) {
       const matrix = makeData();
       const { data, means } = yield* startProblem(scope, matrix, K);

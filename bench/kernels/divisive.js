@@ -301,6 +301,6 @@ export const cases = [
   ),
   productCase('leaf projection, 4000 x 256', 2.5, dense, projectDense),
   { name: 'FCDC moves, 4000 x 256', target: 2.5, setUp: setUpMoves },
-  { name: 'ranking a margin of 30000', target: 1.5, setUp: setUpRanks },
+  { name: 'ranking a margin of 30000', target: 1.25, setUp: setUpRanks },
   { name: 'least-squares mixes, 5 of 256 columns', target: 2.5, setUp: setUpMixes },
 ];

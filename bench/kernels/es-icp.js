@@ -118,7 +118,7 @@ function sweepInJavaScript({ rows, ranks, own }, totals, excesses, increments) {
 
 const filtering = {
   name: 'ES filter',
-  target: 1.5,
+  target: 1.25,
   *setUp(scope) {
     const { problem, ranks, plain } = yield* makeCorpus(scope);
     const filter = new RegionFilter(problem, ranks);

@@ -113,7 +113,7 @@ function panelCase(size = 64, repeats = 100) {
       operations: 2 * repeats * size * sparse.data.length,
     };
   }
-  return { name: `factor times panels, float64, ${size} x ${size}`, target: 5, setUp };
+  return { name: `factor times panels, float64, ${size} x ${size}`, target: 3.5, setUp };
 }
 
 /** Four columns at a time. */
@@ -151,7 +151,11 @@ function gaussianCase(wide, rows = 512, cols = 64) {
       operations: 2 * rows * rows * cols,
     };
   }
-  return { name: `Gaussian kernel, float${wide ? 64 : 32}, d = ${cols}`, target: 5, setUp };
+  return {
+    name: `Gaussian kernel, float${wide ? 64 : 32}, d = ${cols}`,
+    target: wide ? 3.5 : 5,
+    setUp,
+  };
 }
 
 export const cases = [

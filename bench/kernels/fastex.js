@@ -235,7 +235,7 @@ const allValues = {
 
 const oneValue = {
   name: 'exact values, one cluster',
-  target: 1.5,
+  target: 1.25,
   *setUp(scope) {
     const { mixture, labels } = yield* openTopics(scope);
     const { data, indices, indptr, counts, sizes } = tabulate(labels);

@@ -262,8 +262,8 @@ export const cases = [
   { name: 'MinHash of buckets', target: 5, setUp: minHash },
   { name: 'nearest mode, records', target: 5, setUp: matching(2000, 22, 1) },
   { name: 'nearest mode, sketches', target: 5, setUp: matching(200, 400, 2 ** 20) },
-  { name: 'DOPH', target: 1.5, setUp: sketches },
-  { name: 'radix sort of a table', target: 1.5, setUp: sorting },
-  { name: "SILK's vote", target: 1.5, setUp: voting },
-  { name: 'counts of codes in groups', target: 1.5, setUp: tallying },
+  { name: 'DOPH', target: 1.25, setUp: sketches },
+  { name: 'radix sort of a table', target: 1.25, setUp: sorting },
+  { name: "SILK's vote", target: 1.25, setUp: voting },
+  { name: 'counts of codes in groups', target: 1.25, setUp: tallying },
 ];

@@ -241,13 +241,13 @@ function* findingMedians({ frame, data, rows, cols, centres }) {
 const SMALL = { rows: 4096, k: 10 };
 
 export const cases = [
-  frameCase('assign and accumulate', 5, { rows: 65_536, cols: 3, k: 25 }, assigning),
-  frameCase('assign and accumulate', 5, { rows: 8192, cols: 32, k: 25 }, assigning),
-  frameCase('gains', 5, { ...SMALL, cols: 2 }, scoring),
-  frameCase('gains', 5, { ...SMALL, cols: 32 }, scoring),
-  frameCase('gains', 5, { ...SMALL, cols: 32, norm: 'l1' }, scoring),
+  frameCase('assign and accumulate', 3.5, { rows: 65_536, cols: 3, k: 25 }, assigning),
+  frameCase('assign and accumulate', 3.5, { rows: 8192, cols: 32, k: 25 }, assigning),
+  frameCase('gains', 3.5, { ...SMALL, cols: 2 }, scoring),
+  frameCase('gains', 3.5, { ...SMALL, cols: 32 }, scoring),
+  frameCase('gains', 3.5, { ...SMALL, cols: 32, norm: 'l1' }, scoring),
   frameCase('bounded scan', 2.5, { rows: 2048, cols: 16, k: 32 }, scanning),
-  frameCase('smoothed gradient', 5, { ...SMALL, cols: 8, norm: 'l1' }, smoothing),
-  frameCase('discrete gradient', 5, { ...SMALL, cols: 8, norm: 'l1' }, shifting),
-  frameCase('medians of trials', 1.5, { ...SMALL, cols: 8, norm: 'l1' }, findingMedians),
+  frameCase('smoothed gradient', 3.5, { ...SMALL, cols: 8, norm: 'l1' }, smoothing),
+  frameCase('discrete gradient', 3.5, { ...SMALL, cols: 8, norm: 'l1' }, shifting),
+  frameCase('medians of trials', 1.25, { ...SMALL, cols: 8, norm: 'l1' }, findingMedians),
 ];

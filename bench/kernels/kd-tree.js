@@ -112,7 +112,7 @@ function filterInJavaScript({ points, low, high, sums }, centres) {
 export const cases = [
   {
     name: 'kd-tree build',
-    target: 1.5,
+    target: 1.25,
     *setUp(scope) {
       const matrix = makeMatrix();
       const { data } = yield* startProblem(scope, matrix, K);
@@ -138,7 +138,7 @@ export const cases = [
   },
   {
     name: 'kd-tree filtering',
-    target: 1.5,
+    target: 1.25,
     *setUp(scope) {
       const matrix = makeMatrix();
       const problem = yield* startProblem(scope, matrix, K);

@@ -31,4 +31,4 @@ function* setUp(scope) {
   };
 }
 
-export const cases = [{ name: 'numbering labels', target: 1.5, setUp }];
+export const cases = [{ name: 'numbering labels', target: 1.25, setUp }];

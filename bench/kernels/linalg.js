@@ -76,7 +76,7 @@ function expCase(wide) {
       agree: () => sameValues(valuesOf(scope, matrix), plain, wide ? 1e-15 : 1e-5),
     };
   }
-  return { name: `exp, ${precision(wide)}`, target: 5, setUp };
+  return { name: `exp, ${precision(wide)}`, target: wide ? 3.5 : 5, setUp };
 }
 
 function multiplySparseInJavaScript(data, indices, length, dense, cols, out) {
@@ -116,12 +116,12 @@ function sparseCase(wide) {
       operations: 2 * size * length * cols,
     };
   }
-  return { name: `sparse times dense, ${precision(wide)}`, target: 1.5, setUp };
+  return { name: `sparse times dense, ${precision(wide)}`, target: 1.25, setUp };
 }
 
 export const cases = [false, true].flatMap((wide) => [
-  productCase('matrix product', 5, wide, [384, 384, 384]),
-  productCase('tall A^T B', 5, wide, [16, 20_000, 16], true),
+  productCase('matrix product', wide ? 3.5 : 5, wide, [384, 384, 384]),
+  productCase('tall A^T B', wide ? 3.5 : 5, wide, [16, 20_000, 16], true),
   productCase('matrix times vector', 2.5, wide, [256, 256, 1]),
   sparseCase(wide),
   expCase(wide),

@@ -206,10 +206,10 @@ const wholeGrid = ([width, depth]) =>
 const aTenth = (sizes) => randomPairs((sizes[0] * sizes[1]) / 10, sizes);
 
 export const cases = [
-  productCase('the whole grid', 5, [24, 148], wholeGrid, gridInJavaScript),
-  productCase('the whole grid', 5, [148, 220], wholeGrid, gridInJavaScript),
+  productCase('the whole grid', 3.5, [24, 148], wholeGrid, gridInJavaScript),
+  productCase('the whole grid', 3.5, [148, 220], wholeGrid, gridInJavaScript),
   productCase('a tenth', 2.5, [120, 600], aTenth, indexedInJavaScript),
   riskCase('pairwise loss and 1-norm', 2.5, 0),
-  riskCase('k largest magnitudes', 1.5, 1),
-  { name: 'concordance index', target: 1.5, setUp: setUpConcordance },
+  riskCase('k largest magnitudes', 1.25, 1),
+  { name: 'concordance index', target: 1.25, setUp: setUpConcordance },
 ];

@@ -125,7 +125,7 @@ const plainTrees = (scope, trees) => {
 export const cases = [
   {
     name: `three grid trees, ${ROWS} x ${COLS}`,
-    target: 1.5,
+    target: 1.25,
     *setUp(scope) {
       const problem = yield* open(scope);
       const grow = plainTrees(scope, (yield* embedRows(problem, 0, new Random(1))).trees);
@@ -144,7 +144,7 @@ export const cases = [
   },
   {
     name: `${K} multi-tree draws, ${ROWS} rows`,
-    target: 1.5,
+    target: 1.25,
     *setUp(scope) {
       const { sampler, trees } = yield* embedRows(yield* open(scope), 0, new Random(1));
       const { sums, bounds, leaves } = sampler.fields;

@@ -199,7 +199,7 @@ function splitCase(cols = 19, rows = 10_000, beta = 0.05, rounds = 6) {
       agree: () => sameValues([ours], [plain], 1e-9),
     };
   }
-  return { name: `${rounds} rounds of splitting, d = ${cols}`, target: 1.5, setUp };
+  return { name: `${rounds} rounds of splitting, d = ${cols}`, target: 1.25, setUp };
 }
 
 export const cases = [epochCase(2), epochCase(19), epochCase(128), splitCase(), matchCase()];

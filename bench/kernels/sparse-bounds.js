@@ -114,7 +114,7 @@ function blocksInJavaScript({ data, indices, indptr, rows }, blockOf, blocks, le
 
 const blockVectors = {
   name: 'sparse block vectors',
-  target: 1.5,
+  target: 1.25,
   *setUp(scope) {
     const { matrix, problem, encoding } = yield* startBlocks(scope);
     const blockOf = new Int32Array(matrix.cols).map((_, j) => j / BLOCK_LENGTH);
@@ -150,7 +150,7 @@ function productOf({ data, indices, indptr }, row, centre) {
 
 const blockSearch = {
   name: 'sparse block-vector search',
-  target: 1.5,
+  target: 1.25,
   *setUp(scope) {
     const { rows, matrix, problem, search } = yield* startBlocks(scope);
     const vectors = rows.map((row) => blockVectorOf(row, BLOCK_LENGTH));

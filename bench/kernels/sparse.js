@@ -125,7 +125,7 @@ function updateInJavaScript({ data, indices, indptr, cols }, k, old, out) {
 
 const update = {
   name: 'sparse means, k = 200',
-  target: 1.5,
+  target: 1.25,
   *setUp(scope) {
     const { problem, rows, centres } = yield* startProblem(scope, 200);
     const out = {

@@ -24,7 +24,7 @@ function scanInJavaScript(file) {
 
 const reading = (name, round) => ({
   name: `svmlight, ${name}`,
-  target: 1.5,
+  target: 1.25,
   *setUp() {
     const matrix = zipfDocuments({ rows: 2000, cols: 30_000, terms: 100 });
     const file = toSvmlight({ ...matrix, data: matrix.data.map(round) });

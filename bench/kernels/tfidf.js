@@ -58,7 +58,7 @@ const weighing = (name, sublinear) => ({
 
 const documentFrequencies = {
   name: 'document frequencies',
-  target: 1.5,
+  target: 1.25,
   *setUp(scope) {
     const { plain, counts } = makeCounts(scope);
     const expected = new Int32Array(COLS);

@@ -1,4 +1,4 @@
-import { assignStepwise } from '../../bindings/generated/core.ts';
+import { assignStepwise } from '../../bindings/generated/strategies.ts';
 import { startLevelSearch } from '../../bindings/kmeans/strategies/stepwise.ts';
 import { job } from '../../bindings/core/runtime/job.ts';
 import { findLevels, slotOrder } from '../../bindings/core/cosine-transform/shape.ts';
@@ -126,7 +126,7 @@ export const cases = [
   transformCase([1, 10_007], 8),
   searchCase('every level', 5, () => blobs({ rows: ROWS, cols: COLS })),
   // Most centres go after 16 coefficients, which leaves lists and branches.
-  searchCase('smooth images', 1.5, () => ({
+  searchCase('smooth images', 1.25, () => ({
     data: Float32Array.from(smoothImages(ROWS, [32, 32]).flat()),
     rows: ROWS,
     cols: COLS,

@@ -17,10 +17,10 @@ function attempt(fit) {
   }
 }
 
-export async function run({ workloads, rounds }) {
+export async function run({ workloads, embeddings, rounds }) {
   const names = Object.keys(STRATEGIES);
   const records = names.map((algorithm) => ({ algorithm }));
-  for (const workload of workloads) {
+  for (const workload of [...workloads, ...embeddings]) {
     const { label, matrix } = loadWorkload(workload);
     const { k } = workload;
     const options = { k, init: startingCentres(matrix, k), maxIterations: 25, tolerance: 0 };
@@ -30,7 +30,7 @@ export async function run({ workloads, rounds }) {
     const close = names.filter((name) => runs[name]?.seconds < FAR_BEHIND * runs.auto.seconds);
     const contenders = Object.fromEntries(close.map((name) => [name, fit(name)]));
     Object.assign(runs, await interleave(contenders, rounds));
-    for (const record of records) record[label] = runs[record.algorithm]?.seconds;
+    for (const record of records) record[`${label}, k = ${k}`] = runs[record.algorithm]?.seconds;
 
     const { auto, ...named } = runs;
     const finished = Object.values(named).filter(Boolean);

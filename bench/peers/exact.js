@@ -1,12 +1,15 @@
 // Exact k-means beside native code: 25 iterations from the same centres, float32, tolerance 0.
 
 import fs from 'node:fs';
-import { kmeans } from 'centroidal';
 import { barChart } from '../support/chart.js';
 import { loadWorkload, startingCentres } from '../support/data.js';
+import { contendersOn } from '../support/engines.js';
 import * as report from '../support/report.js';
 
 const ITERATIONS = 25;
+
+/** A peer that takes more seconds than this is timed in one round only. */
+const SLOW = 10;
 
 /** Float32 peers break near-ties their own way, and so drift a little from the exact result. */
 const AGREEMENT = 0.005;
@@ -52,33 +55,42 @@ function drawChart(file, workloads, records) {
   );
 }
 
-/** `prepare(matrix, options)` gives a function that times one fit of ours. */
-export async function compareExact({ native, workloads, rounds, chart }, prepare) {
-  const records = [];
-  for (const workload of workloads) {
+export async function run({ native, engines, workloads, embeddings, rounds, chart }) {
+  const all = [...workloads, ...embeddings];
+  const [records, ratios] = [[], []];
+  for (const workload of all) {
     const { label, matrix } = loadWorkload(workload);
-    const { k } = workload;
-    const init = startingCentres(matrix, k);
-    const ours = await prepare(matrix, { k, init, maxIterations: ITERATIONS, tolerance: 0 });
-    const contenders = { centroidal: ours, ...(await nativeContenders(native, matrix, init)) };
-    const { centroidal, ...peers } = await report.interleave(contenders, rounds);
-    const { inertia, stats } = centroidal.result;
-    const record = { data: label, k, algorithm: stats.algorithm, centroidal: centroidal.seconds };
-    for (const [name, peer] of Object.entries(peers)) {
-      record[name] = peer.seconds;
-      record.ratio = Math.min(record.ratio ?? Infinity, peer.seconds / centroidal.seconds);
-      await checkAgreement(`${label}: inertia off ${name}'s`, inertia, peer, contenders[name]);
+    const { k, target } = workload;
+    const options = {
+      k,
+      init: startingCentres(matrix, k),
+      maxIterations: ITERATIONS,
+      tolerance: 0,
+    };
+    const contenders = await contendersOn(engines, matrix, 'kmeans', () => options);
+    const peers = await nativeContenders(native, matrix, options.init);
+    for (const name in peers) contenders[name] = report.onceIfSlow(peers[name], SLOW);
+    const runs = await report.interleave(contenders, rounds);
+    const { seconds, result } = runs[engines[0].name];
+    const record = { data: label, k, algorithm: result.stats.algorithm, centroidal: seconds };
+    records.push(record);
+    if (!native) continue;
+    for (const name in peers) {
+      record[name] = runs[name].seconds;
+      await checkAgreement(
+        `${label}: inertia off ${name}'s`,
+        result.inertia,
+        runs[name],
+        peers[name],
+      );
     }
-    const { ratio, ...times } = record;
-    records.push({ ...times, ratio });
+    const fastest = Math.min(...Object.keys(peers).map((name) => record[name]));
+    record.ratio = fastest / seconds;
+    report.checkAtLeast(`${label}, k = ${k}`, record.ratio, target);
+    const byEngine = engines.map(({ name }) => [name, fastest / runs[name].seconds]);
+    ratios.push({ data: label, k, ...Object.fromEntries(byEngine) });
   }
   report.printTable('Seconds for 25 iterations; the ratio is to the fastest native peer', records);
-  if (!native) return;
-  if (chart) drawChart(chart, workloads, records);
-  const ratios = records.map(({ ratio }) => ratio);
-  report.checkAtLeast('geometric mean of the ratios', report.geometricMean(ratios), 3);
-  report.checkAtLeast('lowest ratio', Math.min(...ratios), 1.5);
+  if (native && engines.length > 1) report.printTable('The ratio in each engine', ratios);
+  if (native && chart) drawChart(chart, all, records);
 }
-
-export const run = (settings) =>
-  compareExact(settings, (matrix, options) => () => report.timed(() => kmeans(matrix, options)));

@@ -33,11 +33,11 @@ export async function measure({ name, rows, cols, k, seeded = false }) {
   };
 }
 
-export function run({ workloads }) {
+export function run({ workloads, embeddings }) {
   const fit = (shape) => isolated(import.meta.url, 'measure', shape);
   const [small, large] = [1e5, 1e6].map((rows) => fit({ rows, cols: 100, k: 1024 }));
   const plane = fit({ rows: 70_000, cols: 2, k: 40_000, seeded: true });
-  const records = [...workloads.map(fit), small, large, plane];
+  const records = [...[...workloads, ...embeddings].map(fit), small, large, plane];
   printTable(
     "Time, and peak memory beyond the caller's array; the last row includes seeding",
     records,

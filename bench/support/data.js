@@ -12,12 +12,20 @@ import { blobs, uniformSource } from '../../test/support/generate.js';
 export const DATA_FOLDER =
   process.env.CENTROIDAL_DATA ?? fileURLToPath(new URL('../../../shared/data', import.meta.url));
 
+/** `target`: how many times as fast as the fastest native peer 25 exact iterations should be. */
 export const WORKLOADS = [
-  { name: 'astronaut', rows: 262_144, cols: 3, k: 64 },
-  { name: 'birch1', rows: 100_000, cols: 2, k: 100 },
-  { name: 'letter', rows: 20_000, cols: 16, k: 100 },
-  { name: 'glove-100k', rows: 100_000, cols: 100, k: 1024 },
-  { name: 'mnist-train', rows: 60_000, cols: 784, k: 100 },
+  { name: 'astronaut', rows: 262_144, cols: 3, k: 64, target: 6 },
+  { name: 'birch1', rows: 100_000, cols: 2, k: 100, target: 8 },
+  { name: 'letter', rows: 20_000, cols: 16, k: 100, target: 2 },
+  { name: 'glove-100k', rows: 100_000, cols: 100, k: 1024, target: 2.75 },
+  { name: 'mnist-train', rows: 60_000, cols: 784, k: 100, target: 3.5 },
+];
+
+/** Sentence embeddings of WordNet's definitions. They are too slow for the suites of other methods. */
+export const EMBEDDINGS = [
+  { name: 'glosses-768', rows: 117_659, cols: 768, k: 100, target: 2.5 },
+  { name: 'glosses-768', rows: 117_659, cols: 768, k: 1024, target: 5, defaultCallTarget: 25 },
+  { name: 'glosses-flat', rows: 117_659, cols: 768, k: 1024, target: 3 },
 ];
 
 export class MissingData extends Error {}
@@ -40,7 +48,8 @@ export function readData(name) {
       cols: 3,
     };
   }
-  const { data, rows, cols } = readNpy(readDataFile(`${name}.npy.gz`));
+  const isPlain = fs.existsSync(path.join(DATA_FOLDER, `${name}.npy`));
+  const { data, rows, cols } = readNpy(readDataFile(`${name}.npy${isPlain ? '' : '.gz'}`));
   return { data, rows, cols };
 }
 

@@ -35,6 +35,12 @@ export async function interleave(contenders, rounds) {
   return Object.fromEntries(Object.entries(runs).map(([name, list]) => [name, summarise(list)]));
 }
 
+/** A contender that is not run again once it has taken more than so many seconds. */
+export function onceIfSlow(run, seconds) {
+  let last;
+  return async (round) => (last?.seconds > seconds ? last : (last = await run(round)));
+}
+
 /** Three significant digits. */
 export function figure(value) {
   return typeof value === 'number' && !Number.isInteger(value)
