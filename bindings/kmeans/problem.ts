@@ -92,20 +92,20 @@ export class DenseProblem {
     }
   }
 
-  /** The same, and gives the rows a sieve if that pays for so many `passes` over all pairs. */
-  *storeSieve(passes = USUAL_PASSES): Work {
-    yield* this.storeRows();
-    if (
-      !isSiftable(this.rows) ||
-      this.sieve ||
-      passes <= this.weighedPasses ||
-      !this.rows.fields.records
-    )
-      return;
-    this.weighedPasses = passes;
-    const { k } = this;
+  /** A sieve for the stored rows, if one pays for so many `passes` over all pairs. */
+  *findSieve(passes = USUAL_PASSES): Work<Sieve | undefined> {
+    const { scope, rows, k } = this;
+    if (this.sieve || passes <= this.weighedPasses) return this.sieve;
+    if (!isSiftable(rows) || !rows.fields.records) return undefined;
     const demand = { targets: k, comparisons: passes * k, packed: UPDATES_PER_PASS * passes * k };
-    this.sieve = yield* openSieve(this.scope, this.rows, demand);
+    return yield* openSieve(scope, rows, demand);
+  }
+
+  /** Stores the rows, and keeps what `findSieve` finds. Not between a mark and its release either. */
+  *storeSieve(passes: number): Work {
+    yield* this.storeRows();
+    this.sieve = yield* this.findSieve(passes);
+    this.weighedPasses = Math.max(this.weighedPasses, passes);
   }
 
   readCentres(): Float64Array {

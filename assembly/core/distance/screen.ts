@@ -63,6 +63,8 @@ export const PANEL_HEADER: usize = 64;
 
 /** The squared norm of an unused slot: beyond every real square, yet finite. */
 export const FAR: f32 = 1e37;
+/** The highest lower bound. Under folds a drift can be infinite, and an infinite bound would become NaN. */
+export const FAR_BOUND: f32 = 1e18;
 
 
 @unmanaged
@@ -170,8 +172,7 @@ export function upperFromExact(screen: Screen, square: f64): f32 {
 
 @inline
 export function lowerFromExact(screen: Screen, square: f64): f32 {
-  // Under folds a distance can pass float32's range, and an infinite bound would never fall.
-  return <f32>min(sqrt(square) * screen.scale * (1 - 1e-6), 1e18) - screen.floor;
+  return <f32>min(sqrt(square) * screen.scale * (1 - 1e-6), FAR_BOUND) - screen.floor;
 }
 
 /** Upper bounds after their centres moved by `drift`, rounded up. */

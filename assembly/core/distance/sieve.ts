@@ -23,6 +23,7 @@ import {
 import { CoarsePanels, CoarseRows, coarsePanelAt, coarseRecordBytes } from './coarse';
 import { screenRecords } from './pair';
 import {
+  FAR_BOUND,
   PANEL_HEADER,
   PANEL_WIDTH,
   RECORD_HEADER,
@@ -142,14 +143,14 @@ function keepLanes(
 ): i32 {
   const entry = at<f32>(sieve, index);
   const limit = v128.load_splat<f32>(entry, LIMIT);
-  const infinity = f32x4.splat(Infinity);
+  const beyond = f32x4.splat(FAR_BOUND);
   const skip = i32x4.splat(labels ? get<i32>(labels, load<i32>(entry, ROW)) : -1);
   const wantedLow = wantedLanes(v128.load(members), skip);
   const wantedHigh = wantedLanes(v128.load(members, 16), skip);
   const nearLow = v128.and(f32x4.le(low, limit), wantedLow);
   const nearHigh = v128.and(f32x4.le(high, limit), wantedHigh);
-  const farLow = v128.bitselect(low, infinity, v128.xor(nearLow, wantedLow));
-  const farHigh = v128.bitselect(high, infinity, v128.xor(nearHigh, wantedHigh));
+  const farLow = v128.bitselect(low, beyond, v128.xor(nearLow, wantedLow));
+  const farHigh = v128.bitselect(high, beyond, v128.xor(nearHigh, wantedHigh));
   store<f32>(entry, minF32(f32x4.pmin(farLow, farHigh)), LOWER_FIRST);
   const lanes = laneMask(nearLow, nearHigh);
   set<i32>(sieve + KEPT, place, index);

@@ -83,6 +83,17 @@ function fold(value: number, pieces: Piece[]): number {
 }
 
 /**
+ * A centre that serves two clumps lies in a cut, where it leaves all its rows to the exact distance.
+ * Clumps that the sample met once stand for those that it missed.
+ */
+function hasCentresEnough(clumps: string[], k: number): boolean {
+  const sizes = new Map<string, number>();
+  for (const clump of clumps) sizes.set(clump, (sizes.get(clump) ?? 0) + 1);
+  const rare = [...sizes.values()].filter((size) => size === 1).length;
+  return k >= sizes.size * (rare > 2 ? 12 : 2);
+}
+
+/**
  * Pieces for each column with wide gaps, and the origin to go with them; or nothing if they would not
  * bring the rows much nearer to it, or if many clumps would have no centre of their own.
  */
@@ -106,7 +117,7 @@ function planPieces(sample: Float64Array, origin: Float64Array, spacing: number,
     plan.origin[j] = (quantile(values, 0.1) + quantile(values, 0.9)) / 2;
   }
   const isNearer = 2 * typicalNorm(folded, plan.origin) < typicalNorm(sample, origin);
-  return isNearer && 2 * new Set(clumps).size <= k ? plan : undefined;
+  return isNearer && hasCentresEnough(clumps, k) ? plan : undefined;
 }
 
 /**

@@ -24,7 +24,8 @@ const OTHER_NAMES: Record<string, string> = {
 /** For a job that another function does, or none. */
 const ADVICE: Record<string, string> = {
   'metric distance distancefunction spherical':
-    'Each function has its distance: sphericalKmeans has cosine, and incrementalClustering L1.',
+    'Leave it out. sphericalKmeans always uses cosine, which for the others takes rows of unit ' +
+    'length, and incrementalClustering has L1.',
   'batchsize maxpointspercentroid': 'miniBatchKmeans fits on samples.',
   nprobe: 'The index of cellSearch takes probes.',
   'eps minsamples minclustersize':
@@ -76,9 +77,9 @@ export function nearestName(wrong: string, names: readonly string[]): string | u
 /** A sentence for someone who gave the option `wrong` to a function that takes `names`. */
 export function helpWithOption(wrong: string, names: readonly string[]): string {
   const isAmong = (words: string) => words.split(' ').includes(plainName(wrong));
-  const meant =
-    Object.keys(OTHER_NAMES).find((name) => names.includes(name) && isAmong(OTHER_NAMES[name])) ??
-    nearestName(wrong, names);
+  const ours = Object.keys(OTHER_NAMES).filter((name) => isAmong(OTHER_NAMES[name]));
+  // A name with a known meaning is no slip for another: `n_init` is not `init`.
+  const meant = ours.length ? ours.find((name) => names.includes(name)) : nearestName(wrong, names);
   if (meant) return `Did you mean "${meant}"?`;
   const topic = Object.keys(ADVICE).find(isAmong);
   return topic ? ADVICE[topic] : `It takes ${names.join(', ') || 'none'}.`;

@@ -52,7 +52,7 @@ export function* search(refinement: Refinement, start: Solution): Work<Solution>
   const { descent, random } = refinement;
   const stop = { ...refinement.stop, leastShift: FINER * refinement.stop.leastShift };
   // Seeding would otherwise store them inside the mark.
-  yield* descent.problem.storeSieve();
+  yield* descent.problem.storeRows();
   const release = descent.scope.mark();
   const searched = yield* onSketch(refinement, start);
   const { chains, trials, depths } = planChains(

@@ -2,6 +2,7 @@
 
 import { allocateMatrix } from '../../core/data/dense.js';
 import { makePanels, packing, tileChunk, tileCost } from '../../core/distance/screen.js';
+import type { Sieve } from '../../core/distance/sieve.js';
 import {
   MOST_RUN_ROWS,
   PANEL_WIDTH,
@@ -33,7 +34,8 @@ function weightScale({ data: { weights } }: DenseProblem): number {
 
 /** The jobs of a round that find the rows which each candidate may improve. */
 function planComparing(
-  { scope, data, sieve }: DenseProblem,
+  { scope, data }: DenseProblem,
+  sieve: Sieve | undefined,
   dense: Struct<DensePotential>,
   cost: number,
 ): Job[] {
@@ -65,14 +67,16 @@ function* chooseWinner(
 
 function* openDense(problem: DenseProblem, first: number, trials: number): Work<PotentialSteps> {
   const { scope, data, rows } = problem;
-  yield* problem.storeSieve();
+  yield* problem.storeRows();
   const release = scope.mark();
+  // Seeders with a single candidate make few passes.
+  const sieve = trials > 1 ? yield* problem.findSieve() : problem.sieve;
   const candidates = makePanels(scope, rows, trials);
   const { count, members } = candidates.fields;
   const cost = tileCost(rows, count) + data.cols;
   // Sums are taken chunk by chunk, so a change here would change the seeds.
   const chunkRows = Math.min(tileChunk(cost), MOST_CHUNK_ROWS);
-  const runRows = Math.min(problem.sieve ? 4 * chunkRows : chunkRows, MOST_RUN_ROWS);
+  const runRows = Math.min(sieve ? 4 * chunkRows : chunkRows, MOST_RUN_ROWS);
   const slots = scope.blockAt(Int32Array, members, trials);
   const { state, closest } = makePotential(problem, slots, first, chunkRows);
   closest.view().fill(Infinity);
@@ -87,7 +91,7 @@ function* openDense(problem: DenseProblem, first: number, trials: number): Work<
     runRows,
     contenders: 0,
   });
-  const comparing = planComparing(problem, dense, cost);
+  const comparing = planComparing(problem, sieve, dense, cost);
   return {
     state,
     slots,

@@ -68,6 +68,13 @@ test('ordinary rows are not folded', () => {
   expect(scan(data, data.slice(0, 60)).folds).toBe(0);
 });
 
+test('nor are rows in more rare clumps than there are centres for', () => {
+  const uniform = uniformSource(1);
+  const plain = rowsOf(blobs({ rows: 2000, cols: 12 }));
+  const data = plain.map((row) => row.map((x) => (uniform() < 0.04 ? -9999 : x)));
+  expect(scan(data, data.slice(0, 100)).folds).toBe(0);
+});
+
 test('the bounds hold, also with centres in the gaps and at their edges', () => {
   const property = fc.property(
     fc.constantFrom(...NAMES),

@@ -135,6 +135,31 @@ describe.each([
   });
 });
 
+test('a fit through the sieve survives centres that move farther than float32 can say', () => {
+  const data = wideRows('steep', 2100, 48, 3);
+  data[5][0] = 1e140;
+  data[900][7] = -1e120;
+  const labelsOf = (plan) =>
+    inScope(function* (scope) {
+      const problem = yield* loadProblem(scope, describeDense(data, 'data'), { k: 33 });
+      problem.foldScreen();
+      if (plan) problem.sieve = yield* forceSieve(scope, problem.rows, plan);
+      const strategy = yield* (plan ? tileBounds : lloyd)(problem, { maxIterations: 10 });
+      // Ordinary centres, then each far away in turn, and back.
+      const home = Float64Array.from(data.slice(10, 43).flat());
+      valuesOf(scope, problem.means.centres).set(home);
+      yield* strategy.assign(true);
+      const seen = [];
+      for (let c = 0; c < 66; c++) {
+        problem.means.jumpTo(c % 2 ? home : home.with(24 * c, 1e130));
+        yield* strategy.assign(false);
+        seen.push(problem.labels.load().join());
+      }
+      return seen;
+    });
+  expect(labelsOf({ directions: 40, bytes: false })).toEqual(labelsOf());
+});
+
 describe('with bytes, by the choice of the library', () => {
   const answer = ({ labels, centroids, inertia }) => [labels.join(), centroids.join(), inertia];
 

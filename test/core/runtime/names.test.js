@@ -111,3 +111,7 @@ test('so does --method', async ({ onTestFinished }) => {
   expect(near).toContain('Did you mean kmeans? The methods are');
   expect(far).toContain('is invalid. The methods are');
 });
+
+test("another library's name for an option that a function lacks is not taken for a slip", () => {
+  expect(helpWithOption('n_init', ['k', 'init'])).toBe('It takes k, init.');
+});
