@@ -11,6 +11,9 @@ const ITERATIONS = 25;
 /** A peer that takes more seconds than this is timed in one round only. */
 const SLOW = 10;
 
+/** scikit-learn's Elkan has no matrix products, so it is left out of the very largest cases. */
+const MOST_ELKAN_WORK = 2e10;
+
 /** Float32 peers break near-ties their own way, and so drift a little from the exact result. */
 const AGREEMENT = 0.005;
 
@@ -27,7 +30,7 @@ async function nativeContenders(native, matrix, init) {
   const faiss = () => native.call('faiss_kmeans', { k, iterations: ITERATIONS });
   return {
     'scikit-learn Lloyd': sklearn('lloyd'),
-    'scikit-learn Elkan': sklearn('elkan'),
+    ...(matrix.data.length * k < MOST_ELKAN_WORK && { 'scikit-learn Elkan': sklearn('elkan') }),
     ...(native.hasFaiss && { faiss }),
   };
 }

@@ -1,5 +1,5 @@
 import { describe, expect, test, vi } from 'vitest';
-import { nearestName } from '../../../bindings/core/runtime/names.ts';
+import { helpWithOption, nearestName } from '../../../bindings/core/runtime/names.ts';
 import { readTable } from '../../../bindings/edge/io/index.ts';
 import * as centroidal from '../../../bindings/index.ts';
 import { ROWS } from '../../support/calls.js';
