@@ -10,7 +10,7 @@ const label = (x, y, text, style = '') => `<text x="${x}" y="${y}" ${style}>${es
 const box = (x, y, width, height, fill) =>
   `<rect x="${x}" y="${y}" width="${width.toFixed(1)}" height="${height}" rx="2" fill="${fill}"/>`;
 
-/** `groups` are `{ name, note, seconds, remark }`, with a number in `seconds` for each series. */
+/** `groups` are `{ name, note, seconds, remark }`, with `seconds` for each series that was timed. */
 export function barChart(title, series, groups) {
   const groupHeight = BAR * series.length + GAP;
   const height = TOP + groups.length * groupHeight;
@@ -20,11 +20,12 @@ export function barChart(title, series, groups) {
   ]);
   const bars = groups.flatMap(({ name, note, seconds, remark }, row) => {
     const top = TOP + row * groupHeight;
-    const scale = (WIDTH - LEFT - RIGHT) / Math.max(...seconds);
+    const scale = (WIDTH - LEFT - RIGHT) / Math.max(...seconds.filter(Boolean));
     return [
       label(16, top + 24, name, 'font-weight="bold"'),
       label(16, top + 40, note, 'fill="#5b6472"'),
       ...seconds.flatMap((value, i) => {
+        if (value === undefined) return [];
         const [y, end] = [top + i * BAR, Math.round(LEFT + value * scale + 6)];
         const text = `${figure(value)} s${i === 0 ? `, ${remark}` : ''}`;
         return [

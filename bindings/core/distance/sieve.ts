@@ -91,7 +91,7 @@ function* choosePrefix(
   });
   const least = Math.min(...costs);
   directions.set('count', costs.indexOf(least) + 1);
-  if (least < MOST_SHARE * (rate * cols + OVERHEAD)) return directions;
+  if (least < MOST_SHARE * (cols + OVERHEAD)) return directions;
   release();
   return undefined;
 }
