@@ -42,6 +42,8 @@ const MORE_PAIRS = 1.2;
 const STANDING_COST = 2.2;
 /** Bytes take half the time where the processor has their dot product. */
 const BYTE_COST = 0.6;
+/** With fewer targets, a prefix of bytes leaves more standing than its quicker tile makes up for. */
+const LEAST_BYTE_TARGETS = 256;
 /** The model is rough, so a prefix must promise to be well under the plain cost. */
 const MOST_SHARE = 0.8;
 
@@ -121,8 +123,9 @@ export function* openSieve(
     recordBytes(screen) *
     (count * (records ? 0.5 : 1.5) + 1.5 * Math.min(demand.packed, demand.comparisons));
   if (bytesNeeded + 2 ** 26 > scope.room / 2) return undefined;
-  const bytes = scope.hasRelaxedSimd;
+  const bytes = scope.hasRelaxedSimd && demand.targets >= LEAST_BYTE_TARGETS;
   const directions = yield* choosePrefix(scope, rows, demand, bytes);
-  if (!directions && !(bytes && suitsBytes(count, cols, demand))) return undefined;
-  return yield* makeSieve(scope, rows, { directions, bytes });
+  if (directions) return yield* makeSieve(scope, rows, { directions, bytes });
+  if (!scope.hasRelaxedSimd || !suitsBytes(count, cols, demand)) return undefined;
+  return yield* makeSieve(scope, rows, { directions, bytes: true });
 }
