@@ -6,7 +6,6 @@ import { assertArrays, assertChunk, assertIndex, assertScratch } from '../core/r
 import { Thread } from '../core/runtime/thread';
 import { Matrix, assertRows, copyRow, rowAt } from '../core/data/matrix';
 import {
-  ARRAY,
   BATCH_ROWS,
   CUTOFF,
   NORM,
@@ -14,6 +13,7 @@ import {
   UPPER,
   batchBytes,
   lanesWithinCutoff,
+  leastSquares,
   openRange,
   screenBatch,
 } from '../core/distance/batch';
@@ -110,6 +110,21 @@ export function startRun(dense: DensePotential, begin: i32, end: i32, thread: Th
 export const MOST_RUN_ROWS: i32 = 4096;
 const SUM_ERROR: f64 = 3e-4;
 
+/** Lists each entry that has SQUARES within its CUTOFF, with their lanes from bit 8 on. */
+function listNear(batch: usize, count: i32, list: usize): i32 {
+  let listed = 0;
+  for (let first = 0; first < count; first += 4) {
+    const cuts = v128.load(at<f32>(batch, first), CUTOFF);
+    if (!v128.any_true(f32x4.le(leastSquares(batch, first), cuts))) continue;
+    for (let i = first; i < min(first + 4, count); i++) {
+      const lanes = lanesWithinCutoff(batch, i);
+      set<i32>(list, listed, i | (lanes << 8));
+      listed += <i32>(lanes != 0);
+    }
+  }
+  return listed;
+}
+
 export function estimateGainsScratch(dense: DensePotential): usize {
   return batchBytes(dense.rows);
 }
@@ -118,9 +133,8 @@ export function estimateGainsScratch(dense: DensePotential): usize {
 export function estimateGains(dense: DensePotential, begin: i32, end: i32, thread: Thread): void {
   const screen = dense.rows.screen;
   const batch = thread.scratch;
-  // The batch has no other use for these two arrays.
-  const errors = batch + UPPER;
-  const list = errors + ARRAY;
+  // The batch has no other use for this array.
+  const list = batch + UPPER;
   startRun(dense, begin, end, thread);
   for (let first = begin; first < end; first += BATCH_ROWS) {
     const count = min(BATCH_ROWS, end - first);
@@ -130,25 +144,18 @@ export function estimateGains(dense: DensePotential, begin: i32, end: i32, threa
     for (let i = 0; i < count; i += 4) {
       const norms = v128.load(at<f32>(batch, i), NORM);
       const upper = v128.load(at<f32>(uppers, i));
-      const cut = cutoffs(screen, norms, upper);
-      v128.store(at<f32>(batch, i), cut, CUTOFF);
-      v128.store(at<f32>(errors, i), gainErrors(screen, norms, upper, cut));
+      v128.store(at<f32>(batch, i), cutoffs(screen, norms, upper), CUTOFF);
     }
     for (let panel = 0; panel < dense.candidates.count; panel++) {
       screenBatch(batch, count, dense.candidates, panel);
-      let listed = 0;
-      for (let i = 0; i < count; i++) {
-        const lanes = lanesWithinCutoff(batch, i);
-        set<i32>(list, listed, i | (lanes << 8));
-        listed += <i32>(lanes != 0);
-      }
+      const listed = listNear(batch, count, list);
       const sums = estimatesAt(dense, begin / dense.runRows, panel);
       for (let place = 0; place < listed; place++) {
         const i = get<i32>(list, place) & 255;
         increase<i32>(improves, i, (get<i32>(list, place) >> 8) << (panel * PANEL_WIDTH));
         const cut = v128.load_splat<f32>(at<f32>(batch, i), CUTOFF);
         const upper = v128.load_splat<f32>(at<f32>(uppers, i));
-        const error = v128.load_splat<f32>(at<f32>(errors, i));
+        const error = gainErrors(screen, v128.load_splat<f32>(at<f32>(batch, i), NORM), upper, cut);
         const weight = f32x4.splat(scaledWeight(dense, first + i));
         const low = v128.load(batch + ((<usize>i) << 5), SQUARES);
         const high = v128.load(batch + ((<usize>i) << 5), SQUARES + 16);
