@@ -1,13 +1,13 @@
 // The fit behind both drop-ins: the one Lloyd loop, under their stopping rules.
 
-import { copyWide, toRows, valuesOf } from '../../core/data/dense.js';
+import { copyDense, copyWide, storeMatrix, toRows, valuesOf } from '../../core/data/dense.js';
 import {
   type DenseData,
   type DenseSource,
   describeDense,
   requireRows,
 } from '../../core/data/input.js';
-import { EUCLIDEAN } from '../../core/distance/metric.js';
+import { labelRows } from '../../core/distance/nearest.js';
 import { describeCentres } from '../../kmeans/fit.js';
 import { type LloydOutcome, runLloyd } from '../../kmeans/lloyd.js';
 import { loadProblem } from '../../kmeans/problem.js';
@@ -93,6 +93,10 @@ export function labelByKernel(data: DenseData, centres: number[][]): number[] {
   const cols = centres[0].length;
   const source = describeDense(data, 'data', cols);
   const values = Float64Array.from(centres.flat());
-  const work = (scope: Scope) => EUCLIDEAN.label(scope, source, { values, cols });
+  // These centres serve one call, so they stay out of the cache of packed models.
+  function* work(scope: Scope): Work<Int32Array> {
+    const centres = storeMatrix(scope, values, cols);
+    return (yield* labelRows(scope, copyDense(scope, source), centres)).load();
+  }
   return toArray(drive({ options: {}, work }));
 }

@@ -45,12 +45,9 @@ export function expectedPasses({ maxIterations, init }: FitLength): number {
 }
 
 /** A bound for each row and panel of nearby centres; rows in doubt go through the tile together. */
-export function* tileBounds(
-  problem: DenseProblem,
-  { maxIterations, init }: FitLength,
-): Work<Strategy> {
+export function* tileBounds(problem: DenseProblem, length: FitLength): Work<Strategy> {
   problem.foldScreen();
-  yield* problem.storeSieve(expectedPasses({ maxIterations, init }));
+  yield* problem.storeSieve(expectedPasses(length));
   const { scope, k, sieve } = problem;
   const state = tileBoundsState(problem);
   const { centres, groupPanels } = state.fields;
