@@ -15,7 +15,7 @@ import { SparseSpace, beats, exactCost, squareOf } from './space';
 /** A row's terms are sorted into dense rows and lists this many at a time. */
 const TERM_BATCH: i32 = 128;
 
-/** A queue has, for each term: | address | weight | entries | unused | */
+/** A queue has, for each term: | address | weight | entries | first word, read early so that misses overlap | */
 const QUEUE_BYTES: usize = (TERM_BATCH + 4) * 16;
 
 /** The scores of this many slots fit in registers. */
@@ -160,7 +160,9 @@ function scoreByLists(index: InvertedIndex, row: i32, slots: i32, scores: usize)
       const count = load<i32>(term + countPlace);
       const dense = load<i32>(term, 8) >= leastDense;
       const place = select<usize>(denseEnd, listEnd, dense);
-      store<usize>(place, lists + load<usize>(term));
+      const list = lists + load<usize>(term);
+      store<usize>(place, list);
+      store<i32>(place, load<i32>(list), 12);
       store<f32>(place, <f32>(valueAt(data, wide, p) * scale), 4);
       store<i32>(place, count, 8);
       const step = (<usize>(count > 0)) << 4;

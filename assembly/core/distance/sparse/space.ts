@@ -15,6 +15,9 @@ import {
 /** Under this share of a centre's square, a distance is lost even in a 106-bit subtraction. */
 const LEAST_SHARE: f64 = 1e-13;
 
+/** More than the rounding of 2^31 subtractions can leave of a square that is wholly taken away. */
+const LEAST_REST: f64 = 1e-6;
+
 /** Canonical rows, with what it takes to compare others with them. */
 @unmanaged
 export class SparseSet {
@@ -218,6 +221,30 @@ function productByDirectory<T>(a: SparseMatrix, row: i32, directory: usize, valu
   return sum;
 }
 
+/**
+ * The same distance as `compareEntries` gives, with nothing else in the loop. Negative where the
+ * row's columns hold nearly all of the centre's square.
+ */
+function squareByDirectory<T>(a: SparseMatrix, row: i32, set: SparseSet, centre: i32): f64 {
+  const directory = directoryOf(set, centre);
+  const values = at<f64>(set.matrix.data, rowStart(set.matrix, centre));
+  const end = at<i32>(a.indices, rowStart(a, row + 1));
+  let value = at<T>(a.data, rowStart(a, row));
+  let sum: f64 = 0;
+  let rest = squareOf(set, centre);
+  let restLow = get<f64>(set.squares, 2 * centre + 1);
+  for (let p = at<i32>(a.indices, rowStart(a, row)); p < end; p += 4, value += sizeof<T>()) {
+    const y = lookUp(directory, values, load<i32>(p));
+    const difference = <f64>load<T>(value) - y;
+    sum += difference * difference;
+    // While something is left, `rest` is the larger, so two steps give the rounding error exactly.
+    const left = rest - y * y;
+    restLow += rest - left - y * y;
+    rest = left;
+  }
+  return rest > LEAST_REST * squareOf(set, centre) ? sum + (rest + restLow) : -1;
+}
+
 function compareRow(space: SparseSpace, row: i32, centre: i32, product: bool): f64 {
   const rows = space.rows.matrix;
   const centres = space.centres.matrix;
@@ -227,6 +254,12 @@ function compareRow(space: SparseSpace, row: i32, centre: i32, product: bool): f
     return rows.wide
       ? productByDirectory<f64>(rows, row, directory, values)
       : productByDirectory<f32>(rows, row, directory, values);
+  }
+  if (directory && centres.wide) {
+    const square = rows.wide
+      ? squareByDirectory<f64>(rows, row, space.centres, centre)
+      : squareByDirectory<f32>(rows, row, space.centres, centre);
+    if (square >= 0) return square;
   }
   const end = rowStart(rows, row + 1);
   return compareEntries(rows, rowStart(rows, row), end, space.centres, centre, product);
