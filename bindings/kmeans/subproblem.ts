@@ -4,9 +4,8 @@ import type { Dataset } from '../core/data/dataset.js';
 import { type DenseMatrix, valuesOf } from '../core/data/dense.js';
 import { summarize } from '../core/data/summary.js';
 import type { Weights } from '../core/data/weights.js';
-import { fullScan } from '../core/distance/nearest.js';
+import { labelling } from '../core/distance/nearest.js';
 import { packing } from '../core/distance/screen.js';
-import { NearestTask } from '../generated/structs.js';
 import type { Random } from '../core/linalg/random.js';
 import type { Work } from '../core/runtime/job.js';
 import type { Scope } from '../core/runtime/scope.js';
@@ -57,6 +56,6 @@ export function* assignTo(problem: DenseProblem, values: Float64Array): Work {
   valuesOf(scope, problem.means.centres).set(values);
   const centres = problem.makeCentrePanels();
   yield packing(centres);
-  yield fullScan(scope.struct(NearestTask, { rows, centres, labels, upper: 0, lower: 0 }));
+  yield labelling(scope, { rows, centres, labels });
   release();
 }

@@ -6,7 +6,7 @@
 
 import { at, get, set } from '../runtime/arrays';
 import { assertArrays } from '../runtime/asserts';
-import { gatherAt, highHalves, lowHalves, zipHigh, zipLow } from '../runtime/lanes';
+import { gatherAt, highHalves, laneMask, lowHalves, zipHigh, zipLow } from '../runtime/lanes';
 import { encodeBytes, encodeRow } from './encode';
 import { Panels, ScreenedRows, lowerBounds, panelAt, recordBytes } from './screen';
 import { screenPanel } from './tile';
@@ -121,8 +121,8 @@ export function boundBatch(batch: usize, count: i32, panels: Panels, panel: i32)
 export function lanesWithinCutoff(batch: usize, entry: i32): i32 {
   const limit = v128.load_splat<f32>(at<f32>(batch, entry), CUTOFF);
   const squares = batch + ((<usize>entry) << 5);
-  const low = i32x4.bitmask(f32x4.le(v128.load(squares, SQUARES), limit));
-  return low | (i32x4.bitmask(f32x4.le(v128.load(squares, SQUARES + 16), limit)) << 4);
+  const low = f32x4.le(v128.load(squares, SQUARES), limit);
+  return laneMask(low, f32x4.le(v128.load(squares, SQUARES + 16), limit));
 }
 
 

@@ -2,7 +2,7 @@
 // Each ends with its error, the measured distance between the values and their bytes. Everything else
 // that can go wrong is as for int16, and the same error terms cover it.
 
-import { at, set } from '../runtime/arrays';
+import { at, largestFloat32, set } from '../runtime/arrays';
 import { sumF32, sumI32 } from '../runtime/lanes';
 import { roundToIntegers } from './encode';
 import { RECORD_HEADER } from './screen';
@@ -15,17 +15,9 @@ const CENTRE_PEAK: f32 = 127;
 /** A row whose values are all under this is encoded as zero, with an error that covers them. */
 const NEGLIGIBLE: f32 = 1e-15;
 
-function largestMagnitude(values: usize, words: i32): f32 {
-  let peaks = f32x4.splat(0);
-  for (let j = 0; j < words; j++)
-    peaks = f32x4.pmax(peaks, f32x4.abs(v128.load(at<v128>(values, j))));
-  const low = max(f32x4.extract_lane(peaks, 0), f32x4.extract_lane(peaks, 1));
-  return max(low, max(f32x4.extract_lane(peaks, 2), f32x4.extract_lane(peaks, 3)));
-}
-
 /** Writes a record, with bytes up to `peak` plus `offset`. Returns their sum, without the offset. */
 function writeRecord(values: usize, words: i32, record: usize, peak: f32, offset: i32): i32 {
-  const largest = largestMagnitude(values, words);
+  const largest = largestFloat32(values, 4 * words);
   const factor: f32 = largest > NEGLIGIBLE ? peak / largest : 0;
   let sums = i32x4.splat(0);
   let squares = sums;

@@ -6,7 +6,7 @@
 //   | batch | LIMIT | ERROR | KEPT | LANES | CROWDED | CROWD_RECORD | BOUNDS | FINE |
 
 import { at, fetchLines, get, set } from '../runtime/arrays';
-import { gatherAt, minF32 } from '../runtime/lanes';
+import { gatherAt, laneMask, minF32 } from '../runtime/lanes';
 import { Thread } from '../runtime/thread';
 import {
   ARRAY,
@@ -113,12 +113,6 @@ function listNear(sieve: usize, count: i32): i32 {
   }
   while (kept > 0 && get<i32>(sieve + KEPT, kept - 1) >= count) kept--;
   return kept;
-}
-
-
-@inline
-function laneMask(low: v128, high: v128): i32 {
-  return i32x4.bitmask(low) | (i32x4.bitmask(high) << 4);
 }
 
 /** All ones in the lanes whose member is neither missing nor the one to `skip`. */

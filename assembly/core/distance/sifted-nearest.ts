@@ -4,7 +4,7 @@
 
 import { at, fillFloat32, get, set } from '../runtime/arrays';
 import { assertScratch } from '../runtime/asserts';
-import { gatherIndexed, minF32, scatterIndexed } from '../runtime/lanes';
+import { gatherIndexed, laneMask, minF32, scatterIndexed } from '../runtime/lanes';
 import { Thread } from '../runtime/thread';
 import { BATCH_ROWS, FIRST, LOWER_FIRST, ROW, SQUARES, listRange, padEntries } from './batch';
 import { CoarsePanels, CoarseRows, assertSifting } from './coarse';
@@ -106,7 +106,7 @@ function leastLane(squares: usize): i32 {
   const low = v128.load(squares);
   const high = v128.load(squares, 16);
   const least = f32x4.splat(minF32(f32x4.pmin(low, high)));
-  return ctz(i32x4.bitmask(f32x4.eq(low, least)) | (i32x4.bitmask(f32x4.eq(high, least)) << 4));
+  return ctz(laneMask(f32x4.eq(low, least), f32x4.eq(high, least)));
 }
 
 /** Bounds, from both sides, the distance of each doubted row from its own centre. */

@@ -62,3 +62,17 @@ export function fetchLines(address: usize, bytes: usize): i32 {
   for (let offset: usize = 0; offset < bytes; offset += 64) bits ^= load<i32>(address + offset);
   return bits;
 }
+
+/** The largest magnitude, or NaN. Without their signs, the bits of floats rise as they do. */
+export function largestFloat32(values: usize, count: i32): f32 {
+  let highs = i32x4.splat(0);
+  let j = 0;
+  for (; j + 4 <= count; j += 4)
+    highs = i32x4.max_s(highs, f32x4.abs(v128.load(at<f32>(values, j))));
+  let high = max(
+    max(i32x4.extract_lane(highs, 0), i32x4.extract_lane(highs, 1)),
+    max(i32x4.extract_lane(highs, 2), i32x4.extract_lane(highs, 3)),
+  );
+  for (; j < count; j++) high = max(high, get<i32>(values, j) & i32.MAX_VALUE);
+  return reinterpret<f32>(high);
+}

@@ -95,3 +95,9 @@ export function gatherAt(list: usize, offset: usize): v128 {
     load<usize>(list, 12) + offset,
   );
 }
+
+/** A bit for each of eight 32-bit lanes whose sign is set. */
+@inline
+export function laneMask(low: v128, high: v128): i32 {
+  return i32x4.bitmask(low) | (i32x4.bitmask(high) << 4);
+}

@@ -1,6 +1,6 @@
 // The divisors under which float32 rows stand for the unit rows that normalize.ts would make of them.
 
-import { at, get, set } from '../../core/runtime/arrays';
+import { at, largestFloat32, set } from '../../core/runtime/arrays';
 import { assertArrays, assertScratch } from '../../core/runtime/asserts';
 import { Thread } from '../../core/runtime/thread';
 import { Divisors, Matrix, assertRows, divisorsOf, loadPair, rowAt } from '../../core/data/matrix';
@@ -15,20 +15,6 @@ export class DivisorTask {
   rows: Matrix;
   /** Out, a byte per row: whether it is all zeros. */
   zeros: usize;
-}
-
-/** Without their signs, the bits of floats rise as they do, and those of a NaN are the highest. */
-function largestMagnitude(values: usize, count: i32): f32 {
-  let highs = i32x4.splat(0);
-  let j = 0;
-  for (; j + 4 <= count; j += 4)
-    highs = i32x4.max_s(highs, f32x4.abs(v128.load(at<f32>(values, j))));
-  let high = max(
-    max(i32x4.extract_lane(highs, 0), i32x4.extract_lane(highs, 1)),
-    max(i32x4.extract_lane(highs, 2), i32x4.extract_lane(highs, 3)),
-  );
-  for (; j < count; j++) high = max(high, get<i32>(values, j) & i32.MAX_VALUE);
-  return reinterpret<f32>(high);
 }
 
 function setReciprocal(divisors: Divisors, largest: f64): void {
@@ -56,7 +42,7 @@ export function findDivisors(task: DivisorTask, begin: i32, end: i32, thread: Th
   for (let row = begin; row < end; row++) {
     const values = rowAt(rows, row);
     const divisors = divisorsOf(rows, row);
-    const largest = largestMagnitude(values, rows.cols);
+    const largest = largestFloat32(values, rows.cols);
     const hasDirection = largest > 0 && largest < Infinity;
     set<u8>(task.zeros, row, <u8>(largest == 0));
     setReciprocal(divisors, hasDirection ? largest : 1);

@@ -4,11 +4,11 @@
 import { type DenseMatrix, storeMatrix } from '../data/dense.js';
 import { summarize } from '../data/summary.js';
 import { isWithin } from '../../generated/core.js';
-import { NearestTask, type Panels } from '../../generated/structs.js';
+import { type Panels } from '../../generated/structs.js';
 import type { Work } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
 import type { Struct } from '../runtime/struct.js';
-import { fullScan, labelRows } from './nearest.js';
+import { labelling, labelRows } from './nearest.js';
 import { makePanels, makeScreen, packing, screenRows } from './screen.js';
 
 /** One model's centres, which never change. The object stands for them in the cache. */
@@ -59,9 +59,7 @@ export function* labelByModel(
     if (scope.call(isWithin, data, data.fields.divisors ? Number.MAX_VALUE : largest)) {
       const rows = screenRows(scope, panels.fields.source.fields.screen, data);
       const labels = scope.array(Int32Array, count);
-      yield fullScan(
-        scope.struct(NearestTask, { rows, centres: panels, labels, upper: 0, lower: 0 }),
-      );
+      yield labelling(scope, { rows, centres: panels, labels });
       return labels.load();
     }
   }

@@ -28,6 +28,14 @@ export function fullScan(task: Struct<NearestTask>): Job {
   return job(assignRows, task, rows.fields.matrix.fields.rows, cost, tileChunk(cost));
 }
 
+/** The same, where no bounds are wanted. */
+export function labelling(
+  scope: Scope,
+  fields: { rows: Struct<ScreenedRows>; centres: Struct<Panels>; labels: Block<Int32Array> },
+): Job {
+  return fullScan(scope.struct(NearestTask, { ...fields, upper: 0, lower: 0 }));
+}
+
 /** Checks both matrices, and readies them for the tile under one screen. The panels are not packed. */
 export function* screenPair(
   scope: Scope,
@@ -62,7 +70,7 @@ export function* labelRows(
     yield* siftingNearest(scope, sieve, bounds)();
   } else {
     yield packing(centres);
-    yield fullScan(scope.struct(NearestTask, { rows, centres, labels, upper: 0, lower: 0 }));
+    yield labelling(scope, { rows, centres, labels });
   }
   release();
   return labels;

@@ -1,6 +1,5 @@
-import { fullScan } from '../../core/distance/nearest.js';
+import { labelling } from '../../core/distance/nearest.js';
 import { packing } from '../../core/distance/screen.js';
-import { NearestTask } from '../../generated/structs.js';
 import { type Work, inTurn } from '../../core/runtime/job.js';
 import type { DenseProblem } from '../problem.js';
 import type { Strategy } from '../strategy.js';
@@ -11,6 +10,6 @@ export function* lloyd(problem: DenseProblem): Work<Strategy> {
   yield* problem.storeRows();
   const { scope, rows, labels } = problem;
   const centres = problem.makeCentrePanels();
-  const task = scope.struct(NearestTask, { rows, centres, labels, upper: 0, lower: 0 });
-  return { name: 'lloyd', assign: () => inTurn(packing(centres), fullScan(task)) };
+  const scan = labelling(scope, { rows, centres, labels });
+  return { name: 'lloyd', assign: () => inTurn(packing(centres), scan) };
 }

@@ -4,11 +4,11 @@ import type { Dataset } from '../../core/data/dataset.js';
 import type { DenseMatrix } from '../../core/data/dense.js';
 import { pickRows } from '../../core/data/rows.js';
 import { copyWeights } from '../../core/data/weights.js';
-import { fullScan } from '../../core/distance/nearest.js';
+import { labelling } from '../../core/distance/nearest.js';
 import { makePanels, packing, screenRows } from '../../core/distance/screen.js';
 import { sumValues } from '../../generated/core.js';
 import { absorbRows } from '../../generated/streaming.js';
-import { AbsorbTask, NearestTask, type Screen } from '../../generated/structs.js';
+import { AbsorbTask, type Screen } from '../../generated/structs.js';
 import { Clusters } from '../../kmeans/clusters.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
@@ -44,7 +44,7 @@ export function* stepDense(
   const panels = makePanels(scope, screenRows(scope, screen, centres));
   yield packing(panels);
   const scan = { rows: screenRows(scope, screen, matrix), centres: panels, labels };
-  yield fullScan(scope.struct(NearestTask, { ...scan, upper: 0, lower: 0 }));
+  yield labelling(scope, scan);
 
   const [travel, scatter] = [scope.zeroed(Float64Array, k), scope.zeroed(Float64Array, k)];
   const totals = { counts: scope.arrayOf(Float64Array, counts), travel, scatter };
