@@ -26,7 +26,7 @@ import { CentroidalError, describe } from './core/runtime/errors.js';
 import { readClassifier } from './methods/som/classifier-model.js';
 import { readFamilyModel, readGridModel } from './methods/som/model.js';
 import { readSpectralModel } from './methods/spectral/model.js';
-import { COSINE } from './methods/spherical/cosine.js';
+import { COSINE } from './core/distance/cosine.js';
 import { readState } from './methods/streaming/state.js';
 import { streamingModel } from './methods/streaming/stream.js';
 import { readTableModel } from './tools/tables/model.js';

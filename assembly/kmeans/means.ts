@@ -15,7 +15,7 @@ import {
   writeMean,
 } from '../core/linalg/compensated';
 import { Membership, assertMoves, rowOfMove, signOfMove } from './membership';
-import { scaleToUnit } from './unit';
+import { scaleToUnit } from '../core/linalg/unit';
 
 
 @unmanaged

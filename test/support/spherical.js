@@ -4,7 +4,7 @@ import { copySparse } from '../../bindings/core/data/sparse.ts';
 import { copyWeights } from '../../bindings/core/data/weights.ts';
 import { SparseProblem } from '../../bindings/kmeans/sparse/problem.ts';
 import { scan } from '../../bindings/kmeans/sparse/scan.ts';
-import { normalizeSparse } from '../../bindings/methods/spherical/unit-rows.ts';
+import { normalizeSparse } from '../../bindings/core/data/unit-rows.ts';
 
 /** A problem on CSR rows by cosine, after one assignment to its first k rows and one update. */
 export function* updatedCosineProblem(scope, csr, k) {

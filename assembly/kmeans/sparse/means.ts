@@ -5,7 +5,7 @@ import { assertArrays, assertScratch } from '../../core/runtime/asserts';
 import { highHalves, lowHalves } from '../../core/runtime/lanes';
 import { Thread } from '../../core/runtime/thread';
 import { divide } from '../../core/linalg/compensated';
-import { scaleToUnit } from '../unit';
+import { scaleToUnit } from '../../core/linalg/unit';
 import { SparseMatrix, assertSparseRows, rowStart } from '../../core/data/sparse/matrix';
 import {
   compareEntries,

@@ -1,6 +1,5 @@
 // The kernels of spherical k-means that Euclidean k-means does not need.
 
-export { normalizeRows } from './normalize';
 export { measureTurns } from './bounds';
 export {
   assignDenseCosines,
@@ -15,4 +14,3 @@ export {
 export { filterRows, filterRowsScratch } from './es-filter';
 export { profileColumns, sweepRows, sweepRowsScratch } from './es-model';
 export { countPeaks, splitCentres, splitCentresScratch } from './regions';
-export { DIVISOR_VALUES, findDivisors, findDivisorsScratch } from './divisors';

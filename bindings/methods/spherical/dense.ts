@@ -18,12 +18,12 @@ import type { SphericalSettings } from './options.js';
 import { SPHERICAL_SEEDERS, type SphericalInit } from './seeding.js';
 import { DENSE_COSINE_STRATEGIES } from './strategies.js';
 import {
+  asCosineFit,
   copyForCosines,
-  coverZeroRows,
   normalizeDense,
   refuseZeroCentres,
-  withoutZeroRows,
-} from './unit-rows.js';
+  unitDatasetOf,
+} from '../../core/data/unit-rows.js';
 
 function seeder(init: SphericalInit, settings: SphericalSettings): DenseSeeder {
   return function* (problem, random, report) {
@@ -37,31 +37,22 @@ export function* fitDenseCosine(
   source: DenseSource,
   settings: SphericalSettings,
 ): Work<Fit<Float64Array>> {
-  const { name, rows, cols } = source;
+  const { rows, cols } = source;
   const { k, init } = settings;
   const start =
     typeof init === 'string'
       ? seeder(init, settings)
       : copyAsDense(scope, describeCentres(init, k, cols));
   const givenWeights = copyWeights(scope, settings.weights, rows);
-  const matrix = copyForCosines(scope, source);
-  const zeroRows = yield* normalizeDense(scope, matrix);
-  const [weights, zeroWeight] = withoutZeroRows(scope, givenWeights, rows, zeroRows);
-  const summary = yield* summarize(scope, matrix, name, weights);
-  coverZeroRows(scope, matrix, zeroRows, weights.heaviestRow);
+  const data = yield* unitDatasetOf(scope, copyForCosines(scope, source), givenWeights);
   if (typeof start === 'object') {
     refuseZeroCentres(yield* normalizeDense(scope, start));
     yield* summarize(scope, start, 'init');
   }
 
-  const problem = new DenseProblem(scope, { matrix, rows, cols, weights, summary }, k, 1);
+  const problem = new DenseProblem(scope, data, k, 1);
   problem.means.state.set('unit', true);
   const strategy = yield* DENSE_COSINE_STRATEGIES[settings.algorithm](problem, settings);
   const fit = yield* runFit(problem, denseAttempt(problem, strategy, start), strategy, settings);
-  for (const row of zeroRows) {
-    fit.sizes[fit.labels[row]]--;
-    fit.sizes[0]++;
-    fit.labels[row] = 0;
-  }
-  return { ...fit, inertia: fit.inertia / 2 + zeroWeight };
+  return asCosineFit(fit, data);
 }

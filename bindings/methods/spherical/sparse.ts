@@ -13,7 +13,7 @@ import type { Scope } from '../../core/runtime/scope.js';
 import type { SphericalSettings } from './options.js';
 import { SPHERICAL_SEEDERS } from './seeding.js';
 import { SPARSE_COSINE_STRATEGIES } from './strategies.js';
-import { normalizeSparse, refuseZeroCentres, withoutZeroRows } from './unit-rows.js';
+import { normalizeSparse, refuseZeroCentres, withoutZeroRows } from '../../core/data/unit-rows.js';
 
 export function* fitSparseCosine(
   scope: Scope,

@@ -15,7 +15,7 @@ import { defineMethod } from '../../core/runtime/driver.js';
 import type { Work } from '../../core/runtime/job.js';
 import { checkOptions } from '../../core/runtime/options.js';
 import type { Scope } from '../../core/runtime/scope.js';
-import { COSINE } from './cosine.js';
+import { COSINE } from '../../core/distance/cosine.js';
 import { fitDenseCosine } from './dense.js';
 import { type SphericalKmeansOptions, type SphericalSettings, sphericalRules } from './options.js';
 import { fitSparseCosine } from './sparse.js';

@@ -1,6 +1,6 @@
-import { divideValues } from '../core/linalg/vectors';
-import { at, get } from '../core/runtime/arrays';
-import { sumF64 } from '../core/runtime/lanes';
+import { divideValues } from './vectors';
+import { at, get } from '../runtime/arrays';
+import { sumF64 } from '../runtime/lanes';
 
 /** A squared length this close to 1 is left alone, so that the mean of equal unit rows is that row. */
 const UNIT_ROUNDING: f64 = 1e-13;

@@ -1,24 +1,26 @@
 // Rows scaled to unit length. A row of zeros has no direction, and stays as it is.
 
-import { type DenseMatrix, copyDense, copyWide, valuesOf } from '../../core/data/dense.js';
-import { type DenseSource, invalidData } from '../../core/data/input.js';
-import { listFlagged } from '../../core/data/rows.js';
+import type { Dataset } from './dataset.js';
+import { type DenseMatrix, copyDense, copyWide, valuesOf } from './dense.js';
+import { type DenseSource, invalidData } from './input.js';
+import { listFlagged } from './rows.js';
 import {
   type SparseMatrix,
   type ValueRange,
   canonicalize,
   meanLength,
-} from '../../core/data/sparse.js';
-import { type Weights, copyWeights } from '../../core/data/weights.js';
-import { DIVISOR_VALUES, findDivisors, normalizeRows } from '../../generated/spherical.js';
+} from './sparse.js';
+import { summarize } from './summary.js';
+import { type Weights, copyWeights } from './weights.js';
+import { DIVISOR_VALUES, findDivisors, normalizeRows } from '../../generated/unit.js';
 import { DivisorTask, NormalizeTask } from '../../generated/structs.js';
-import type { Block, Floats } from '../../core/runtime/block.js';
-import { CentroidalError } from '../../core/runtime/errors.js';
-import { type Job, type Work, job } from '../../core/runtime/job.js';
-import type { Scope } from '../../core/runtime/scope.js';
+import type { Block, Floats } from '../runtime/block.js';
+import { CentroidalError } from '../runtime/errors.js';
+import { type Job, type Work, job } from '../runtime/job.js';
+import type { Scope } from '../runtime/scope.js';
 
 /** Narrower rows take little memory as float64, and may go into a kd-tree. */
-const LEAST_DIVIDED_COLS = 16;
+export const LEAST_DIVIDED_COLS = 16;
 
 /** Runs a job that flags the rows of zeros, and returns those. */
 function* findZeroRows(
@@ -81,7 +83,7 @@ export function* normalizeSparse(
  * A zero row is equally far from every unit centre, which no screen or bound can settle. So it stands
  * in for a copy of another row, and the caller sets its results afterwards.
  */
-export function coverZeroRows(
+function coverZeroRows(
   scope: Scope,
   matrix: DenseMatrix,
   zeroRows: number[],
@@ -115,4 +117,37 @@ export function withoutZeroRows(
   for (const row of zeroRows) values[row] = 0;
   if (values.some((weight) => weight > 0)) return [copyWeights(scope, values, rows), zeroWeight];
   throw invalidData('data has no direction to cluster: every row with weight is all zeros.');
+}
+
+/** The rows without a direction, and the weight that they were given. */
+export interface ZeroRows {
+  zeroRows: number[];
+  zeroWeight: number;
+}
+
+/** Checks a fresh copy of rows to fit by cosine. Its zero rows are covered, and weigh nothing. */
+export function* unitDatasetOf(
+  scope: Scope,
+  matrix: DenseMatrix,
+  givenWeights: Weights,
+): Work<Dataset & ZeroRows> {
+  const { rows, cols } = matrix.fields;
+  const zeroRows = yield* normalizeDense(scope, matrix);
+  const [weights, zeroWeight] = withoutZeroRows(scope, givenWeights, rows, zeroRows);
+  const summary = yield* summarize(scope, matrix, 'data', weights);
+  coverZeroRows(scope, matrix, zeroRows, weights.heaviestRow);
+  return { matrix, rows, cols, weights, summary, zeroRows, zeroWeight };
+}
+
+/** Turns a fit of unit rows by distance into one by cosine, in which a zero row has label 0. */
+export function asCosineFit<Fit extends { labels: Int32Array; sizes: number[]; inertia: number }>(
+  fit: Fit,
+  { zeroRows, zeroWeight }: ZeroRows,
+): Fit {
+  for (const row of zeroRows) {
+    fit.sizes[fit.labels[row]]--;
+    fit.sizes[0]++;
+    fit.labels[row] = 0;
+  }
+  return { ...fit, inertia: fit.inertia / 2 + zeroWeight };
 }

@@ -1,10 +1,10 @@
 // Scaling float64 rows to unit length, in place.
 
-import { at, get, set } from '../../core/runtime/arrays';
-import { assertArrays, assertOrdered } from '../../core/runtime/asserts';
-import { Thread } from '../../core/runtime/thread';
-import { divideValues } from '../../core/linalg/vectors';
-import { scaleToUnit } from '../../kmeans/unit';
+import { at, get, set } from '../runtime/arrays';
+import { assertArrays, assertOrdered } from '../runtime/asserts';
+import { Thread } from '../runtime/thread';
+import { divideValues } from '../linalg/vectors';
+import { scaleToUnit } from '../linalg/unit';
 
 
 @unmanaged

@@ -4,7 +4,7 @@ import { copyDense, copyWide, spacedRows } from '../../../bindings/core/data/den
 import { describeDense } from '../../../bindings/core/data/input.ts';
 import { sphericalKmeans } from '../../../bindings/index.ts';
 import { DENSE_COSINE_STRATEGIES } from '../../../bindings/methods/spherical/strategies.ts';
-import { normalizeDense } from '../../../bindings/methods/spherical/unit-rows.ts';
+import { normalizeDense } from '../../../bindings/core/data/unit-rows.ts';
 import { blobs, rowsOf } from '../../support/generate.js';
 import { inScope } from '../../support/run.js';
 

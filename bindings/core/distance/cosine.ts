@@ -1,11 +1,11 @@
 // How a spherical model compares new rows with its unit centres.
 
-import { copyWide } from '../../core/data/dense.js';
-import { summarize } from '../../core/data/summary.js';
-import type { Metric } from '../../core/distance/metric.js';
-import { labelByModel } from '../../core/distance/model-centres.js';
-import { measureDistances } from '../../core/distance/pairwise.js';
-import { copyForCosines, normalizeDense, normalizeSparse } from './unit-rows.js';
+import { copyWide } from '../data/dense.js';
+import { summarize } from '../data/summary.js';
+import type { Metric } from './metric.js';
+import { labelByModel } from './model-centres.js';
+import { measureDistances } from './pairwise.js';
+import { copyForCosines, normalizeDense, normalizeSparse } from '../data/unit-rows.js';
 
 /** A long loop over distances pauses after this many. */
 const SLICE_VALUES = 2 ** 18;

@@ -1,10 +1,10 @@
 // The divisors under which float32 rows stand for the unit rows that normalize.ts would make of them.
 
-import { at, largestFloat32, set } from '../../core/runtime/arrays';
-import { assertArrays, assertScratch } from '../../core/runtime/asserts';
-import { Thread } from '../../core/runtime/thread';
-import { Divisors, Matrix, assertRows, divisorsOf, loadPair, rowAt } from '../../core/data/matrix';
-import { lengthOf } from '../../kmeans/unit';
+import { at, largestFloat32, set } from '../runtime/arrays';
+import { assertArrays, assertScratch } from '../runtime/asserts';
+import { Thread } from '../runtime/thread';
+import { Divisors, Matrix, assertRows, divisorsOf, loadPair, rowAt } from './matrix';
+import { lengthOf } from '../linalg/unit';
 
 export const DIVISOR_VALUES: i32 = 3;
 
