@@ -39,6 +39,7 @@ try {
       engines,
       workloads,
       embeddings,
+      names: values.data,
       sizes: values.k?.map(Number),
       rounds: Number(values.rounds),
       chart: values.chart,

@@ -6,23 +6,19 @@ export {
 export type { FitOptions } from './core/data/fit-options.js';
 export type { DenseData, FlatMatrix } from './core/data/input.js';
 export type { CsrMatrix, SparseData } from './core/data/sparse-input.js';
-export {
-  type Neighbors,
-  type NeighborsOptions,
-  nearestNeighbors,
-} from './core/distance/neighbors.js';
+export type { Batches } from './core/data/batches.js';
+export { approximateKmeans } from './methods/approximate/approximate-kmeans.js';
+export type { ApproximateKmeansOptions } from './methods/approximate/options.js';
+export type { Neighbors } from './core/distance/neighbors.js';
+export { type NeighborsOptions, nearestNeighbors } from './tools/neighbors/nearest-neighbors.js';
 export { pairwiseDistances } from './core/distance/pairwise.js';
 export { type DivisiveOptions, divisiveClustering } from './methods/divisive/divisive.js';
 export type { DivisiveResult, TreeModel } from './methods/divisive/model.js';
 export type { PiecemealResult } from './methods/divisive/piecemeal-fit.js';
 export { type PiecemealOptions, piecemealPddp } from './methods/divisive/piecemeal.js';
 export type { TreeNode } from './methods/divisive/tree.js';
-export {
-  type CellIndex,
-  type CellQueryOptions,
-  type CellSearchOptions,
-  cellSearch,
-} from './methods/quick-means/cell-search.js';
+export type { CellIndex, CellQueryOptions } from './tools/neighbors/cell-index.js';
+export { type CellSearchOptions, cellSearch } from './tools/neighbors/cell-search.js';
 export type { QuickMeansModel } from './methods/quick-means/model.js';
 export {
   type NystroemMap,

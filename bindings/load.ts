@@ -29,6 +29,7 @@ import { readSpectralModel } from './methods/spectral/model.js';
 import { COSINE } from './core/distance/cosine.js';
 import { readState } from './methods/streaming/state.js';
 import { streamingModel } from './methods/streaming/stream.js';
+import { readCellIndex } from './tools/neighbors/cell-index.js';
 import { readTableModel } from './tools/tables/model.js';
 
 function readCentroidModel(saved: SavedForm, metric?: Metric): CentroidModel {
@@ -78,6 +79,7 @@ const READERS: Record<string, (saved: SavedForm) => unknown> = {
   fastex: readFastExModel,
   nystroem: readNystroemMap,
   'streaming-kmeans': (saved) => streamingModel(readState(saved)),
+  'cell-index': readCellIndex,
   table: (saved) => readTableModel(saved, readByType),
 };
 

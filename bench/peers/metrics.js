@@ -115,5 +115,5 @@ export async function run({ native, rounds }) {
     records.push({ data, centroidal: ours.seconds, 'scikit-learn': theirs.seconds, ratio });
   }
   report.printTable('Seconds for the exact silhouette', records);
-  for (const { data, ratio } of records) report.checkAtLeast(`${data}: ratio`, ratio, 1);
+  for (const { data, ratio } of records) report.checkAtLeast(`${data}: ratio`, ratio, 2);
 }

@@ -50,15 +50,33 @@ async function compare(native, [matrix, classes, data], rounds) {
   return { data, ...times, ratio, NMI: score(ours), 'its NMI': score(theirs) };
 }
 
+async function checkGrowth(rounds) {
+  const sets = [loadLabelled(...SETS[1]), loadLabelled('mnist-train', 60_000, 784)];
+  const fitOf =
+    ([matrix]) =>
+    (seed) =>
+      report.timed(() => centroidal.spectralClustering(matrix, { k: 10, seed }));
+  const { small, large } = await report.interleave(
+    { small: fitOf(sets[0]), large: fitOf(sets[1]) },
+    rounds,
+  );
+  const score = report.figure(
+    centroidal.normalizedMutualInformation(sets[1][1], large.result.labels),
+  );
+  const what = `${sets[1][2]} in ${report.figure(large.seconds)} s, NMI ${score}: times ${sets[0][2]}`;
+  report.checkAtMost(what, large.seconds / small.seconds, 10);
+}
+
 export async function run({ native, rounds }) {
   checkRings(40_000, true, 400);
   checkRings(100_000, false, 1000);
+  await checkGrowth(rounds);
   if (!native) return;
   const records = [];
   for (const set of SETS) records.push(await compare(native, loadLabelled(...set), rounds));
   report.printTable('Seconds for spectral clustering with 10 neighbours, k = 10', records);
   for (const record of records) {
-    report.checkAtLeast(`${record.data}: ratio`, record.ratio, 3);
+    report.checkAtLeast(`${record.data}: ratio`, record.ratio, 5);
     report.checkAtMost(`${record.data}: NMI lost`, record['its NMI'] - record.NMI, 0.02);
   }
 }

@@ -1,4 +1,4 @@
-// A bar chart as SVG text: a group of bars for each row, each scaled to that row's slowest.
+// Charts as SVG text.
 
 import { figure } from './report.js';
 
@@ -10,7 +10,17 @@ const label = (x, y, text, style = '') => `<text x="${x}" y="${y}" ${style}>${es
 const box = (x, y, width, height, fill) =>
   `<rect x="${x}" y="${y}" width="${width.toFixed(1)}" height="${height}" rx="2" fill="${fill}"/>`;
 
-/** `groups` are `{ name, note, seconds, remark }`, with `seconds` for each series that was timed. */
+function svg(title, height, parts) {
+  return [
+    `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${height}" font-family="sans-serif" font-size="12" fill="#1c2330">`,
+    box(0, 0, WIDTH, height, '#fff'),
+    label(16, 24, title, 'font-size="15" font-weight="bold"'),
+    ...parts,
+    '</svg>\n',
+  ].join('\n');
+}
+
+/** A group of bars for each row, scaled to its slowest. `groups` are `{ name, note, seconds, remark }`, with `seconds` for each series that was timed. */
 export function barChart(title, series, groups) {
   const groupHeight = BAR * series.length + GAP;
   const height = TOP + groups.length * groupHeight;
@@ -35,12 +45,45 @@ export function barChart(title, series, groups) {
       }),
     ];
   });
-  return [
-    `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${height}" font-family="sans-serif" font-size="12" fill="#1c2330">`,
-    box(0, 0, WIDTH, height, '#fff'),
-    label(16, 24, title, 'font-size="15" font-weight="bold"'),
-    ...legend,
-    ...bars,
-    '</svg>\n',
-  ].join('\n');
+  return svg(title, height, [...legend, ...bars]);
+}
+
+/** `series` are `{ name, points }`, and points `{ x, y, text }`. The x axis is logarithmic. */
+export function lineChart(title, [xName, yName], series) {
+  const [height, left, right, bottom] = [400, 64, 40, 52];
+  const all = series.flatMap(({ points }) => points);
+  const range = (values) => [Math.min(...values), Math.max(...values)];
+  const [xLow, xHigh] = range(all.map(({ x }) => Math.log10(x)));
+  const [yLow, yHigh] = range(all.map(({ y }) => y)).map((y, i) =>
+    i ? Math.ceil(y) : Math.floor(y),
+  );
+  const xAt = (x) =>
+    Math.round(
+      left + ((Math.log10(x) - xLow + 0.1) / (xHigh - xLow + 0.2)) * (WIDTH - left - right),
+    );
+  const yAt = (y) =>
+    Math.round(height - bottom - ((y - yLow) / (yHigh - yLow)) * (height - bottom - TOP));
+  const xTicks = [0.1, 1, 10, 100]
+    .flatMap((power) => [1, 2, 5].map((digit) => digit * power))
+    .filter((x) => xAt(x) >= left && xAt(x) <= WIDTH - right);
+  const yTicks = Array.from({ length: yHigh - yLow + 1 }, (_, i) => yLow + i);
+  const colours = [COLOURS[0], COLOURS[3], COLOURS[1]];
+  return svg(title, height, [
+    ...yTicks.flatMap((y) => [
+      box(left, yAt(y), WIDTH - left - right, 1, '#e3e6eb'),
+      label(left - 8, yAt(y) + 4, `${y}%`, 'text-anchor="end"'),
+    ]),
+    ...xTicks.map((x) => label(xAt(x), height - bottom + 20, figure(x), 'text-anchor="middle"')),
+    label(WIDTH / 2, height - 12, xName, 'text-anchor="middle" fill="#5b6472"'),
+    label(16, 46, yName, 'fill="#5b6472"'),
+    ...series.flatMap(({ name, points }, i) => [
+      box(320 + 145 * i, 36, 11, 11, colours[i]),
+      label(336 + 145 * i, 46, name),
+      `<polyline points="${points.map(({ x, y }) => `${xAt(x)},${yAt(y)}`).join(' ')}" fill="none" stroke="${colours[i]}"/>`,
+      ...points.flatMap(({ x, y, text }) => [
+        box(xAt(x) - 4, yAt(y) - 4, 8, 8, colours[i]),
+        label(xAt(x) + 7, yAt(y) - 7, text),
+      ]),
+    ]),
+  ]);
 }

@@ -130,6 +130,31 @@ def faiss_kmeans(k, iterations):
     return {"seconds": seconds, "inertia": float(squares.sum(dtype="float64"))}
 
 
+def faiss_default(k):
+    """Training with its defaults, which sample 256 rows for each centre, and labelling all the rows."""
+    data = arrays["data"]
+    model = faiss.Kmeans(data.shape[1], k, min_points_per_centroid=1)
+
+    def fit():
+        model.train(data)
+        return model.index.search(data, 1)[1][:, 0]
+
+    seconds, labels = timed(fit)
+    return {"seconds": seconds, "inertia": inertia(model.centroids, labels)}
+
+
+def pynndescent_graph(k, rows):
+    """The distances of the listed rows' neighbours, without the rows themselves."""
+    from pynndescent import NNDescent
+
+    def search(data):
+        return NNDescent(data, n_neighbors=k + 1, n_jobs=-1).neighbor_graph[1]
+
+    search(arrays["data"][:5000])
+    seconds, distances = timed(lambda: search(arrays["data"]))
+    return {"seconds": seconds, "distances": distances[rows, 1:].ravel().tolist()}
+
+
 for line in sys.stdin:
     request = json.loads(line)
     print(json.dumps(globals()[request["name"]](**request["parameters"])), flush=True)

@@ -16,7 +16,7 @@ import { CostTask, Means } from '../generated/structs.js';
 import type { Block } from '../core/runtime/block.js';
 import { type Work, chunkSize, job } from '../core/runtime/job.js';
 import type { Scope } from '../core/runtime/scope.js';
-import type { Struct } from '../core/runtime/struct.js';
+import type { GivenFields, Struct } from '../core/runtime/struct.js';
 import { Clusters } from './clusters.js';
 import { findOddRows } from './odd-rows.js';
 
@@ -87,12 +87,26 @@ export class DenseMeans {
 
   /** Brings the sums in line with the labels: from nothing if `fresh`, else by the rows that moved. */
   *follow(fresh: boolean): Work {
-    const { clusters, k } = this;
-    const { rows, cols } = this.data;
     if (fresh || !(this.keepsSums || (yield* this.emptyOddClusters()))) {
-      clusters.empty();
+      this.clusters.empty();
       this.clearSums();
     }
+    yield* this.applyMoves(this.data.rows);
+  }
+
+  /** For rows that are not all in memory: adds those of a window, from row `first` on, to their sums. */
+  *addWindow(window: DenseMatrix, first: number): Work {
+    const { membership, labels } = this.clusters;
+    membership.set('labels', labels.part(first));
+    membership.set('weights', this.data.weights.values?.part(first));
+    this.state.set('rows', window);
+    this.scope.call(fillInt32, membership.fields.summed, window.fields.rows, -1);
+    yield* this.applyMoves(window.fields.rows);
+  }
+
+  private *applyMoves(rows: number): Work {
+    const { clusters, k } = this;
+    const { cols } = this.data;
     for (let begin = 0; begin < rows; begin += this.passRows) {
       const moves = clusters.listMoves(begin, Math.min(begin + this.passRows, rows));
       yield moves > 0 ? job(applyMoves, this.state, k, (moves / k) * (16 * cols + 100)) : undefined;
@@ -137,25 +151,32 @@ export class DenseMeans {
   }
 
   /** The inertia, from differences. Each row's own square goes to `squares`, if that is given. */
-  *measureCost(squares?: Block<Float64Array>): Work<number> {
-    const { scope } = this;
-    const { matrix, rows, cols, weights } = this.data;
-    const release = scope.mark();
-    const cost = 6 * cols + 80;
-    const chunkRows = chunkSize(cost);
-    const chunks = Math.ceil(rows / chunkRows);
-    const task = scope.struct(CostTask, {
-      rows: matrix,
-      centres: this.centres,
-      labels: this.clusters.labels,
+  measureCost(squares?: Block<Float64Array>): Work<number> {
+    const { matrix: rows, weights } = this.data;
+    const { centres, clusters } = this;
+    return measureCost(this.scope, {
+      rows,
+      centres,
+      labels: clusters.labels,
       weights: weights.values,
-      chunkRows,
-      chunkCosts: scope.array(Float64Array, chunks),
       squares,
     });
-    yield job(measureCosts, task, rows, cost, chunkRows);
-    const total = scope.call(sumValues, task.fields.chunkCosts, chunks);
-    release();
-    return total;
   }
+}
+
+/** The weighted sum of the rows' squared distances from their centres. */
+export function* measureCost(
+  scope: Scope,
+  fields: Omit<GivenFields<CostTask>, 'chunkRows' | 'chunkCosts'>,
+): Work<number> {
+  const { rows, cols } = fields.rows.fields;
+  const release = scope.mark();
+  const cost = 6 * cols + 80;
+  const chunkRows = chunkSize(cost);
+  const chunkCosts = scope.array(Float64Array, Math.ceil(rows / chunkRows));
+  const task = scope.struct(CostTask, { ...fields, chunkRows, chunkCosts });
+  yield job(measureCosts, task, rows, cost, chunkRows);
+  const total = scope.call(sumValues, chunkCosts, chunkCosts.length);
+  release();
+  return total;
 }

@@ -16,10 +16,11 @@ const script = new vm.Script('call()');
 const unlessItHangs = (call) =>
   script.runInContext(Object.assign(watched, { call }), { timeout: 30_000 });
 
-function use(text, { data, predict, transform }) {
+function use(text, { data, predict, transform, nearest }) {
   const model = loadModel(text);
   saveModel(model);
   if (transform) model.transform(data);
+  if (nearest) model.search(data, { probes: 9 });
   if (!predict) return;
   const labels = model.predict(data);
   if (

@@ -1,6 +1,7 @@
 // Every exported fit, and how the conformance suite calls it.
 
 import * as centroidal from '../../bindings/index.ts';
+import { approximateWithin } from '../../bindings/methods/approximate/approximate-kmeans.ts';
 import { squaredDistance } from '../reference/distance.js';
 
 /** Exports that fit no model to rows. Their own tests cover them. */
@@ -22,6 +23,7 @@ const cycle = (rows, k) => Array.from({ length: rows }, (_, i) => i % k);
  * - `residue`: the inertia left on repeated rows, by centres that only approach them, or null
  *   if the inertia is no sum of distances;
  * - `seeded`: it takes a seed; `takesNoRows`: empty data is no error;
+ * - `streams`: it reads the caller's rows as it goes, and so notices a change;
  * - `manyRows`: enough for threads to start, and still quick;
  * - `query`: what a saved model must repeat, or null if nothing is saved;
  * - `refuses`: the error code for each kind of degenerate data that it cannot take.
@@ -108,6 +110,29 @@ export const FITS = [
     {},
     { weights, sparse, cost: cosineCost, refuses: { zeros: 'INVALID_DATA' } },
   ),
+  fit('approximateKmeans', {}, { weights }),
+  fit(
+    'approximateKmeans',
+    { metric: 'cosine' },
+    { weights, cost: cosineCost, refuses: { zeros: 'INVALID_DATA' } },
+  ),
+  // Small data is fitted exactly, unless it is made to pass through a window.
+  ...[
+    ['euclidean', {}],
+    ['cosine', { cost: cosineCost, refuses: { zeros: 'INVALID_DATA' } }],
+  ].map(([metric, traits]) =>
+    fit(
+      'approximateKmeans',
+      { metric },
+      {
+        title: `approximateKmeans ${metric}, streamed`,
+        method: approximateWithin({ heldBytes: 0, windowBytes: 4096, prefixBytes: 0 }),
+        weights,
+        streams: true,
+        ...traits,
+      },
+    ),
+  ),
   fit('miniBatchKmeans', {}, { weights, sparse }),
   fit(
     'streamingKmeans',
@@ -134,7 +159,12 @@ export const FITS = [
   fit('piecemealPddp', {}, { sparse }),
   fit('quickMeans', { maxIterations: 2 }, { weights, residue: 1e-30 }),
   fit('palm4msa', () => ({ maxSweeps: 2 }), { ...NO_MODEL, seeded: false, findsK: true }),
-  fit('cellSearch', withModel, { ...NO_MODEL, findsK: true, seeded: false }),
+  fit('cellSearch', withModel, {
+    clusters: false,
+    findsK: true,
+    seeded: false,
+    query: (model, data) => model.search(data),
+  }),
   fit('nystroem', withModel, {
     clusters: false,
     findsK: true,

@@ -101,7 +101,8 @@ describe.each(FITS)('$title', (entry) => {
     }
     if (!query) return;
     if (entry.clusters && entry.predictsLabels) expect(model.predict(rows)).toEqual(model.labels);
-    const inSlices = { predict: model.predict?.async, transform: model.transform?.async };
+    const queries = ['predict', 'transform', 'search'];
+    const inSlices = Object.fromEntries(queries.map((name) => [name, model[name]?.async]));
     expect(await query(inSlices, rows)).toEqual(query(model, rows));
     expect(saveModel(model)).not.toContain('"labels"');
     expectError(() => query(model, [[1, 2]]), 'WRONG_WIDTH', /expected 6/);
@@ -168,7 +169,7 @@ describe.each(FITS)('$title', (entry) => {
     const options = optionsFor(data, 8);
     const expected = answer(method(data, { ...options, threads: 1 }));
     const pending = method.async(data, { ...options, threads: 3 });
-    data.data.fill(NaN);
+    if (!entry.streams) data.data.fill(NaN);
     expect(answer(await pending)).toBe(expected);
   });
 

@@ -70,7 +70,7 @@ export function publicCalls(library, folder) {
   add('divisiveClustering piecemealPddp spectralClustering kernelKmeans globalKmeans', { k });
   add('competitiveLearning selfOrganizingMap fastEx clustSplitter', { k, ...few });
   add('incrementalClustering', { k, maxCandidates: 2, maxStarts: 1, ...few });
-  add('nearestNeighbors', { k });
+  add('approximateKmeans nearestNeighbors', { k });
   add('quickMeans', { k, maxSweeps: 2, ...few });
   add('palm4msa', { maxSweeps: 2 });
   add('modifiedSom', { beta: 0.3, ...few });

@@ -82,3 +82,24 @@ export function triangle(rows, seed = 1) {
     cols: 2,
   };
 }
+
+/** Like embeddings: clusters in `rank` dimensions, mixed into all the columns, with a little noise. */
+export function embeddings({ rows, cols, rank = 8, clusters = 30, noise = 0.02, seed = 1 }) {
+  const hidden = blobs({ rows, cols: rank, clusters, seed }).data;
+  const mixing = randomRows(cols, rank, 99);
+  const uniform = uniformSource(seed);
+  const data = new Float32Array(rows * cols);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < cols; j++) {
+      let value = noise * (uniform() - 0.5);
+      for (let r = 0; r < rank; r++) value += hidden[i * rank + r] * mixing[j][r];
+      data[i * cols + j] = value;
+    }
+  }
+  return { data, rows, cols };
+}
+
+/** Rows `begin` up to `end` of a flat matrix, in the same memory. */
+export function rowRange({ data, cols }, begin, end) {
+  return { data: data.subarray(begin * cols, end * cols), rows: end - begin, cols };
+}

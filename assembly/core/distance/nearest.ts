@@ -220,7 +220,8 @@ export function assertNearest(task: NearestTask, begin: i32, end: i32): void {
 export function assignBatch(task: NearestTask, batch: usize, count: i32, thread: Thread): void {
   const centres = task.centres;
   screenNearest(batch, count, centres, 0, centres.count);
-  thread.distances += <f64>count * <f64>centres.source.matrix.rows;
+  thread.distances +=
+    <f64>count * <f64>min(centres.source.matrix.rows, centres.count * PANEL_WIDTH);
   let undecided = 0;
   for (let i = 0; i < count; i++) {
     const entry = at<f32>(batch, i);

@@ -6,6 +6,7 @@ import { at, get, set } from '../runtime/arrays';
 import { assertArrays, assertRange, assertScratch } from '../runtime/asserts';
 import { Thread } from '../runtime/thread';
 import { exactSquare } from './exact';
+import { emptyHeaps, finishHeap, offerRow } from './heap';
 import {
   BATCH_ROWS,
   CUTOFF,
@@ -40,43 +41,6 @@ export class NeighborsTask {
   distances: usize;
 }
 
-
-@inline
-function comesAfter(square: f64, index: i32, otherSquare: f64, otherIndex: i32): bool {
-  return square > otherSquare || (square == otherSquare && index > otherIndex);
-}
-
-function replaceTop(squares: usize, indices: usize, size: i32, square: f64, index: i32): void {
-  let hole = 0;
-  for (let child = 1; child < size; child = 2 * hole + 1) {
-    let childSquare = get<f64>(squares, child);
-    if (child + 1 < size) {
-      const other = get<f64>(squares, child + 1);
-      if (comesAfter(other, get<i32>(indices, child + 1), childSquare, get<i32>(indices, child))) {
-        childSquare = other;
-        child++;
-      }
-    }
-    if (!comesAfter(childSquare, get<i32>(indices, child), square, index)) break;
-    set<f64>(squares, hole, childSquare);
-    set<i32>(indices, hole, get<i32>(indices, child));
-    hole = child;
-  }
-  set<f64>(squares, hole, square);
-  set<i32>(indices, hole, index);
-}
-
-/** Sorts a heap, nearest first, and takes the roots. */
-function finishHeap(squares: usize, indices: usize, size: i32): void {
-  for (let last = size - 1; last >= 0; last--) {
-    const topSquare = load<f64>(squares);
-    const topIndex = load<i32>(indices);
-    replaceTop(squares, indices, last, get<f64>(squares, last), get<i32>(indices, last));
-    set<f64>(squares, last, sqrt(topSquare));
-    set<i32>(indices, last, topIndex);
-  }
-}
-
 /** An upper bound on the distance of a query's farthest neighbour so far. */
 export function farthestKept(task: NeighborsTask, query: i32): f32 {
   return upperFromExact(task.queries.screen, get<f64>(task.distances, query * task.k));
@@ -95,9 +59,7 @@ export function offerLanes(task: NeighborsTask, query: i32, panel: i32, lanes: i
     const member = get<i32>(references.members, panel * PANEL_WIDTH + ctz(lanes));
     if (member < 0 || (task.skipSelf && member == query)) continue;
     const square = exactSquare(task.queries.matrix, query, references.source.matrix, member);
-    if (comesAfter(load<f64>(squares), load<i32>(indices), square, member)) {
-      replaceTop(squares, indices, task.k, square, member);
-    }
+    offerRow(squares, indices, task.k, square, member);
   }
 }
 
@@ -119,10 +81,8 @@ function assertSearch(task: NeighborsTask, begin: i32, end: i32, thread: Thread)
 export function startPass(task: NeighborsTask, begin: i32, end: i32, thread: Thread): void {
   if (!ASC_NO_ASSERT) assertSearch(task, begin, end, thread);
   if (task.fromPanel > 0) return;
-  for (let i = begin * task.k; i < end * task.k; i++) {
-    set<f64>(task.distances, i, Infinity);
-    set<i32>(task.indices, i, i32.MAX_VALUE);
-  }
+  const first = begin * task.k;
+  emptyHeaps(at<f64>(task.distances, first), at<i32>(task.indices, first), end * task.k - first);
 }
 
 /** Sorts the queries' heaps if this is the last pass. */

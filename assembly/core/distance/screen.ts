@@ -9,7 +9,7 @@
 
 import { fetchLines, get } from '../runtime/arrays';
 import { assertArrays, assertRange } from '../runtime/asserts';
-import { Matrix } from '../data/matrix';
+import { Matrix, rowAt } from '../data/matrix';
 
 
 @unmanaged
@@ -103,11 +103,12 @@ export function recordAt(rows: ScreenedRows, row: i32): usize {
   return rows.records + <usize>row * recordBytes(rows.screen);
 }
 
-/** Brings the stored records of the listed rows into cache. */
+/** Brings the stored records of the listed rows into cache, or else their values. */
 export function fetchRecords(rows: ScreenedRows, list: usize, count: i32): i32 {
-  const bytes = recordBytes(rows.screen);
+  const first = rows.records ? rows.records : rows.matrix.data;
+  const bytes = rows.records ? recordBytes(rows.screen) : rowAt(rows.matrix, 1) - first;
   let bits = 0;
-  for (let i = 0; i < count; i++) bits ^= fetchLines(recordAt(rows, get<i32>(list, i)), bytes);
+  for (let i = 0; i < count; i++) bits ^= fetchLines(first + get<usize>(list, i) * bytes, bytes);
   return bits;
 }
 

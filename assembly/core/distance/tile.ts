@@ -101,6 +101,19 @@ export function tiles<T>(list: usize, count: i32, panel: usize, words: i32, out:
   runTiles<T>(list, count, panel, words, out, true);
 }
 
+/** The same for a single record, in a quarter of the time. Its squares fill a whole tile's place. */
+function tileOfOne<T>(record: usize, panel: usize, words: i32, out: usize): void {
+  let low = i32x4.splat(0);
+  let high = low;
+  for (let word = record, column = panel; words > 0; words--, word += 4, column += 32) {
+    const x = v128.load_splat<i32>(word, RECORD_HEADER);
+    low = addProduct<T>(low, x, v128.load(column, PANEL_HEADER));
+    high = addProduct<T>(high, x, v128.load(column, PANEL_HEADER + 16));
+  }
+  storeSquares<T>(out, record, panel, low, high, true);
+  for (let i: usize = 0; i < 96; i += 16) v128.store(out + i, v128.load(out + i), 32);
+}
+
 /** As `screenPanel`, for int16 records, but it writes only the term -2 x.c. */
 export function multiplyPanel(list: usize, count: i32, panel: usize, words: i32, out: usize): void {
   runTiles<i16>(list, count, panel, words, out, false);
@@ -117,6 +130,7 @@ export function screenPanel(
   panel: usize,
   out: usize,
 ): void {
-  if (screen.integer) tiles<i16>(list, count, panel, screen.words, out);
+  if (count == 1 && screen.integer) tileOfOne<i16>(load<usize>(list), panel, screen.words, out);
+  else if (screen.integer) tiles<i16>(list, count, panel, screen.words, out);
   else tiles<f32>(list, count, panel, screen.words, out);
 }

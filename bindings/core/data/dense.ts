@@ -16,7 +16,7 @@ const STAGE_VALUES = 16384;
 const MANY_BYTES = 2 ** 25;
 
 const TOO_LARGE =
-  'Cluster a sample of the rows and predict the rest in parts, or use fewer columns.';
+  'approximateKmeans clusters larger data. Otherwise, fit a sample and predict the rest in parts.';
 
 /** A matrix over values that are in Wasm memory already. */
 export function matrixAt(
@@ -105,6 +105,11 @@ function isNarrow(values: unknown): values is NumberArray {
   return kind === 'Float32Array' || (!!kind && (values as NumberArray).BYTES_PER_ELEMENT <= 2);
 }
 
+/** The same for all of a source's rows. */
+export function hasNarrowType({ values, nested }: DenseSource): boolean {
+  return nested ? Array.prototype.every.call(values, isNarrow) : isNarrow(values);
+}
+
 /** A value that is not a number is an error, except in an array of 64-bit integers. */
 function convert(source: DenseSource, list: unknown, value: unknown, index: number): number {
   if (ArrayBuffer.isView(list)) return Number(value);
@@ -112,7 +117,7 @@ function convert(source: DenseSource, list: unknown, value: unknown, index: numb
 }
 
 /** Writes rows `first` up to `end` at the start of `target`. */
-function readRows(
+export function writeRows(
   source: DenseSource,
   first: number,
   end: number,
@@ -143,9 +148,14 @@ function readRows(
   }
 }
 
-function allocateFor(scope: Scope, { name, rows, cols }: DenseSource, wide: boolean): DenseMatrix {
+export function allocateFor(
+  scope: Scope,
+  { name, rows, cols }: Pick<DenseSource, 'name' | 'rows' | 'cols'>,
+  wide: boolean,
+  advice = TOO_LARGE,
+): DenseMatrix {
   const bytes = rows * cols * (wide ? 8 : 4);
-  scope.requireRoom(bytes, `${name} (${rows} x ${cols}, float${wide ? 64 : 32})`, TOO_LARGE);
+  scope.requireRoom(bytes, `${name} (${rows} x ${cols}, float${wide ? 64 : 32})`, advice);
   const matrix = allocateMatrix(scope, rows, cols, wide);
   // Fresh pages can cost far more than the copy, and threads can share that.
   if (bytes > MANY_BYTES)
@@ -156,7 +166,7 @@ function allocateFor(scope: Scope, { name, rows, cols }: DenseSource, wide: bool
 /** Copies as float64, whatever the values. */
 export function copyWide(scope: Scope, source: DenseSource): DenseMatrix {
   const matrix = allocateFor(scope, source, true);
-  readRows(source, 0, source.rows, valuesOf(scope, matrix));
+  writeRows(source, 0, source.rows, valuesOf(scope, matrix));
   return matrix;
 }
 
@@ -177,7 +187,7 @@ function copyNarrowed(scope: Scope, source: DenseSource, target: Block): boolean
   for (let first = 0; first < rows; first += stageRows) {
     const end = Math.min(first + stageRows, rows);
     const count = (end - first) * cols;
-    readRows(source, first, end, stage.part(0, count).view());
+    writeRows(source, first, end, stage.part(0, count).view());
     if (!scope.call(narrowValues, stage, count, target.part(first * cols))) return false;
   }
   return true;
@@ -192,8 +202,8 @@ export function copyDense(scope: Scope, source: DenseSource): DenseMatrix {
   const matrix = allocateFor(scope, source, false);
   if (kindOf(values)?.startsWith('Uint8')) {
     copyBytes(scope, values as NumberArray, blockOf(scope, matrix));
-  } else if (nested ? Array.prototype.every.call(values, isNarrow) : isNarrow(values)) {
-    readRows(source, 0, source.rows, valuesOf(scope, matrix));
+  } else if (hasNarrowType(source)) {
+    writeRows(source, 0, source.rows, valuesOf(scope, matrix));
   } else if (!copyNarrowed(scope, source, blockOf(scope, matrix))) {
     release();
     return copyWide(scope, source);

@@ -2,11 +2,12 @@
 
 import { gatherRows } from '../../generated/gather.js';
 import { GatherTask } from '../../generated/structs.js';
+import { DIVISOR_VALUES } from '../../generated/unit.js';
 import type { Block } from '../runtime/block.js';
 import { type Work, job } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
 import { concatenate } from './concatenate.js';
-import { type DenseMatrix, allocateMatrix, valuesOf } from './dense.js';
+import { type DenseMatrix, allocateMatrix, matrixAt, valuesOf } from './dense.js';
 import type { CsrMatrix } from './sparse-input.js';
 
 type Values = Float32Array | Float64Array;
@@ -34,9 +35,13 @@ export function* pickRows(
   picks: Block<Int32Array>,
 ): Work<DenseMatrix> {
   const count = picks.length;
-  const { cols, wide } = source.fields;
+  const { rows, cols, wide, divisors } = source.fields;
   const target = allocateMatrix(scope, count, cols, wide);
   yield job(gatherRows, scope.struct(GatherTask, { source, picks, target }), count, 4 * cols + 200);
+  if (divisors) {
+    const picked = yield* pickRows(scope, matrixAt(scope, divisors, rows, DIVISOR_VALUES), picks);
+    target.set('divisors', picked.fields.data);
+  }
   return target;
 }
 

@@ -2,6 +2,7 @@
 
 import { SUMMARY_HEADER, copyRow, summarizeRows } from '../../generated/core.js';
 import { SummaryTask } from '../../generated/structs.js';
+import type { Floats } from '../runtime/block.js';
 import { CentroidalError } from '../runtime/errors.js';
 import { type Work, chunkSize, job } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
@@ -30,20 +31,25 @@ export function tooLarge(name: string, row: number, column: number, value: numbe
   );
 }
 
-function explainBadValues(scope: Scope, matrix: DenseMatrix, name: string, largest: number): Error {
-  const { cols } = matrix.fields;
-  const values = valuesOf(scope, matrix);
-  let index = values.findIndex((value) => !Number.isFinite(value));
-  if (index >= 0) return invalidValue(name, Math.floor(index / cols), index % cols, values[index]);
-  index = values.findIndex((value) => Math.abs(value) === largest);
-  return tooLarge(name, Math.floor(index / cols), index % cols, values[index]);
+function explainBadValues(
+  values: Floats,
+  cols: number,
+  [name, firstRow]: [string, number],
+  largest: number,
+): Error {
+  const bad = values.findIndex((value) => !Number.isFinite(value));
+  const index = bad >= 0 ? bad : values.findIndex((value) => Math.abs(value) === largest);
+  const explain = bad >= 0 ? invalidValue : tooLarge;
+  return explain(name, firstRow + Math.floor(index / cols), index % cols, values[index]);
 }
 
+/** Messages count the rows from `firstRow`. */
 export function* summarize(
   scope: Scope,
   matrix: DenseMatrix,
   name: string,
   weights: Weights = copyWeights(scope, undefined, matrix.fields.rows),
+  firstRow = 0,
 ): Work<Summary> {
   const { rows, cols } = matrix.fields;
   const mean = new Float64Array(cols);
@@ -70,7 +76,7 @@ export function* summarize(
   }
   const worstCost = 4 * largest * largest * cols * Math.max(weights.total, 1);
   if (!Number.isFinite(squares) || !Number.isFinite(worstCost)) {
-    throw explainBadValues(scope, matrix, name, largest);
+    throw explainBadValues(valuesOf(scope, matrix), cols, [name, firstRow], largest);
   }
   const origin = pivot.view();
   let variance = squares / weights.total;

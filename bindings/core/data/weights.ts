@@ -17,12 +17,15 @@ export interface Weights {
   spread: number;
 }
 
+export function requireWeightCount(count: number, rows: number): void {
+  if (count === rows) return;
+  const message = `Option weights has ${count} values, but the data has ${rows} rows.`;
+  throw new CentroidalError('INVALID_OPTION', message);
+}
+
 export function copyWeights(scope: Scope, weights: Numbers | undefined, rows: number): Weights {
   if (weights === undefined) return { values: undefined, total: rows, heaviestRow: 0, spread: 1 };
-  if (weights.length !== rows) {
-    const message = `Option weights has ${weights.length} values, but the data has ${rows} rows.`;
-    throw new CentroidalError('INVALID_OPTION', message);
-  }
+  requireWeightCount(weights.length, rows);
   const values = scope.array(Float64Array, rows);
   const copy = values.view();
   let [total, heaviestRow, least] = [0, 0, Infinity];

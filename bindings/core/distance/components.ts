@@ -91,7 +91,12 @@ function makePlainRows(scope: Scope, rows: number, cols: number): Rows {
 }
 
 /** Sets `products` to a row for each slot of the packed panels, and a column for each record. */
-function* multiply(scope: Scope, panels: Struct<Panels>, rows: Rows, products: DenseMatrix): Work {
+export function* multiplyPanels(
+  scope: Scope,
+  panels: Struct<Panels>,
+  rows: Rows,
+  products: DenseMatrix,
+): Work {
   const cost = tileCost(rows, panels.fields.count);
   const task = scope.struct(RecordProduct, { rows, panels, products });
   yield job(multiplyRecords, task, rows.fields.matrix.fields.rows, cost, tileChunk(cost));
@@ -104,7 +109,7 @@ function* productOf(scope: Scope, panels: Struct<Panels>, rows: Rows): Work<Dens
     rows.fields.matrix.fields.rows,
     false,
   );
-  yield* multiply(scope, panels, rows, products);
+  yield* multiplyPanels(scope, panels, rows, products);
   return products;
 }
 
@@ -121,9 +126,14 @@ function* iterate(scope: Scope, sample: Rows, panels: Struct<Panels>): Work {
   const scores = makePanels(scope, makePlainRows(scope, count, size));
   yield packing(start);
   for (let iteration = 0; iteration < ITERATIONS; iteration++) {
-    yield* multiply(scope, iteration ? panels : start, sample, scores.fields.source.fields.matrix);
+    yield* multiplyPanels(
+      scope,
+      iteration ? panels : start,
+      sample,
+      scores.fields.source.fields.matrix,
+    );
     yield packing(scores);
-    yield* multiply(scope, scores, columns, matrix);
+    yield* multiplyPanels(scope, scores, columns, matrix);
     yield* inSlices(count, 4 * count * cols, (begin, end) =>
       scope.call(orthonormalizeRows, matrix, begin, end),
     );

@@ -36,7 +36,8 @@ export const COSINE: Metric = {
   },
 };
 
-function halveSquares(distances: Float64Array): void {
+/** Turns distances between unit vectors into 1 - cosine. */
+export function halveSquares(distances: Float64Array): void {
   for (let i = 0; i < distances.length; i++) {
     distances[i] = Math.min(0.5 * distances[i] * distances[i], 2);
   }

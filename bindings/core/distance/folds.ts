@@ -33,13 +33,18 @@ interface Piece {
   most: number;
 }
 
-function quantile(values: Float64Array, share: number): number {
+export function quantile(values: Float64Array, share: number): number {
   return values.slice().sort()[Math.floor(share * values.length)];
 }
 
 /** A typical distance from a row to the nearest of so many others. */
-function findSpacing(scope: Scope, rows: DenseMatrix, others: DenseMatrix): number {
-  const count = Math.min(others.fields.rows, PROBED_ROWS);
+export function findSpacing(
+  scope: Scope,
+  rows: DenseMatrix,
+  others: DenseMatrix,
+  most = PROBED_ROWS,
+): number {
+  const count = Math.min(others.fields.rows, most);
   const squares = new Float64Array(PROBING_ROWS).map((_, i) => {
     const row = Math.floor(((i + 0.618) * rows.fields.rows) / PROBING_ROWS);
     return scope.call(nearestSpaced, rows, row, others, count);

@@ -15,6 +15,8 @@ import { makePanels, makeScreen, packing, screenRows } from './screen.js';
 export interface ModelCentres {
   readonly values: Float64Array;
   readonly cols: number;
+  /** The largest magnitude in any other rows that are to share their screen. */
+  readonly largest?: number;
 }
 
 /** More rows than this hide the time of packing, and may gain from a screen fitted to them. */
@@ -31,13 +33,14 @@ interface Packed {
   largest: number;
 }
 
-function* pack(scope: Scope, { values, cols }: ModelCentres, divided: boolean): Work<Packed> {
-  const around = storeMatrix(scope, values, cols);
+function* pack(scope: Scope, model: ModelCentres, divided: boolean): Work<Packed> {
+  const around = storeMatrix(scope, model.values, model.cols);
   const summary = yield* summarize(scope, around, 'centroids');
   const largest = Math.max(
     summary.largest,
     Math.min(HEADROOM * summary.largest, MOST_VALUE),
     Number(divided),
+    model.largest ?? 0,
   );
   const screen = makeScreen(scope, { around, mean: summary.mean, largest, divided });
   const panels = makePanels(scope, screenRows(scope, screen, around));
@@ -45,7 +48,20 @@ function* pack(scope: Scope, { values, cols }: ModelCentres, divided: boolean): 
   return { panels, largest };
 }
 
-/** The nearest centre of each row. `divided`: whether this model's rows can have divisors. */
+/** The centres from the cache, if its screen takes these rows. `divided`: whether rows can have divisors. */
+export function* findPacked(
+  scope: Scope,
+  data: DenseMatrix,
+  model: ModelCentres,
+  divided: boolean,
+): Work<Struct<Panels> | undefined> {
+  const { panels, largest } = yield* scope.cached(model, () => pack(scope, model, divided));
+  // Rows with divisors have unit length if they are finite.
+  const limit = data.fields.divisors ? Number.MAX_VALUE : largest;
+  return scope.call(isWithin, data, limit) ? panels : undefined;
+}
+
+/** The nearest centre of each row. */
 export function* labelByModel(
   scope: Scope,
   data: DenseMatrix,
@@ -53,15 +69,12 @@ export function* labelByModel(
   divided = false,
 ): Work<Int32Array> {
   const count = data.fields.rows;
-  if (count <= FEW_ROWS) {
-    const { panels, largest } = yield* scope.cached(model, () => pack(scope, model, divided));
-    // Rows with divisors have unit length if they are finite. Bad values are reported further down.
-    if (scope.call(isWithin, data, data.fields.divisors ? Number.MAX_VALUE : largest)) {
-      const rows = screenRows(scope, panels.fields.source.fields.screen, data);
-      const labels = scope.array(Int32Array, count);
-      yield labelling(scope, { rows, centres: panels, labels });
-      return labels.load();
-    }
+  const centres = count <= FEW_ROWS && (yield* findPacked(scope, data, model, divided));
+  if (centres) {
+    const rows = screenRows(scope, centres.fields.source.fields.screen, data);
+    const labels = scope.array(Int32Array, count);
+    yield labelling(scope, { rows, centres, labels });
+    return labels.load();
   }
   return (yield* labelRows(scope, data, storeMatrix(scope, model.values, model.cols))).load();
 }

@@ -1,7 +1,7 @@
 // Each row's exact nearest centre.
 
 import type { DenseMatrix } from '../data/dense.js';
-import { summarize } from '../data/summary.js';
+import { type Summary, summarize } from '../data/summary.js';
 import { assignRows, numberGroups } from '../../generated/core.js';
 import { NearestTask, type Panels, type ScreenedRows } from '../../generated/structs.js';
 import type { Block } from '../runtime/block.js';
@@ -36,20 +36,36 @@ export function labelling(
   return fullScan(scope.struct(NearestTask, { ...fields, upper: 0, lower: 0 }));
 }
 
-/** Checks both matrices, and readies them for the tile under one screen. The panels are not packed. */
-export function* screenPair(
+type Named = [matrix: DenseMatrix, name: string];
+
+/** Checks both matrices, and puts them under one screen. */
+export function* screenBoth(
   scope: Scope,
-  queries: [matrix: DenseMatrix, name: string],
-  references: [matrix: DenseMatrix, name: string],
-): Work<[Struct<ScreenedRows>, Struct<Panels>]> {
+  queries: Named,
+  references: Named,
+): Work<[Struct<ScreenedRows>, Struct<ScreenedRows>, known: Summary, largest: number]> {
   const known = yield* summarize(scope, ...references);
   const asked = queries[0] === references[0] ? known : yield* summarize(scope, ...queries);
   const largest = Math.max(known.largest, asked.largest);
   const divided = queries[0].fields.divisors !== 0;
   const screen = makeScreen(scope, { around: references[0], mean: known.mean, largest, divided });
   foldScreen(scope, screen, queries[0], references[0], references[0].fields.rows);
-  const panels = makePanels(scope, screenRows(scope, screen, references[0]));
-  return [screenRows(scope, screen, queries[0]), panels];
+  return [
+    screenRows(scope, screen, queries[0]),
+    screenRows(scope, screen, references[0]),
+    known,
+    largest,
+  ];
+}
+
+/** The same, with panels for the references. They are not packed. */
+export function* screenPair(
+  scope: Scope,
+  queries: Named,
+  references: Named,
+): Work<[Struct<ScreenedRows>, Struct<Panels>]> {
+  const [rows, source] = yield* screenBoth(scope, queries, references);
+  return [rows, makePanels(scope, source)];
 }
 
 /** Returns a label for each row of `data`. */

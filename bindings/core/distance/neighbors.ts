@@ -1,14 +1,19 @@
-import { type DenseMatrix, copyDense } from '../data/dense.js';
-import { type DenseData, describeDense, requireRows } from '../data/input.js';
+// The exact k nearest rows: through the kd-tree for few columns, and else through the tile.
+
+import type { DenseMatrix } from '../data/dense.js';
+import { summarize } from '../data/summary.js';
 import { PANEL_WIDTH, findNeighbors } from '../../generated/core.js';
-import { NeighborsTask, SiftedNeighbors } from '../../generated/structs.js';
+import {
+  NeighborsTask,
+  type Panels,
+  type ScreenedRows,
+  SiftedNeighbors,
+} from '../../generated/structs.js';
+import { searchByTree, suitsTree } from '../kd-tree/neighbors.js';
 import { Random } from '../linalg/random.js';
 import type { Block } from '../runtime/block.js';
-import { type Method, defineMethod } from '../runtime/driver.js';
-import { CentroidalError } from '../runtime/errors.js';
 import { type Job, type Work, job } from '../runtime/job.js';
-import { anyObject, checkOptions, optional, runRules, wholeNumber } from '../runtime/options.js';
-import type { RunOptions, Scope } from '../runtime/scope.js';
+import type { Scope } from '../runtime/scope.js';
 import type { Struct } from '../runtime/struct.js';
 import { screenPair } from './nearest.js';
 import { packing, storeRecords, tileChunk, tileCost } from './screen.js';
@@ -17,17 +22,10 @@ import { openSieve } from './sieve.js';
 /** The references of one pass fill about this many 32-bit words, and so stay in cache. */
 const PASS_WORDS = 2 ** 19;
 
-export interface NeighborsOptions extends RunOptions {
-  /** Neighbours for each query. */
-  k: number;
-  /** The rows to find neighbours for. Default: the data's own rows, each leaving itself out. */
-  queries?: DenseData | undefined;
-}
-
 /** `cols` neighbours for each of `rows` queries, row-major, nearest first, ties by lowest index. */
 export interface Neighbors {
   indices: Int32Array;
-  /** Euclidean, not squared. */
+  /** Not squared. For cosines it is 1 - cosine. */
   distances: Float64Array;
   rows: number;
   cols: number;
@@ -39,11 +37,39 @@ export interface StoredNeighbors {
   distances: Block<Float64Array>;
 }
 
-/** Packs the references. Returns the words that a pass reads of each, and the job of one pass. */
-function* planPasses(
-  scope: Scope,
-  search: Struct<NeighborsTask>,
-): Work<{ words: number; searching(cost: number): Job }> {
+/** The words that a pass reads of each reference, and the job of one pass. */
+interface Passes {
+  words: number;
+  searching(cost: number): Job;
+}
+
+export function allocateNeighbors(scope: Scope, rows: number, k: number): StoredNeighbors {
+  scope.requireRoom(12 * rows * k, `Finding ${k} neighbours of ${rows} rows`, 'Query in parts.');
+  return {
+    indices: scope.array(Int32Array, rows * k),
+    distances: scope.array(Float64Array, rows * k),
+  };
+}
+
+/** In sorted data every next row would be nearer than the last; shuffled, few are. */
+export function shuffleMembers(scope: Scope, { fields }: Struct<Panels>): void {
+  const { rows } = fields.source.fields.matrix.fields;
+  new Random(0).shuffle(scope.blockAt(Int32Array, fields.members, rows).view());
+}
+
+function plainPasses(search: Struct<NeighborsTask>): Passes {
+  const { screen, matrix } = search.fields.queries.fields;
+  const { rows } = matrix.fields;
+  // Even a few queries make two chunks, for a second thread.
+  const half = 4 * Math.ceil(rows / 8);
+  return {
+    words: screen.fields.words,
+    searching: (cost) => job(findNeighbors, search, rows, cost, Math.min(tileChunk(cost), half)),
+  };
+}
+
+/** Packs the references, for the sieve if that pays. */
+function* planPasses(scope: Scope, search: Struct<NeighborsTask>): Work<Passes> {
   const { queries, references, k, skipSelf } = search.fields;
   const { source } = references.fields;
   const rows = queries.fields.matrix.fields.rows;
@@ -55,8 +81,7 @@ function* planPasses(
   });
   if (!sieve) {
     yield packing(references);
-    const { words } = queries.fields.screen.fields;
-    return { words, searching: (cost) => job(findNeighbors, search, rows, cost, tileChunk(cost)) };
+    return plainPasses(search);
   }
   if (skipSelf) source.set('records', queries.fields.records);
   else yield* storeRecords(scope, source);
@@ -74,75 +99,62 @@ function* planPasses(
   };
 }
 
+function* runPasses(
+  task: Struct<NeighborsTask>,
+  { words, searching }: Passes,
+  report?: (fraction: number) => void,
+): Work {
+  const { queries, references, k } = task.fields;
+  const { count } = references.fields;
+  const step = Math.ceil(PASS_WORDS / PANEL_WIDTH / (words + 8));
+  for (let from = 0; from < count; from += step) {
+    const to = Math.min(from + step, count);
+    task.set('fromPanel', from);
+    task.set('toPanel', to);
+    yield searching(
+      tileCost(queries, to - from) + 8 * k * (queries.fields.matrix.fields.cols + 100),
+    );
+    report?.(to / count);
+  }
+}
+
+/** The k nearest members of panels that are packed already. */
+export function* searchPacked(
+  scope: Scope,
+  queries: Struct<ScreenedRows>,
+  references: Struct<Panels>,
+  k: number,
+): Work<StoredNeighbors> {
+  const found = allocateNeighbors(scope, queries.fields.matrix.fields.rows, k);
+  const fields = { queries, references, fromPanel: 0, toPanel: 0, k, skipSelf: false };
+  const task = scope.struct(NeighborsTask, { ...fields, ...found });
+  yield* runPasses(task, plainPasses(task));
+  return found;
+}
+
 /** Leaves the neighbours in Wasm memory. If `queries` is `data`, no row finds itself. */
 export function* searchNeighbors(
   scope: Scope,
   data: DenseMatrix,
   queryMatrix: DenseMatrix,
   k: number,
-  report: (fraction: number) => void,
+  report?: (fraction: number) => void,
 ): Work<StoredNeighbors> {
   const { rows } = queryMatrix.fields;
-  scope.requireRoom(12 * rows * k, `Finding ${k} neighbours of ${rows} rows`, 'Query in parts.');
-  const [queries, references] = yield* screenPair(scope, [queryMatrix, 'queries'], [data, 'data']);
-  // In sorted data every next row would be nearer than the last; shuffled, few are.
-  const members = scope.blockAt(Int32Array, references.fields.members, data.fields.rows).view();
-  new Random(0).shuffle(members);
-  const found = {
-    indices: scope.array(Int32Array, rows * k),
-    distances: scope.array(Float64Array, rows * k),
-  };
-  const release = scope.mark();
-  const task = scope.struct(NeighborsTask, {
-    queries,
-    references,
-    fromPanel: 0,
-    toPanel: 0,
-    k,
-    skipSelf: queryMatrix === data,
-    ...found,
-  });
-  const { count } = references.fields;
-  const { words, searching } = yield* planPasses(scope, task);
-  const step = Math.ceil(PASS_WORDS / PANEL_WIDTH / (words + 8));
-  for (let from = 0; from < count; from += step) {
-    const to = Math.min(from + step, count);
-    task.set('fromPanel', from);
-    task.set('toPanel', to);
-    const cost = tileCost(queries, to - from) + 8 * k * (data.fields.cols + 100);
-    yield searching(cost);
-    report(to / count);
+  const skipSelf = queryMatrix === data;
+  const found = allocateNeighbors(scope, rows, k);
+  if (suitsTree(scope, data, rows, k)) {
+    yield* summarize(scope, data, 'data');
+    if (!skipSelf) yield* summarize(scope, queryMatrix, 'queries');
+    yield* searchByTree(scope, data, queryMatrix, k, found);
+    return found;
   }
+  const release = scope.mark();
+  const [queries, references] = yield* screenPair(scope, [queryMatrix, 'queries'], [data, 'data']);
+  shuffleMembers(scope, references);
+  const fields = { queries, references, fromPanel: 0, toPanel: 0, k, skipSelf };
+  const task = scope.struct(NeighborsTask, { ...fields, ...found });
+  yield* runPasses(task, yield* planPasses(scope, task), report);
   release();
   return found;
 }
-
-/** The exact k nearest rows of `data`, by Euclidean distance. */
-export const nearestNeighbors: Method<[data: DenseData, options: NeighborsOptions], Neighbors> =
-  /* @__PURE__ */ defineMethod((data, given) => {
-    const options = checkOptions('nearestNeighbors', given, {
-      k: wholeNumber(1),
-      queries: optional(anyObject<DenseData>('rows of numbers')),
-      ...runRules(),
-    });
-    const { k } = options;
-    const source = describeDense(data, 'data');
-    const querySource = options.queries && describeDense(options.queries, 'queries', source.cols);
-    requireRows(k, source.rows);
-    if (!querySource && k === source.rows) {
-      const message = `k is ${k}, but each of the ${k} rows has only ${k - 1} others.`;
-      throw new CentroidalError('TOO_FEW_ROWS', message);
-    }
-    function* work(scope: Scope): Work<Neighbors> {
-      const matrix = copyDense(scope, source);
-      const queries = querySource ? copyDense(scope, querySource) : matrix;
-      const report = (fraction: number) => scope.report('searching', 0, fraction);
-      const found = yield* searchNeighbors(scope, matrix, queries, k, report);
-      const { rows } = queries.fields;
-      const indices = found.indices.load();
-      const distances = found.distances.load();
-      scope.report('done', 0, 1);
-      return { indices, distances, rows, cols: k };
-    }
-    return { options, work };
-  });

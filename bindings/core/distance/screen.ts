@@ -134,6 +134,10 @@ export function recordBytes(screen: Struct<Screen>): number {
   return RECORD_HEADER + 4 * screen.fields.words;
 }
 
+export function panelBytes(screen: Struct<Screen>): number {
+  return PANEL_HEADER + 4 * PANEL_WIDTH * screen.fields.words;
+}
+
 /** Rows that are encoded each time they are needed, which takes no memory. */
 export function screenRows(
   scope: Scope,
@@ -172,8 +176,7 @@ export function makePanels(
   slots = source.fields.matrix.fields.rows,
 ): Struct<Panels> {
   const count = Math.ceil(slots / PANEL_WIDTH);
-  const panelBytes = PANEL_HEADER + 4 * PANEL_WIDTH * source.fields.screen.fields.words;
-  const data = scope.allocate(count * panelBytes);
+  const data = scope.allocate(count * panelBytes(source.fields.screen));
   const members = scope.array(Int32Array, count * PANEL_WIDTH);
   const view = members.view();
   for (let slot = 0; slot < view.length; slot++) view[slot] = slot < slots ? slot : -1;

@@ -1,6 +1,5 @@
 // The one kd-tree. assembly/core/kd-tree/tree.ts draws its nodes.
 
-import type { Dataset } from '../data/dataset.js';
 import { type DenseMatrix, allocateMatrix } from '../data/dense.js';
 import {
   MEASURE_STEP,
@@ -44,7 +43,11 @@ export function nodeBytes(scope: Scope, cols: number): number {
 }
 
 /** The memory to build a tree whose splits are even. Ties at the medians can add nodes. */
-export function treeBytes(scope: Scope, { rows, cols }: Dataset, leafSize: number): number {
+export function treeBytes(
+  scope: Scope,
+  { rows, cols }: { rows: number; cols: number },
+  leafSize: number,
+): number {
   const leaves = Math.min(2 ** Math.ceil(Math.log2(Math.ceil(rows / leafSize))), rows);
   return rows * (8 * evenCols(cols) + 12) + 2 * leaves * nodeBytes(scope, cols);
 }

@@ -15,5 +15,12 @@ export function saveModel(model: Saveable): string {
       `saveModel needs what a fit or loadModel returned, not a copy of it; got ${describe(model)}.`,
     );
   }
-  return JSON.stringify({ format: FORMAT, version: FORMAT_VERSION, ...savedForm() });
+  try {
+    return JSON.stringify({ format: FORMAT, version: FORMAT_VERSION, ...savedForm() });
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    const message =
+      'The saved form would be longer than a string can be. For an index, save its model, and file the rows again.';
+    throw new CentroidalError('OUT_OF_MEMORY', message, { cause: error });
+  }
 }

@@ -5,8 +5,11 @@ import type { Heap, Span } from './heap.js';
 
 export const CACHE_BYTES = 2 ** 27;
 export const CACHE_ENTRIES = 8;
+/** The cells of search indexes have a cache of their own, so that neither kind drives the other out. */
+export const CELL_CACHE_BYTES = 2 ** 30;
 
 export interface CacheEntry {
+  readonly cache: Cache;
   readonly value: unknown;
   readonly spans: Span[];
   readonly bytes: number;
@@ -21,7 +24,11 @@ export class Cache {
   private readonly entries = new Set<CacheEntry>();
   private bytes = 0;
 
-  constructor(private readonly heap: Heap) {}
+  constructor(
+    private readonly heap: Heap,
+    private readonly mostBytes = CACHE_BYTES,
+    private readonly mostEntries = CACHE_ENTRIES,
+  ) {}
 
   /** The owner's entry, which stays until it is handed to `leave`. */
   enter(owner: object): CacheEntry | undefined {
@@ -35,7 +42,7 @@ export class Cache {
   /** Takes over the spans, as an entry that has been entered. */
   add(owner: object, value: unknown, spans: Span[]): CacheEntry {
     const bytes = spans.reduce((total, span) => total + span.bytes, 0);
-    const entry = { value, spans, bytes, users: 1 };
+    const entry = { cache: this, value, spans, bytes, users: 1 };
     this.byOwner.set(owner, entry);
     this.entries.add(entry);
     this.bytes += bytes;
@@ -45,14 +52,14 @@ export class Cache {
   leave(entry: CacheEntry): void {
     if (--entry.users > 0) return;
     this.heap.usedBytes -= entry.bytes;
-    if (entry.bytes > CACHE_BYTES) this.drop(entry);
-    this.trim(CACHE_BYTES);
+    if (entry.bytes > this.mostBytes) this.drop(entry);
+    this.trim(this.mostBytes);
   }
 
   /** Drops unused entries until the rest take at most `bytes`. */
   trim(bytes: number): void {
     for (const entry of this.entries) {
-      if (this.bytes <= bytes && this.entries.size <= CACHE_ENTRIES) return;
+      if (this.bytes <= bytes && this.entries.size <= this.mostEntries) return;
       if (entry.users === 0) this.drop(entry);
     }
   }

@@ -1,7 +1,7 @@
 // One Wasm memory with its kernels and its workers. There is one current engine, made on first use.
 
 import { instantiateSync } from '@assemblyscript/loader';
-import { Cache } from './cache.js';
+import { CELL_CACHE_BYTES, Cache } from './cache.js';
 import { compileNow, requireWebAssembly } from './compile.js';
 import { CentroidalError, messageOf } from './errors.js';
 import { Heap, MOST_PAGES } from './heap.js';
@@ -56,6 +56,7 @@ export class Engine {
   readonly heap: Heap;
   readonly shared: boolean;
   readonly cache: Cache;
+  readonly cellCache: Cache;
   private startedPool: Pool | undefined;
   private readonly instances = new Map<WebAssembly.Module, WebAssembly.Exports>();
   private readonly kernels = new Map<KernelName, LinkedKernel>();
@@ -66,6 +67,7 @@ export class Engine {
     requireWebAssembly();
     [this.heap, this.shared] = openHeap(settings);
     this.cache = new Cache(this.heap);
+    this.cellCache = new Cache(this.heap, CELL_CACHE_BYTES, Infinity);
   }
 
   /** Only for an engine whose memory is shared. */

@@ -12,6 +12,7 @@ const OTHER_NAMES: Record<string, string> = {
   threads: 'njobs',
   onProgress: 'verbose',
   algorithm: 'solver',
+  metric: 'distance distancefunction spherical',
   norm: 'metric distance distancefunction',
   probes: 'nprobe',
   offset: 'coef0',
@@ -26,7 +27,7 @@ const ADVICE: Record<string, string> = {
   'metric distance distancefunction spherical':
     'Leave it out. sphericalKmeans always uses cosine, which for the others takes rows of unit ' +
     'length, and incrementalClustering has L1.',
-  'batchsize maxpointspercentroid': 'miniBatchKmeans fits on samples.',
+  'batchsize maxpointspercentroid': 'approximateKmeans and miniBatchKmeans are the quicker fits.',
   nprobe: 'The index of cellSearch takes probes.',
   'eps minsamples minclustersize':
     'There is no clustering by density yet; spectralClustering finds clusters of any shape.',

@@ -83,6 +83,17 @@ export function whenIdle(callback: () => void, milliseconds: number): () => void
   return () => clearTimeout(timer);
 }
 
+export function encodeBase64(bytes: Uint8Array): string {
+  if (hasNodeModules()) {
+    return globalThis.Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('base64');
+  }
+  let characters = '';
+  for (let i = 0; i < bytes.length; i += 4096) {
+    characters += String.fromCharCode(...bytes.subarray(i, i + 4096));
+  }
+  return btoa(characters);
+}
+
 export function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
   if (hasNodeModules()) return new Uint8Array(globalThis.Buffer.from(text, 'base64'));
   const characters = atob(text);

@@ -15,6 +15,8 @@ import { type GivenFields, type Layout, Struct, placesOf } from './struct.js';
 
 /** Small blocks are cut from slabs of this size, which spares the heap most requests. */
 const SLAB_BYTES = 32768;
+/** The cache can have thousands of entries, each with a slab. */
+const CACHED_SLAB_BYTES = 1024;
 
 /** A call stays on one thread until its jobs have cost this much, so small inputs start no worker. */
 const SOLO_COST = 2 ** 23;
@@ -49,7 +51,7 @@ export class Scope {
   private readonly engine: Engine = currentEngine();
   private readonly spans: Span[] = [];
   private readonly entered: CacheEntry[] = [];
-  private slab = { next: 0, end: 0 };
+  private slab = { next: 0, end: 0, bytes: SLAB_BYTES };
   private readonly threads: number;
   private threadsAddress = 0;
   private scratch: Span | undefined;
@@ -109,11 +111,12 @@ export class Scope {
    * contents, aligned to 64.
    */
   allocate(bytes: number): number {
-    if (bytes > SLAB_BYTES / 4) return this.keep(bytes);
+    const slabBytes = this.slab.bytes;
+    if (bytes > slabBytes / 4) return this.keep(bytes);
     const size = alignUp(Math.max(bytes, 1));
     if (this.slab.next + size > this.slab.end) {
-      const next = this.keep(SLAB_BYTES);
-      this.slab = { next, end: next + SLAB_BYTES };
+      const next = this.keep(slabBytes);
+      this.slab = { next, end: next + slabBytes, bytes: slabBytes };
     }
     return (this.slab.next += size) - size;
   }
@@ -122,24 +125,30 @@ export class Scope {
     return new Struct(this.engine.heap, layout, this.allocate(layout.bytes), fields);
   }
 
-  /** Returns a function that releases everything allocated from now until it is called. */
+  /** Returns a function that releases everything allocated, or taken from a cache, until it is called. */
   mark(): () => void {
     const count = this.spans.length;
+    const entries = this.entered.length;
     const slab = { ...this.slab };
     return () => {
+      if (this.entered.length > entries) this.leaveEntries(entries);
       for (const span of this.spans.splice(count)) this.engine.heap.release(span);
       this.slab = { ...slab };
     };
   }
 
   /** What `make` gives, with all that it allocates, kept for later calls with the same `owner`. */
-  *cached<Value>(owner: object, make: () => Work<Value>): Work<Value> {
-    const { cache } = this.engine;
+  *cached<Value>(
+    owner: object,
+    make: () => Work<Value>,
+    kind: 'cache' | 'cellCache' = 'cache',
+  ): Work<Value> {
+    const cache = this.engine[kind];
     let entry = cache.enter(owner);
     if (!entry) {
       const { slab, spans } = this;
       const count = spans.length;
-      this.slab = { next: 0, end: 0 };
+      this.slab = { next: 0, end: 0, bytes: CACHED_SLAB_BYTES };
       entry = cache.add(owner, yield* make(), spans.splice(count));
       this.slab = slab;
     }
@@ -216,8 +225,12 @@ export class Scope {
     if (this.threadsAddress) {
       heap.release({ address: this.threadsAddress, bytes: this.threads * THREAD_BYTES });
     }
-    for (const entry of this.entered.splice(0)) this.engine.cache.leave(entry);
+    this.leaveEntries(0);
     this.engine.leave();
+  }
+
+  private leaveEntries(first: number): void {
+    for (const entry of this.entered.splice(first)) entry.cache.leave(entry);
   }
 
   /** Gives every thread its counters and the scratch memory that the job's kernel asks for. */
@@ -251,10 +264,11 @@ export class Scope {
   }
 
   private take(bytes: number): Span {
-    const { heap, cache } = this.engine;
+    const { heap, cache, cellCache } = this.engine;
     let span = heap.allocate(bytes);
     if (!span) {
       cache.trim(0);
+      cellCache.trim(0);
       span = heap.allocate(bytes);
     }
     if (span) return span;

@@ -7,6 +7,7 @@ import { type Scaling, measureColumns } from '../../core/model/scaling.js';
 import { nearestName } from '../../core/runtime/names.js';
 import { type TableModel, tableModel } from '../../tools/tables/model.js';
 import type { ClusterFlags } from './cluster-flags.js';
+import { clusterMatrix, findLayout } from './cluster-matrix.js';
 import { clusterShards } from './cluster-shards.js';
 import {
   FILE_HELP,
@@ -132,6 +133,8 @@ async function cluster(names: string[], flags: ClusterFlags): Promise<void> {
   const { out, save, report, json } = flags;
   const inputs = flags.stopWords === undefined ? [file] : [file, flags.stopWords];
   const outputs = planOutputs({ out, save, report }, inputs, json);
+  const layout = findLayout(file, flags);
+  if (layout) return clusterMatrix(file, layout, methodOptions(flags), { outputs, json });
   const willReread = (out ?? flags.labels) !== undefined;
   const records = METHODS[flags.method ?? 'kmeans'].takesRecords
     ? recordSettings(flags)
@@ -154,7 +157,8 @@ async function cluster(names: string[], flags: ClusterFlags): Promise<void> {
     if (!(error instanceof CentroidalError) || error.code !== 'UNSUPPORTED_INPUT') throw error;
     throw badUsage(`${method} cannot take ${table.format} files as asked: ${error.message}`);
   }
-  const clustered = { table, scaling, fit, method, isCosine: METHODS[method].isCosine };
+  const isCosine = METHODS[method].isCosine || options.metric === 'cosine';
+  const clustered = { table, scaling, fit, method, isCosine };
 
   const files: [Output, Contents][] = [];
   if (outputs.save) files.push([outputs.save, [modelText(clustered, flags)]]);

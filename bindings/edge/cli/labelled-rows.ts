@@ -14,6 +14,8 @@ const HIDDEN_FORMULA = /[,;\t]\s*[=+\-@]/;
 /** Most cells are a decimal number or a word, which need no closer look. */
 const ORDINARY = /^(?:-?\d+(?:\.\d+)?|\w*)$/;
 
+const LABEL_BATCH = 65536;
+
 function endingOf(name: string): string | undefined {
   return /\.(\w+)$/.exec(name.toLowerCase().replace(/\.gz$/, ''))?.[1];
 }
@@ -52,8 +54,7 @@ async function* delimited(rows: OriginalRows, labels: Int32Array, table: Table, 
   else if (ending === 'csv' && table.format === 'tsv') delimiter = ',';
   const lineEnd = dialect?.lineEnd ?? '\n';
   const write = (cell: Cell) => writeCell(cell, delimiter);
-  const line = (cells: Cell[], last: Cell) =>
-    cells.map(write).join(delimiter) + delimiter + last + lineEnd;
+  const line = (cells: Cell[], last: Cell) => [...cells.map(write), last].join(delimiter) + lineEnd;
   // The output is UTF-8, which a spreadsheet that saved something else knows only by this mark.
   if (dialect && (dialect.hasByteOrderMark || dialect.encoding !== 'utf-8')) yield '\uFEFF';
   const { names, header } = rows;
@@ -87,12 +88,28 @@ async function* records(rows: OriginalRows, labels: Int32Array, table: Table, is
   yield isArray ? '\n]\n' : '\n';
 }
 
-/** The ending of `name` picks the format. A dropped row is kept, without a cluster. */
-export async function* labelledRows({ table, reread }: Input, labels: Int32Array, name: string) {
+/** The ending of `name` picks the format. */
+function formatRows(rows: OriginalRows, labels: Int32Array, table: Table, name: string) {
   const ending = endingOf(name);
-  const rows = await reread('writing');
   const isJson = ending === 'json' || ending === 'jsonl' || ending === 'ndjson';
-  yield* isJson
+  return isJson
     ? records(rows, labels, table, ending === 'json')
     : delimited(rows, labels, table, ending);
+}
+
+/** A dropped row is kept, without a cluster. */
+export async function* labelledRows({ table, reread }: Input, labels: Int32Array, name: string) {
+  yield* formatRows(await reread('writing'), labels, table, name);
+}
+
+/** The cluster column alone, for rows that were never held. */
+export function labelLines(labels: Int32Array, name: string): AsyncGenerator<string> {
+  async function* batches() {
+    for (let first = 0; first < labels.length; first += LABEL_BATCH) {
+      const length = Math.min(LABEL_BATCH, labels.length - first);
+      yield Array.from({ length }, (_, i) => ({ cells: [], line: 0, index: first + i }));
+    }
+  }
+  const rows = { names: [], header: undefined, batches: batches() };
+  return formatRows(rows, labels, { format: 'npy', columns: [] } as unknown as Table, name);
 }

@@ -44,6 +44,11 @@ export const METHODS: Record<string, ClusterMethod> = {
     options: 'algorithm init restarts maxIterations tolerance',
     isCosine: true,
   },
+  approximateKmeans: {
+    fit: library.approximateKmeans,
+    summary: 'for large k; streams .npy and .fvecs of any size',
+    options: 'effort exactLabels metric maxIterations',
+  },
   miniBatchKmeans: {
     fit: library.miniBatchKmeans,
     summary: 'approximate k-means from random batches',
@@ -67,7 +72,7 @@ export const METHODS: Record<string, ClusterMethod> = {
   spectralClustering: {
     fit: library.spectralClustering,
     summary: 'clusters of any shape, from a graph',
-    options: 'affinity laplacian neighbors sigma exponential restarts',
+    options: 'affinity laplacian neighbors approximate sigma exponential restarts',
   },
   quickMeans: {
     fit: library.quickMeans,

@@ -7,29 +7,46 @@ import { invalidFile, numberedColumns } from './table.js';
 
 const BATCH_CELLS = 65536;
 
+/** Where the rows of a file lie, so that any run of them can be read alone. */
+export interface RowLayout {
+  start: number;
+  rows: number;
+  rowBytes: number;
+  /** Takes over the bytes of whole rows, from row `first` on. */
+  decode(bytes: Uint8Array, first: number): FlatMatrix<NumberArray>;
+}
+
+const viewOf = (bytes: Uint8Array) => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+
 /** Each row is its length as an int32, then that many float32, all little-endian. */
-export function readFvecs(bytes: Uint8Array): FlatMatrix<Float32Array> {
-  if (bytes.length < 4) throw invalidFile('The .fvecs file has no rows.');
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const cols = view.getInt32(0, true);
+export function fvecsLayout(head: Uint8Array, size: number) {
+  if (head.length < 4) throw invalidFile('The .fvecs file has no rows.');
+  const cols = viewOf(head).getInt32(0, true);
   const rowBytes = 4 * (cols + 1);
-  if (cols < 1 || bytes.length % rowBytes !== 0) {
+  if (cols < 1 || size % rowBytes !== 0) {
     throw invalidFile(
-      `The .fvecs file is damaged or cut short: ${bytes.length} bytes are not rows of ${cols} values.`,
+      `The .fvecs file is damaged or cut short: ${size} bytes are not rows of ${cols} values.`,
     );
   }
-  const rows = bytes.length / rowBytes;
-  const body = new Uint8Array(4 * rows * cols);
-  for (let row = 0; row < rows; row++) {
-    const length = view.getInt32(row * rowBytes, true);
-    if (length !== cols) {
-      throw invalidFile(
-        `Row ${row + 1} of the .fvecs file has ${length} values; expected ${cols}.`,
-      );
+  function decode(bytes: Uint8Array, first: number): FlatMatrix<Float32Array> {
+    const [view, rows] = [viewOf(bytes), bytes.length / rowBytes];
+    const body = new Uint8Array(4 * rows * cols);
+    for (let row = 0; row < rows; row++) {
+      const length = view.getInt32(row * rowBytes, true);
+      if (length !== cols) {
+        throw invalidFile(
+          `Row ${first + row + 1} of the .fvecs file has ${length} values; expected ${cols}.`,
+        );
+      }
+      body.set(bytes.subarray(row * rowBytes + 4, (row + 1) * rowBytes), 4 * row * cols);
     }
-    body.set(bytes.subarray(row * rowBytes + 4, (row + 1) * rowBytes), 4 * row * cols);
+    return { data: new Float32Array(body.buffer), rows, cols };
   }
-  return { data: new Float32Array(body.buffer), rows, cols };
+  return { start: 0, rows: size / rowBytes, rowBytes, decode };
+}
+
+export function readFvecs(bytes: Uint8Array): FlatMatrix<Float32Array> {
+  return fvecsLayout(bytes, bytes.length).decode(bytes, 0);
 }
 
 export function gridOfMatrix(matrix: FlatMatrix<NumberArray>): Grid {

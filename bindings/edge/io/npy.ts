@@ -1,6 +1,7 @@
 // NumPy's .npy format, versions 1 to 3: numeric arrays of one or two dimensions.
 
 import type { FlatMatrix, NumberArray } from '../../core/data/input.js';
+import type { RowLayout } from './binary.js';
 import { MOST_HELD_BYTES } from './limits.js';
 import { ownBuffer } from './peers.js';
 import type { ByteStream } from './source.js';
@@ -8,7 +9,7 @@ import { invalidFile } from './table.js';
 
 const MAGIC = '\x93NUMPY';
 /** No more of a header is read. */
-const HEAD_BYTES = 65548;
+export const HEAD_BYTES = 65548;
 
 function fromHalves(buffer: ArrayBuffer): Float32Array {
   return Float32Array.from(new Uint16Array(buffer), (bits) => {
@@ -70,8 +71,11 @@ function readHeader(bytes: Uint8Array) {
 }
 
 /** A complex number becomes two columns: its real and its imaginary part. It takes over `rest`. */
-function readBody(head: Uint8Array, rest: Uint8Array): FlatMatrix<NumberArray> {
-  const { type, bigEndian, byColumn, rows, cols } = readHeader(head);
+function readBody(
+  header: ReturnType<typeof readHeader>,
+  rest: Uint8Array,
+): FlatMatrix<NumberArray> {
+  const { type, bigEndian, byColumn, rows, cols } = header;
   if (rows * cols === 0) throw invalidFile(`The .npy array is empty: ${rows} x ${cols}.`);
   const parts = type[0] === 'c' ? 2 : 1;
   const size = Number(type.slice(1)) / parts;
@@ -95,11 +99,23 @@ function readBody(head: Uint8Array, rest: Uint8Array): FlatMatrix<NumberArray> {
 }
 
 export function readNpy(bytes: Uint8Array): FlatMatrix<NumberArray> {
-  return readBody(bytes, new Uint8Array(bytes.subarray(findHeader(bytes)[1])));
+  return readBody(readHeader(bytes), new Uint8Array(bytes.subarray(findHeader(bytes)[1])));
 }
 
 /** The values are read straight into the array that is returned. */
 export async function streamNpy(bytes: ByteStream): Promise<FlatMatrix<NumberArray>> {
   const head = await bytes.peek(HEAD_BYTES);
-  return readBody(head, await bytes.whole(MOST_HELD_BYTES, findHeader(head)[1]));
+  const rest = await bytes.whole(MOST_HELD_BYTES, findHeader(head)[1]);
+  return readBody(readHeader(head), rest);
+}
+
+/** Undefined for an array that is stored by column. */
+export function npyLayout(head: Uint8Array): RowLayout | undefined {
+  const header = readHeader(head);
+  const { type, rows, cols } = header;
+  const rowBytes = cols * Number(type.slice(1));
+  if (header.byColumn || rows * cols === 0) return undefined;
+  const decode = (bytes: Uint8Array) =>
+    readBody({ ...header, rows: bytes.length / rowBytes }, bytes);
+  return { start: findHeader(head)[1], rows, rowBytes, decode };
 }

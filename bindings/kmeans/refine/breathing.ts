@@ -50,7 +50,7 @@ function* breatheOut(wide: Descent, centres: Float64Array, depth: number): Work<
   const k = count - depth;
   const utilities = yield* wide.utilities();
   const release = scope.mark();
-  const { indices } = yield* searchNeighbors(scope, means.centres, means.centres, 1, () => {});
+  const { indices } = yield* searchNeighbors(scope, means.centres, means.centres, 1);
   const removed = chooseRemoved(utilities, indices.load(), depth);
   release();
   const gaps = removed.filter((centre) => centre < k);

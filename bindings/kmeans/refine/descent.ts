@@ -93,7 +93,7 @@ export class Descent {
   /** Each row's two nearest centres, in memory that the caller releases. */
   *findTwoNearest(): Work<StoredNeighbors> {
     const { data, means } = this.problem;
-    return yield* searchNeighbors(this.scope, means.centres, data.matrix, 2, () => {});
+    return yield* searchNeighbors(this.scope, means.centres, data.matrix, 2);
   }
 
   /** For each centre, how much the inertia would rise without it. */

@@ -77,7 +77,7 @@ function* prepareDense(
 ): Work<Prepared> {
   const centres = storeMatrix(scope, data, cols);
   const gram = yield* productOf(scope, centres, centres, { transposeRight: true });
-  const { indices } = yield* searchNeighbors(scope, centres, matrix, terms, () => {});
+  const { indices } = yield* searchNeighbors(scope, centres, matrix, terms);
   return { centres, gram, indices };
 }
 

@@ -42,7 +42,7 @@ export function* survey(
   const centres = neuronsAsRows(scope, neurons);
   const count = centres.fields.rows;
   const ranks = gridCols && count > 1 ? 2 : 1;
-  const nearest = (yield* searchNeighbors(scope, centres, matrix, ranks, () => {})).indices;
+  const nearest = (yield* searchNeighbors(scope, centres, matrix, ranks)).indices;
 
   network.set('rates', scope.arrayOf(Float64Array, weights));
   const cost = 10 * (cols + 4) * mostPairs;

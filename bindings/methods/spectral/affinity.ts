@@ -13,6 +13,13 @@ import {
   viewSparse,
 } from '../../core/data/sparse.js';
 import { summarize } from '../../core/data/summary.js';
+import {
+  type StoredNeighbors,
+  allocateNeighbors,
+  searchNeighbors,
+} from '../../core/distance/neighbors.js';
+import { searchApproximately } from '../../kmeans/cells/neighbors.js';
+import { Random } from '../../core/linalg/random.js';
 import { findNegative } from '../../generated/spectral.js';
 import { CentroidalError } from '../../core/runtime/errors.js';
 import type { Work } from '../../core/runtime/job.js';
@@ -30,6 +37,7 @@ import type { SpectralSettings } from './options.js';
 import { EDGE_BYTES, neighborEdges, sparseLaplacian } from './sparse-graph.js';
 
 const DEFAULT_NEIGHBORS = 10;
+const MOST_EXACT_ROWS = 20_000;
 const SLICE_VALUES = 2 ** 20;
 /** The share of a fit's progress that the graph stands for. */
 export const GRAPH_SHARE = 0.5;
@@ -39,7 +47,7 @@ export interface Affinity {
   /** The rows, unless the data was the affinities themselves. */
   points?: DenseMatrix;
   /** The settings that the data may have decided. */
-  chosen: { neighbors?: number; sigma?: number };
+  chosen: { neighbors?: number; neighborSearch?: string; sigma?: number };
 }
 
 /** `place` gives the row and column of a value. */
@@ -112,6 +120,19 @@ function countNeighbors({ k, neighbors }: SpectralSettings, rows: number): numbe
   throw new CentroidalError('TOO_FEW_ROWS', message);
 }
 
+function* findNeighbors(
+  scope: Scope,
+  matrix: DenseMatrix,
+  k: number,
+  { approximate = matrix.fields.rows > MOST_EXACT_ROWS, seed }: SpectralSettings,
+  report: (fraction: number) => void,
+): Work<StoredNeighbors & { isExact: boolean }> {
+  if (k === 0) return { ...allocateNeighbors(scope, 0, 0), isExact: true };
+  if (!approximate)
+    return { ...(yield* searchNeighbors(scope, matrix, matrix, k, report)), isExact: true };
+  return yield* searchApproximately(scope, matrix, matrix, { k, random: new Random(seed), report });
+}
+
 /** `source` is dense, unless the affinity is 'precomputed'. */
 export function* buildAffinity(
   scope: Scope,
@@ -143,10 +164,15 @@ export function* buildAffinity(
     'Use fewer neighbors, or cluster a sample of the rows and predict the rest.',
   );
   const { matrix } = yield* loadDataset(scope, source as DenseSource);
-  const edges = yield* neighborEdges(scope, matrix, neighbors, report);
+  const found = yield* findNeighbors(scope, matrix, neighbors, settings, report);
+  const edges = yield* neighborEdges(scope, found, rows, neighbors);
   const laplacian = yield* sparseLaplacian(scope, edges, normalized);
   if (laplacian.components > settings.k && laplacian.components <= MOST_LINKED) {
     laplacian.membership = yield* linkComponents(scope, matrix, laplacian, settings.k);
   }
-  return { laplacian, points: matrix, chosen: { neighbors } };
+  return {
+    laplacian,
+    points: matrix,
+    chosen: { neighbors, neighborSearch: found.isExact ? 'exact' : 'approximate' },
+  };
 }

@@ -28,7 +28,7 @@ function* measureGaps(
   const release = scope.mark();
   const part = allocateMatrix(scope, members.length, points.fields.cols);
   members.forEach((row, place) => scope.call(copyRow, points, row, part, place));
-  const distances = (yield* searchNeighbors(scope, part, points, 1, () => {})).distances.view();
+  const distances = (yield* searchNeighbors(scope, part, points, 1)).distances.view();
   const gaps = new Float64Array(components).fill(Infinity);
   for (let row = 0; row < membership.length; row++) {
     if (distances[row] < gaps[membership[row]]) gaps[membership[row]] = distances[row];

@@ -3,6 +3,7 @@ import { CentroidalError } from '../../core/runtime/errors.js';
 import {
   type Checked,
   checkOptions,
+  flag,
   leftOut,
   oneOf,
   optional,
@@ -25,6 +26,8 @@ export interface SpectralOptions extends Omit<FitOptions, 'weights'> {
   laplacian?: 'normalized' | 'unnormalized' | undefined;
   /** For 'nearest-neighbors': the edges out of each row. Default 10, or fewer for small clusters. */
   neighbors?: number | undefined;
+  /** For 'nearest-neighbors': whether a few may be missed, for speed. Default: above 20,000 rows. */
+  approximate?: boolean | undefined;
   /** For 'gaussian': the width. Default: the mean distance to the 7th neighbour. */
   sigma?: number | undefined;
   /** For 'gaussian'. The default, 'schraudolph', is faster, and within 4% of 'accurate'. */
@@ -48,6 +51,7 @@ function spectralRules() {
     ),
     laplacian: withDefault(oneOf(['normalized', 'unnormalized']), 'normalized'),
     neighbors: optional(wholeNumber(1)),
+    approximate: optional(flag()),
     sigma: optional(realAbove(0)),
     exponential: optional(oneOf(['schraudolph', 'accurate'])),
     eigenTolerance: withDefault(realNumber(0, 1), 1e-6),
@@ -63,6 +67,7 @@ export type SpectralSettings = Checked<ReturnType<typeof spectralRules>>;
 
 const AFFINITY_OPTIONS = [
   ['neighbors', 'nearest-neighbors'],
+  ['approximate', 'nearest-neighbors'],
   ['sigma', 'gaussian'],
   ['exponential', 'gaussian'],
 ] as const;

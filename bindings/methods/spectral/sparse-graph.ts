@@ -1,13 +1,13 @@
 // Laplacians whose memory is linear in their edges.
 
-import { type DenseMatrix, matrixAt } from '../../core/data/dense.js';
+import { matrixAt } from '../../core/data/dense.js';
 import {
   type SparseMatrix,
   canonicalize,
   countEntries,
   inRowSlices,
 } from '../../core/data/sparse.js';
-import { searchNeighbors } from '../../core/distance/neighbors.js';
+import type { StoredNeighbors } from '../../core/distance/neighbors.js';
 import { countEdges, placeEdges, weighNeighbors } from '../../generated/spectral.js';
 import { EdgesTask, SparseMatrix as Layout } from '../../generated/structs.js';
 import { exponentiate } from '../../core/linalg/exp.js';
@@ -22,20 +22,18 @@ const DECAY = 3;
 /** An edge is stored once as it is given, and twice in the Laplacian, which is then sorted. */
 export const EDGE_BYTES = 12 + 2 * 20;
 
-/** Edges from each row to its nearest, under a Gaussian as wide as that row's neighbourhood. */
+/** Edges from each row to its `count` nearest, under a Gaussian as wide as that row's neighbourhood. */
 export function* neighborEdges(
   scope: Scope,
-  matrix: DenseMatrix,
+  { indices, distances: data }: StoredNeighbors,
+  rows: number,
   count: number,
-  report: (fraction: number) => void,
 ): Work<SparseMatrix> {
-  const { rows } = matrix.fields;
   const indptr = scope.array(Int32Array, rows + 1);
   const starts = indptr.view();
   for (let row = 0; row <= rows; row++) starts[row] = row * count;
   const shape = { indptr, rows, cols: rows, wide: true };
   if (count === 0) return scope.struct(Layout, { data: indptr, indices: indptr, ...shape });
-  const { indices, distances: data } = yield* searchNeighbors(scope, matrix, matrix, count, report);
   const weights = matrixAt(scope, data, rows, count);
   yield job(weighNeighbors, weights, rows, 20 * count);
   yield* exponentiate(scope, weights, -DECAY);

@@ -26,6 +26,7 @@ import {
   requireSplit,
   sortByCluster,
 } from '../../kmeans/labels.js';
+import { WholeProduct, suitsWholeProduct } from './whole-product.js';
 
 const BLOCK_ROWS = 512;
 const CHUNK_COLUMNS = 128;
@@ -72,17 +73,19 @@ function placeRows(scope: Scope, partition: Partition, sample?: Int32Array) {
 /** `partition` is of the sample, if there is one, and has at least two clusters. */
 export function* measureSilhouette(
   scope: Scope,
-  { matrix: source, cols, summary }: Dataset,
+  data: Dataset,
   partition: Partition,
   sample?: Int32Array,
   report?: (fraction: number) => void,
 ): Work<number> {
+  const { matrix: source, cols, summary } = data;
   const places = partition.codes.length;
   const release = scope.mark();
   const { order, starts, ends } = placeRows(scope, partition, sample);
   const wide = cols < LEAST_NARROW_COLS || places < LEAST_NARROW_ROWS;
   const side = Math.min(places, BLOCK_ROWS);
-  const scale = 2 ** -Math.ceil(Math.log2(summary.largest || 1));
+  const isWhole = !wide && (yield* suitsWholeProduct(scope, data));
+  const scale = isWhole ? 1 : 2 ** -Math.ceil(Math.log2(summary.largest || 1));
   const [left, right] = [0, 1].map(() => {
     const [values, norms] = [
       allocateMatrix(scope, side, cols, wide),
@@ -107,6 +110,9 @@ export function* measureSilhouette(
     ...sums,
   });
 
+  const operands = [left.fields.values, right.fields.values] as const;
+  const integers = isWhole ? new WholeProduct(scope, ...operands) : undefined;
+
   function* shift(block: Struct<ShiftedRows>, first: number, origin: number): Work<number> {
     const count = Math.min(side, places - first);
     block.set('first', first);
@@ -120,14 +126,17 @@ export function* measureSilhouette(
     // An origin among the left rows keeps the norms about as small as the distances.
     const origin = (top + Math.min(top + side, places)) >> 1;
     const height = yield* shift(left, top, origin);
+    if (integers) yield* integers.packLeft();
     for (let first = top; first < places; first += side) {
       const width = yield* shift(right, first, origin);
       for (const block of [products, distances]) {
         block.set('rows', height);
         block.set('cols', width);
       }
-      const operands = [left.fields.values, right.fields.values] as const;
-      yield* multiply(scope, ...operands, products, { transposeRight: true });
+      yield* (
+        integers?.multiplyInto(products) ??
+        multiply(scope, ...operands, products, { transposeRight: true })
+      );
       yield job(foldRows, task, height, width * (30 + cols / 4));
       if (first > top) yield job(foldColumns, task, width, 8 * height, CHUNK_COLUMNS);
     }

@@ -91,6 +91,23 @@ test('float32 products keep the silhouette within 1e-7, at any scale', () => {
   }
 });
 
+test.each([64, 71])(
+  'so do int16 products of whole numbers in %i columns, and larger numbers',
+  (cols) => {
+    const [data, labels] = labelled(2049, cols, 9, 0.5);
+    const whole = data.map((row) => row.map((x) => Math.round(40 * x)));
+    const expected = plain.silhouette(whole, labels);
+    for (const scale of [1, 1000]) {
+      const scaled = whole.map((row) => row.map((x) => x * scale));
+      expectClose([silhouette(scaled, labels)], [expected], 0, 1e-7);
+    }
+    const mixed = whole.with(2048, whole[2048].with(cols - 1, 0.5));
+    expect(silhouette(mixed, labels)).not.toBe(
+      silhouette(whole.with(2048, whole[2048].with(cols - 1, 0)), labels),
+    );
+  },
+);
+
 test('a sampled silhouette is that of the rows drawn', () => {
   const [data, labels] = labelled(900, 3, 4);
   const pick = (list) => Array.from(new Random(5).distinct(100, 900), (row) => list[row]);

@@ -1,0 +1,4 @@
+// The kernels of approximate k-means.
+
+export { assignNearby, assignNearbyScratch } from './nearby';
+export { writePrefixes, writePrefixesScratch } from './projection';
