@@ -94,7 +94,7 @@ test('rows without leading directions, or in clumps too tight for int16, are not
   expect(project(randomRows(1000, 400))).toBeUndefined();
   const [far] = randomRows(1, 200, 5);
   const clumps = rowsOf(embeddings({ rows: 1000, cols: 200 })).map((row, i) =>
-    row.map((x, j) => x + 1e5 * Math.sin(i % 90) * far[j]),
+    row.map((x, j) => x + 1e5 * Math.sin(i % 89) * far[j]),
   );
   expect(project(clumps)).toBeUndefined();
 });

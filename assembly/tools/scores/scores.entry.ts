@@ -3,4 +3,4 @@
 export { countCells } from './contingency';
 export { findMerges, findWorstRatios, sumRoots } from './separation';
 export { foldColumns, foldRows, shiftRows, sumSilhouettes } from './silhouette';
-export { areWhole, encodeWholeRows } from './whole';
+export { areWhole, encodeWholeRows, listUsedPairs } from './whole';

@@ -12,8 +12,8 @@ import {
   screenRows,
 } from '../../core/distance/screen.js';
 import { PANEL_WIDTH } from '../../generated/core.js';
-import { areWhole, encodeWholeRows } from '../../generated/scores.js';
-import type { Panels, ScreenedRows } from '../../generated/structs.js';
+import { areWhole, encodeWholeRows, listUsedPairs } from '../../generated/scores.js';
+import { type Panels, WholeRows } from '../../generated/structs.js';
 import { type Job, type Work, inTurn, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import { type Paused, inSlices } from '../../core/runtime/slices.js';
@@ -33,39 +33,50 @@ export function* suitsWholeProduct(
   return isWhole;
 }
 
-function encoding(rows: Struct<ScreenedRows>): Job {
-  const { rows: count, cols } = rows.fields.matrix.fields;
-  return job(encodeWholeRows, rows, count, 4 * cols);
+function encoding(task: Struct<WholeRows>): Job {
+  const { values, encoded } = task.fields;
+  const { matrix, screen } = encoded.fields;
+  matrix.set('rows', values.fields.rows);
+  matrix.set('cols', 2 * screen.fields.words);
+  return job(encodeWholeRows, task, values.fields.rows, 8 * values.fields.cols);
 }
 
 /** Left times right transposed, for float32 matrices whose values change and whose rows may get fewer. */
 export class WholeProduct {
-  private readonly left: Struct<Panels>;
-  private readonly right: Struct<ScreenedRows>;
+  private readonly left: Struct<WholeRows>;
+  private readonly right: Struct<WholeRows>;
+  private readonly panels: Struct<Panels>;
 
   constructor(
     private readonly scope: Scope,
     left: DenseMatrix,
     right: DenseMatrix,
   ) {
-    const screen = makePlainScreen(scope, left.fields.cols);
-    this.left = makePanels(scope, screenRows(scope, screen, left));
-    this.right = screenRows(scope, screen, right);
-    reserveRecords(scope, this.left.fields.source);
-    reserveRecords(scope, this.right);
+    const { rows, cols } = left.fields;
+    const screen = makePlainScreen(scope, cols);
+    const pairs = scope.array(Int32Array, cols + 4);
+    [this.left, this.right] = [left, right].map((values) => {
+      const encoded = screenRows(scope, screen, matrixAt(scope, 0, rows, cols, false));
+      reserveRecords(scope, encoded);
+      return scope.struct(WholeRows, { values, pairs, encoded });
+    });
+    this.panels = makePanels(scope, this.left.fields.encoded);
   }
 
+  /** Columns that are zero on the left, such as the margins of images, are left out on both sides. */
   packLeft(): Work {
-    return inTurn(encoding(this.left.fields.source), packing(this.left));
+    const { values, pairs, encoded } = this.left.fields;
+    encoded.fields.screen.set('words', this.scope.call(listUsedPairs, values, pairs));
+    return inTurn(encoding(this.left), packing(this.panels));
   }
 
   /** `products` needs room for as many rows as the left matrix had at first, in whole panels. */
   *multiplyInto({ fields: { data, cols } }: DenseMatrix): Work {
-    const { scope, left, right } = this;
+    const { scope, panels, right } = this;
     const release = scope.mark();
     yield encoding(right);
-    const slots = PANEL_WIDTH * left.fields.count;
-    yield* multiplyPanels(scope, left, right, matrixAt(scope, data, slots, cols, false));
+    const products = matrixAt(scope, data, PANEL_WIDTH * panels.fields.count, cols, false);
+    yield* multiplyPanels(scope, panels, right.fields.encoded, products);
     release();
   }
 }

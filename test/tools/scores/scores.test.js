@@ -95,7 +95,7 @@ test.each([64, 71])(
   'so do int16 products of whole numbers in %i columns, and larger numbers',
   (cols) => {
     const [data, labels] = labelled(2049, cols, 9, 0.5);
-    const whole = data.map((row) => row.map((x) => Math.round(40 * x)));
+    const whole = data.map((row) => row.map((x, j) => (j % 9 < 3 ? 5 : Math.round(40 * x))));
     const expected = plain.silhouette(whole, labels);
     for (const scale of [1, 1000]) {
       const scaled = whole.map((row) => row.map((x) => x * scale));
