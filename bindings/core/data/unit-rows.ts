@@ -4,12 +4,7 @@ import type { Dataset } from './dataset.js';
 import { type DenseMatrix, copyDense, copyWide, valuesOf } from './dense.js';
 import { type DenseSource, invalidData } from './input.js';
 import { listFlagged } from './rows.js';
-import {
-  type SparseMatrix,
-  type ValueRange,
-  canonicalize,
-  meanLength,
-} from './sparse.js';
+import { type SparseMatrix, type ValueRange, canonicalize, meanLength } from './sparse.js';
 import { summarize } from './summary.js';
 import { type Weights, copyWeights } from './weights.js';
 import { DIVISOR_VALUES, findDivisors, normalizeRows } from '../../generated/unit.js';
@@ -83,12 +78,7 @@ export function* normalizeSparse(
  * A zero row is equally far from every unit centre, which no screen or bound can settle. So it stands
  * in for a copy of another row, and the caller sets its results afterwards.
  */
-function coverZeroRows(
-  scope: Scope,
-  matrix: DenseMatrix,
-  zeroRows: number[],
-  model: number,
-): void {
+function coverZeroRows(scope: Scope, matrix: DenseMatrix, zeroRows: number[], model: number): void {
   const { rows, cols, divisors } = matrix.fields;
   const cover = (values: Floats, width: number) => {
     for (const row of zeroRows) values.copyWithin(row * width, model * width, (model + 1) * width);
