@@ -2,3 +2,4 @@
 
 export { assignNearby, assignNearbyScratch } from './nearby';
 export { writePrefixes, writePrefixesScratch } from './projection';
+export { halveClusters, halveClustersScratch, relabelHalves } from './halves';

@@ -8,13 +8,16 @@ import { type Work, chunkSize, job } from '../runtime/job.js';
 import type { Scope } from '../runtime/scope.js';
 import type { Paused } from '../runtime/slices.js';
 import { type DenseMatrix, hasNarrowType, matrixAt, valuesOf, writeRows } from './dense.js';
-import { type DenseData, type DenseSource, describeDense, invalidData } from './input.js';
+import { type DenseData, type DenseSource, describeDense, invalidData, isList } from './input.js';
 
 /** Gives all the rows anew each time it is called. Only `.async` calls can wait for them. */
 export type Batches = () => Iterable<DenseData> | AsyncIterable<DenseData>;
 
 /** The values that are copied between two pauses. */
 const STEP_VALUES = 2 ** 20;
+
+/** A source that keeps the call waiting is left this often, to see whether it was aborted. */
+const WAIT_MILLISECONDS = 50;
 
 const SAME_EACH_TIME = 'The function must return the same rows, from the start, each time.';
 
@@ -24,14 +27,15 @@ export class BatchReader {
   private pending: Promise<unknown> | undefined;
 
   constructor(
-    private readonly open: Batches,
+    private readonly source: Batches | DenseData,
     private readonly canWait: boolean,
   ) {}
 
   readonly wait = (): unknown => this.pending;
 
   restart(): void {
-    const batches = this.open();
+    const { source } = this;
+    const batches = typeof source === 'function' ? source() : [source];
     const found = Object(batches);
     if (this.canWait && Symbol.asyncIterator in found)
       this.iterator = found[Symbol.asyncIterator]();
@@ -51,17 +55,49 @@ export class BatchReader {
   *next(): Paused<IteratorResult<DenseData>> {
     let result = this.iterator?.next() as IteratorResult<DenseData>;
     if ('then' in result) {
-      this.pending = Promise.resolve(result).then((arrived) => (result = arrived));
-      yield;
+      const arrival = Promise.resolve(result).then((arrived) => (result = arrived));
+      while ('then' in result) {
+        this.pending = untilOrAfter(arrival, WAIT_MILLISECONDS);
+        yield;
+      }
+      this.pending = undefined;
     }
-    if (result.done) this.iterator = undefined;
-    return result;
+    const batch: IteratorResult<DenseData> = result;
+    if (batch.done) this.iterator = undefined;
+    else if (typeof this.source === 'function') refuseBareRow(batch.value);
+    return batch;
   }
 
   /** Lets a source that was left half read close its files. */
   close(): unknown {
-    return this.iterator?.return?.();
+    const closing = this.iterator?.return?.();
+    // A generator that is busy closes only once it has its next batch, which may be never.
+    return this.pending ? untilOrAfter(Promise.allSettled([closing]), WAIT_MILLISECONDS) : closing;
   }
+}
+
+function untilOrAfter(promise: Promise<unknown>, milliseconds: number): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(resolve, milliseconds);
+    promise.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}
+
+/** Elsewhere a list of numbers is a column, but from a generator it is far more likely one row. */
+function refuseBareRow(batch: unknown): void {
+  if (!isList(batch) || batch.length === 0 || typeof batch[0] === 'object') return;
+  throw invalidData(
+    'A batch of data is a list of numbers. Give one row as [row], or rows as { data, rows, cols }.',
+  );
+}
+
+/** Explains the two ways of passing batches without their function. */
+export function refuseLooseBatches(data: unknown): void {
+  const first = Array.isArray(data) ? Object(data[0]) : {};
+  if (typeof Object(data).next !== 'function' && !isList(first.data)) return;
+  throw invalidData(
+    'Batches are read several times, so data must be a function that returns them, such as () => batches.',
+  );
 }
 
 /** Sees the rows from `first` on. All that it allocates is released afterwards. */

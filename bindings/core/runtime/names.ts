@@ -25,8 +25,8 @@ const OTHER_NAMES: Record<string, string> = {
 /** For a job that another function does, or none. */
 const ADVICE: Record<string, string> = {
   'metric distance distancefunction spherical':
-    'Leave it out. sphericalKmeans always uses cosine, which for the others takes rows of unit ' +
-    'length, and incrementalClustering has L1.',
+    'Leave it out. For cosines, scale the rows to unit length, or use sphericalKmeans. ' +
+    'For L1, use incrementalClustering.',
   'batchsize maxpointspercentroid': 'approximateKmeans and miniBatchKmeans are the quicker fits.',
   nprobe: 'The index of cellSearch takes probes.',
   'eps minsamples minclustersize':

@@ -10,6 +10,7 @@ import type { Scope } from '../../core/runtime/scope.js';
 import { type LloydOutcome, type LloydSteps, runLloyd } from '../lloyd.js';
 import { DenseProblem } from '../problem.js';
 import { type CentreLists, assignWithin } from './nearby.js';
+import { relocateCentres } from './relocate.js';
 import { startInGroups } from './start.js';
 
 /** At an effort of 1. Both grow with its root, so that the time grows about as the effort does. */
@@ -24,6 +25,9 @@ const GROUP_ASSIGNMENTS = 2;
 
 /** Past this size the rows are encoded whenever they are needed, which saves a third of the memory. */
 const MOST_RECORD_BYTES = 2 ** 28;
+
+/** The most rounds of relocation before each listing. */
+const RELOCATIONS = 4;
 
 const SEEDING_SHARE = 0.3;
 
@@ -56,11 +60,18 @@ export function countComparisons(cols: number, plan: Pick<CellPlan, 'k' | 'effor
   return 6 * Math.sqrt(plan.k) + usualIterations(plan.effort) * countNearby(cols, plan);
 }
 
-/** Each centre, then its nearest others. */
-function* listNearby({ scope, data, means, k }: DenseProblem, plan: CellPlan): Work<CentreLists> {
+/** Each centre, then its nearest others. Centres that are of more use elsewhere first go there. */
+function* listNearby(problem: DenseProblem, plan: CellPlan): Work<CentreLists> {
+  const { scope, data, means, k } = problem;
   const count = countNearby(data.cols, plan);
   const release = scope.mark();
-  const others = (yield* plan.link(means.centres, count - 1)).indices.view();
+  let links = yield* plan.link(means.centres, count - 1);
+  for (let round = 0; round < RELOCATIONS; round++) {
+    if (!(yield* relocateCentres(problem, links, plan.random.uniform()))) break;
+    release();
+    links = yield* plan.link(means.centres, count - 1);
+  }
+  const others = links.indices.view();
   const members = new Int32Array(k * count);
   for (let centre = 0; centre < k; centre++) {
     members[centre * count] = centre;

@@ -1,4 +1,4 @@
-import { BatchReader, type Batches } from '../../core/data/batches.js';
+import { BatchReader, type Batches, refuseLooseBatches } from '../../core/data/batches.js';
 import { copyDense, hasNarrowType } from '../../core/data/dense.js';
 import { type DenseData, describeDense, requireRows } from '../../core/data/input.js';
 import { asCosineFit, copyForCosines } from '../../core/data/unit-rows.js';
@@ -28,9 +28,10 @@ function plan(
   canWait: boolean,
 ): Plan<KmeansResult> & { reader: BatchReader } {
   const settings = checkOptions('approximateKmeans', given, approximateRules());
+  refuseLooseBatches(data);
   const source = typeof data === 'function' ? undefined : describeDense(data, 'data');
   if (source) requireRows(settings.k, source.rows);
-  const reader = new BatchReader(typeof data === 'function' ? data : () => [data], canWait);
+  const reader = new BatchReader(data, canWait);
   const cosine = settings.metric === 'cosine';
   function* work(scope: Scope): Work<KmeansResult> {
     const random = new Random(settings.seed);
