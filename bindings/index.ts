@@ -14,8 +14,13 @@ export { type NeighborsOptions, nearestNeighbors } from './tools/neighbors/neare
 export { pairwiseDistances } from './core/distance/pairwise.js';
 export { type DivisiveOptions, divisiveClustering } from './methods/divisive/divisive.js';
 export type { DivisiveResult, TreeModel } from './methods/divisive/model.js';
-export type { PiecemealResult } from './methods/divisive/piecemeal-fit.js';
-export { type PiecemealOptions, piecemealPddp } from './methods/divisive/piecemeal.js';
+export type { PiecemealKmeansResult, PiecemealResult } from './methods/divisive/piecemeal-fit.js';
+export {
+  type PiecemealKmeansOptions,
+  type PiecemealOptions,
+  piecemealKmeans,
+  piecemealPddp,
+} from './methods/divisive/piecemeal.js';
 export type { TreeNode } from './methods/divisive/tree.js';
 export type { CellIndex, CellQueryOptions } from './tools/neighbors/cell-index.js';
 export { type CellSearchOptions, cellSearch } from './tools/neighbors/cell-search.js';
@@ -134,3 +139,4 @@ export type { TableModel } from './tools/tables/model.js';
 export { type TermWeights, type TfidfOptions, tfidf } from './tools/text/tfidf.js';
 export { type TopTermsOptions, topTerms } from './tools/text/top-terms.js';
 export { type TermCounts, type VectorizeOptions, vectorize } from './tools/text/vectorize.js';
+export type { Warning, WarningCode } from './core/model/warnings.js';

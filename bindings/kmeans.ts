@@ -9,3 +9,4 @@ export type { Progress, RunOptions } from './core/runtime/scope.js';
 export { type KmeansResult, kmeans } from './kmeans/kmeans.js';
 export type { KmeansOptions } from './kmeans/options.js';
 export type { SparseKmeansResult } from './kmeans/sparse/fit.js';
+export type { Warning, WarningCode } from './core/model/warnings.js';

@@ -73,6 +73,7 @@ const READERS: Record<string, (saved: SavedForm) => unknown> = {
   'competitive-learning': readKernelModel,
   'decision-hashing': (saved) => decisionModel(readDecisionState(saved)),
   'sparse-pkl': readPairwiseModel,
+  'centred-sparse-pkl': readPairwiseModel,
   'self-organizing-map': readGridModel,
   'modified-som': readFamilyModel,
   'recursive-som-classifier': readClassifier,

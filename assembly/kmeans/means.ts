@@ -27,6 +27,8 @@ export class Means {
   sums: usize;
   /** Whether the rows are unweighted float32, in so narrow a range that their sums never round. */
   exactSums: bool;
+  /** A sum under this is only what rows have left behind, and counts as 0. */
+  residue: f64;
   /** Whether centres are scaled to unit length. One whose mean is zero then stays where it is. */
   unit: bool;
   /** A byte per cluster: whether its sum changed since its centre was last set. */
@@ -122,6 +124,14 @@ function placeCentre(means: Means, c: i32, target: usize): void {
   set<f64>(means.shifts, c, shift);
 }
 
+function dropResidues(mean: usize, cols: i32, least: f64): void {
+  const floor = f64x2.splat(least);
+  for (let j = 0; j < cols; j += 2) {
+    const pair = v128.load(at<f64>(mean, j));
+    v128.store(at<f64>(mean, j), v128.andnot(pair, f64x2.lt(f64x2.abs(pair), floor)));
+  }
+}
+
 /** Moves centres to their means. The centre of an empty cluster stays where it is. */
 export function moveCentres(means: Means, begin: i32, end: i32, thread: Thread): void {
   if (!ASC_NO_ASSERT) {
@@ -133,7 +143,11 @@ export function moveCentres(means: Means, begin: i32, end: i32, thread: Thread):
   for (let c = begin; c < end; c++) {
     set<f64>(means.shifts, c, 0);
     if (get<u8>(means.stale, c) && get<i32>(means.membership.members, c) > 0) {
-      writeMean(means.sums + <usize>c * sumBytes(cols), cols, thread.scratch);
+      const sum = means.sums + <usize>c * sumBytes(cols);
+      writeMean(sum, cols, thread.scratch);
+      if (means.residue > 0) {
+        dropResidues(thread.scratch, cols, means.residue / load<f64>(sum + sumBytes(cols) - 32));
+      }
       if (!means.unit || scaleToUnit(thread.scratch, cols)) placeCentre(means, c, thread.scratch);
     }
     set<u8>(means.stale, c, 0);

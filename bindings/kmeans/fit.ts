@@ -2,13 +2,12 @@
 
 import { type DenseMatrix, valuesOf } from '../core/data/dense.js';
 import { type Data, type Source, describeData } from '../core/data/either-form.js';
-import type { Summary } from '../core/data/summary.js';
 import type { Stats } from '../core/model/centroid-model.js';
 import type { Random } from '../core/linalg/random.js';
 import { CentroidalError } from '../core/runtime/errors.js';
 import type { Work } from '../core/runtime/job.js';
 import type { Scope } from '../core/runtime/scope.js';
-import type { LloydSteps, Reporter } from './lloyd.js';
+import { type LloydSteps, type Reporter, stopRule } from './lloyd.js';
 import type { DenseProblem } from './problem.js';
 import { type Attempt, type BestRun, bestOfRestarts } from './restarts.js';
 import type { SeederOptions } from './seeding/options.js';
@@ -124,15 +123,15 @@ export function denseAttempt(
 }
 
 export function* runFit<Centres>(
-  { scope, data }: { scope: Scope; data: { summary: Summary } },
+  { scope, data, k }: { scope: Scope; data: Parameters<typeof stopRule>[0]; k: number },
   attempt: Attempt<Solution<Centres>>,
   strategy: Strategy,
   settings: FitSettings,
 ): Work<Fit<Centres>> {
   const { init, seed, maxIterations, tolerance } = settings;
   const restarts = typeof init === 'string' ? settings.restarts : 1;
-  const leastShift = tolerance * data.summary.variance;
-  const best = yield* bestOfRestarts(scope, attempt, { restarts, seed, maxIterations, leastShift });
+  const stop = stopRule(data, { k, maxIterations, tolerance });
+  const best = yield* bestOfRestarts(scope, attempt, { restarts, seed, stop });
   const stats = {
     algorithm: strategy.name,
     threads: scope.threadsUsed,

@@ -18,6 +18,7 @@ import type { Work } from '../core/runtime/job.js';
 import { checkOptions } from '../core/runtime/options.js';
 import type { Scope } from '../core/runtime/scope.js';
 import { requireShape } from '../core/cosine-transform/shape.js';
+import { warnOfFit } from '../core/model/warnings.js';
 import { chooseFor, denseAttempt, describeCentres, runFit } from './fit.js';
 import { type KmeansOptions, type KmeansSettings, kmeansRules } from './options.js';
 import { loadProblem } from './problem.js';
@@ -50,7 +51,12 @@ function* fitDense(
   }
   const fit = yield* runFit(problem, attempt, strategy, settings);
   const { labels, stats } = fit;
-  return Object.assign(centroidModel('kmeans', fit.centres, source.cols, fit), { labels, stats });
+  const model = centroidModel('kmeans', fit.centres, source.cols, fit);
+  return Object.assign(model, {
+    labels,
+    stats,
+    warnings: warnOfFit(model, problem.data.weights.total),
+  });
 }
 
 export function fitKmeans(

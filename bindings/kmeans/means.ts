@@ -1,7 +1,7 @@
 // The centres of dense rows, and the sums that they come from.
 
 import type { Dataset } from '../core/data/dataset.js';
-import { type DenseMatrix, allocateMatrix } from '../core/data/dense.js';
+import { type DenseMatrix, allocateMatrix, valuesOf } from '../core/data/dense.js';
 import {
   applyMoves,
   emptyOddClusters,
@@ -38,6 +38,19 @@ export function sumLength(scope: Scope, cols: number): number {
   return scope.call(sumBytes, cols) / Float64Array.BYTES_PER_ELEMENT;
 }
 
+/**
+ * Products with weights fill all 106 bits, so a row that leaves a sum can leave its last bits behind.
+ * This is far above those, and far below both any one term and the rounding of float64.
+ */
+function residueOf({ weights, summary }: Dataset): number {
+  if (!weights.values) return 0;
+  const lightest = weights.values.view()[weights.heaviestRow] / weights.spread;
+  return Math.min(
+    2 ** -86 * summary.largest * weights.total,
+    2 ** -30 * summary.smallest * lightest,
+  );
+}
+
 export class DenseMeans {
   readonly clusters: Clusters;
   /** Float64. */
@@ -72,6 +85,7 @@ export class DenseMeans {
       membership: this.clusters.membership,
       sums: this.sums,
       exactSums: !wide && !divisors && !weights.values && spread * rows < EXACT_SPREAD,
+      residue: residueOf(data),
       unit: false,
       stale: scope.zeroed(Uint8Array, k),
       shifts: this.shifts,
@@ -141,6 +155,15 @@ export class DenseMeans {
   *move(): Work<number> {
     yield job(moveCentres, this.state, this.k, 60 * this.data.cols + 100);
     return this.scope.call(sumValues, this.shifts, this.k);
+  }
+
+  /** Takes these labels, and their means. A cluster without rows has the mean of all. */
+  *moveToLabels(labels: Int32Array): Work {
+    const { cols, summary } = this.data;
+    this.clusters.labels.view().set(labels);
+    for (let c = 0; c < this.k; c++) valuesOf(this.scope, this.centres).set(summary.mean, c * cols);
+    yield* this.follow(true);
+    yield* this.move();
   }
 
   /** Puts the centres anywhere, as if an update had moved them there. */

@@ -33,15 +33,15 @@ export type BestRun<Solution> = Solution & Run;
 export function* bestOfRestarts<Solution extends object>(
   scope: Scope,
   attempt: Attempt<Solution>,
-  { restarts, seed, maxIterations, leastShift }: { restarts: number; seed: number } & StopRule,
+  { restarts, seed, stop }: { restarts: number; seed: number; stop: StopRule },
+  report: Scope['report'] = (...progress) => scope.report(...progress),
 ): Work<BestRun<Solution>> {
-  const stop = { maxIterations, leastShift };
   const random = new Random(seed);
   let best: BestRun<Solution> | undefined;
   for (let run = 0; run < restarts; run++) {
     const reporter = (phase: string, start: number, share: number): Reporter => {
       return (iteration, fraction) =>
-        scope.report(phase, iteration, (run + start + share * fraction) / restarts);
+        report(phase, iteration, (run + start + share * fraction) / restarts);
     };
     const fitting = attempt.refine ? FIRST_FIT_SHARE : 1;
     const seeding = fitting * SEEDING_SHARE;
@@ -49,8 +49,12 @@ export function* bestOfRestarts<Solution extends object>(
     reportSeeding(0, 0);
     restarts = (yield* attempt.seed(random, reportSeeding, run)) ?? restarts;
     const reportIterating = reporter('iterating', seeding, fitting - seeding);
-    const { iterations, converged } = yield* runLloyd(attempt.steps, stop, reportIterating);
-    let result = { iterations, converged, inertia: yield* attempt.measureInertia() };
+    const { iterations, converged, inertia } = yield* runLloyd(
+      attempt.steps,
+      stop,
+      reportIterating,
+    );
+    let result = { iterations, converged, inertia: inertia ?? (yield* attempt.measureInertia()) };
     if (attempt.refine) {
       result = yield* attempt.refine(
         result,

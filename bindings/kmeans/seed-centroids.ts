@@ -23,7 +23,7 @@ import {
 } from '../core/runtime/options.js';
 import type { Scope } from '../core/runtime/scope.js';
 import { chooseFor, denseAttempt } from './fit.js';
-import { type Reporter, runLloyd } from './lloyd.js';
+import { type Reporter, runLloyd, stopRule } from './lloyd.js';
 import { DenseProblem } from './problem.js';
 import { type KmeansInit, SEEDERS } from './seeding/index.js';
 import { type SeederOptions, seederRules } from './seeding/options.js';
@@ -59,7 +59,7 @@ function* bestStart(
   const { scope, data, means } = problem;
   const strategy = yield* auto(problem, { maxIterations });
   const attempt = denseAttempt(problem, strategy, means.centres);
-  const stop = { maxIterations, leastShift: tolerance * data.summary.variance };
+  const stop = stopRule(data, { k: problem.k, maxIterations, tolerance });
   const inertias: number[] = [];
   for (const start of starts) {
     valuesOf(scope, means.centres).set(start);

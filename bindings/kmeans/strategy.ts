@@ -72,5 +72,6 @@ export function denseSteps(problem: DenseProblem, strategy: Strategy): LloydStep
     assign: (fresh) => assignRows(problem, strategy, fresh),
     hasEmpty: () => problem.means.clusters.hasEmpty(),
     update: () => moveCentres(problem, strategy),
+    measureInertia: () => measureInertia(problem, strategy),
   };
 }

@@ -157,6 +157,7 @@ export const FITS = [
   ),
   ...eachOf('divisiveClustering', 'algorithm', ['fcdc', 'pddp', 'bisecting'], { sparse }),
   fit('piecemealPddp', {}, { sparse }),
+  fit('piecemealKmeans', {}, { sparse }),
   fit('quickMeans', { maxIterations: 2 }, { weights, residue: 1e-30 }),
   fit('palm4msa', () => ({ maxSweeps: 2 }), { ...NO_MODEL, seeded: false, findsK: true }),
   fit('cellSearch', withModel, {

@@ -1,14 +1,16 @@
 import { expect, test } from 'vitest';
 import { loadDataset } from '../../bindings/core/data/dataset.ts';
 import { copyDense, loadMatrix, toRows, valuesOf } from '../../bindings/core/data/dense.ts';
-import { drawByImportance } from '../../bindings/core/data/importance.ts';
+import { drawByImportance } from '../../bindings/kmeans/importance.ts';
 import { describeDense } from '../../bindings/core/data/input.ts';
 import { indexRange } from '../../bindings/core/data/rows.ts';
 import { Random } from '../../bindings/core/linalg/random.ts';
 import { assignWithin } from '../../bindings/kmeans/cells/nearby.ts';
 import { Reservoir, chooseProjection } from '../../bindings/kmeans/cells/projection.ts';
+import { tryHalves } from '../../bindings/kmeans/cells/relocate.ts';
 import { DenseProblem } from '../../bindings/kmeans/problem.ts';
 import { distance, nearestCentre } from '../reference/distance.js';
+import { scatterOf } from '../conformance/awkward-data.js';
 import { embeddings, randomRows, rowsOf } from '../support/generate.js';
 import { expectClose, inScope } from '../support/run.js';
 
@@ -113,4 +115,29 @@ test('an importance sample has every far row, and estimates sums', () => {
   expectClose([sample.picks.length], [2000], 0.01);
   expect(sample.picks.some((row) => weights[row] === 0)).toBe(false);
   expectClose([sample.weights.reduce((a, b) => a + b)], [30_000], 0.03);
+});
+
+test.each([1, 2, 3, 8, 9])("a cluster's gain is what its halves save, in %i columns", (cols) => {
+  // Cluster 0 is two far blobs, 1 is one blob, 2 is equal rows, and 3 is empty.
+  const labels = Int32Array.from({ length: 90 }, (_, i) => i % 3);
+  const rows = randomRows(90, cols).map((row, i) =>
+    row.map((x) => [x + 50 * (i % 2), x, 7][labels[i]]),
+  );
+  const { sides, gains, masses } = inScope(function* (scope) {
+    const problem = new DenseProblem(
+      scope,
+      yield* loadDataset(scope, describeDense(rows, 'data')),
+      4,
+    );
+    yield* problem.means.moveToLabels(labels);
+    const found = yield* tryHalves(problem, 0.4);
+    return { ...found, sides: found.sides.load() };
+  });
+  const saving = (c) => {
+    const own = (list) => list.filter((_, i) => labels[i] === c);
+    return scatterOf(own(rows), own(labels)) - scatterOf(own(rows), own(sides));
+  };
+  expectClose(gains, [saving(0), saving(1), 0, 0], 1e-9);
+  expect(gains[0]).toBeGreaterThan(17_000 * cols);
+  expect([...masses]).toEqual([30, 30, 30, 0]);
 });

@@ -30,6 +30,7 @@ test('four points, worked by hand', () => {
     iterations: 2,
     converged: true,
     stats: expect.objectContaining({ algorithm: 'lloyd', threads: 1, distances: 16 }),
+    warnings: [],
   });
   expect(
     model.predict([

@@ -68,7 +68,7 @@ test('the types deprecate the same names, and point to the new ones', () => {
 
 /** Two values that give different results, and what else it takes for the option to count. */
 const SAMPLES = {
-  batchSize: [1, 36],
+  batchSize: [1, 36, { init: 'random' }],
   failureProbability: [1e-200, 0.9, { proposal: 'bound' }],
   finalLearningRate: [1e-5, 0.9],
   learningRate: [1e-5, 1],

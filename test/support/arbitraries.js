@@ -56,13 +56,15 @@ export function hardRows(kind, rows, cols, seed) {
   return makeRows(rows, cols, KINDS[kind](sources));
 }
 
-/** Rows, starting centres taken from them (repeats included), and sometimes whole weights. */
+/** Rows, starting centres taken from them (repeats included), and sometimes weights, whole or not. */
 export function makeProblem({ kind, rows, cols, share, weighted, seed }) {
   const data = hardRows(kind, rows, cols, seed);
   const uniform = uniformSource(seed + 2);
   const k = Math.max(1, Math.round(share * rows));
   const init = Array.from({ length: k }, () => data[Math.floor(uniform() * rows)]);
-  const weights = weighted ? data.map((_, i) => (i ? Math.floor(4 * uniform()) : 1)) : undefined;
+  const weightAt = (i) =>
+    (i ? Math.floor(4 * uniform()) : 1) * (seed % 2 ? 0.1 + (i % 9) * 1.1 : 1);
+  const weights = weighted ? data.map((_, i) => weightAt(i)) : undefined;
   return { data, k, init, weights };
 }
 

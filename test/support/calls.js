@@ -68,6 +68,7 @@ export function publicCalls(library, folder) {
 
   add('kmeans seedCentroids sphericalKmeans miniBatchKmeans rpkm bwkm selectFeatures', { k });
   add('divisiveClustering piecemealPddp spectralClustering kernelKmeans globalKmeans', { k });
+  add('piecemealKmeans', { k });
   add('competitiveLearning selfOrganizingMap fastEx clustSplitter', { k, ...few });
   add('incrementalClustering', { k, maxCandidates: 2, maxStarts: 1, ...few });
   add('approximateKmeans nearestNeighbors', { k });

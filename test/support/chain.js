@@ -2,16 +2,15 @@
 
 import { describeData } from '../../bindings/core/data/either-form.ts';
 import { startChain } from '../../bindings/methods/fastex/fast-ex.ts';
-import { fastExRules } from '../../bindings/methods/fastex/options.ts';
+import { fastExSettings } from '../../bindings/methods/fastex/options.ts';
 import { drive } from '../../bindings/core/runtime/driver.ts';
-import { checkOptions } from '../../bindings/core/runtime/options.ts';
 import { PRIORS, enumeratePosterior, standardScores } from '../reference/fastex.js';
 
 export function openChain(scope, data, options) {
   return startChain(
     scope,
     describeData(data, 'data'),
-    checkOptions('fastEx', options, fastExRules()),
+    fastExSettings({ init: 'random', proposal: 'tempered', ...options }),
   );
 }
 

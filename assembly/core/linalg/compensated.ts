@@ -184,14 +184,17 @@ export function addSum(sum: usize, other: usize, cols: i32): void {
   }
 }
 
-/** (high + low) / (weight + weightLow), with one step of refinement so that it is rounded once. */
+/**
+ * (high + low) / (weight + weightLow), with one step of refinement so that it is rounded once. The step
+ * keeps 26 bits, so that a mean halfway between two floats is not decided by the sum's own rounding.
+ */
 @inline
 export function divide(high: v128, low: v128, weight: v128, weightLow: v128): v128 {
   const quotient = f64x2.div(f64x2.add(high, low), f64x2.add(weight, weightLow));
   const product = f64x2.mul(quotient, weight);
   let rest = f64x2.sub(f64x2.add(f64x2.sub(high, product), low), f64x2.mul(quotient, weightLow));
   rest = f64x2.sub(rest, productError(quotient, weight, product));
-  return f64x2.add(quotient, f64x2.div(rest, f64x2.add(weight, weightLow)));
+  return f64x2.add(quotient, highBits(f64x2.div(rest, f64x2.add(weight, weightLow))));
 }
 
 /** Writes the mean of a sum as float64, padded to even length. */

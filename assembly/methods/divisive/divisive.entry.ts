@@ -25,3 +25,4 @@ export {
 } from './sides';
 export { reachOfSide, settleTuning, surveyMargin, tryMoves, trySwaps } from './tuning';
 export { rebuildMembers, representRows, representRowsScratch } from './represent';
+export { addMixes, assignMixes, assignMixesScratch } from './mixes';

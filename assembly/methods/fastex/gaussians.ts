@@ -21,9 +21,6 @@ export const SIZE = 0;
 export const LOG_DETERMINANT = 1;
 const CONSTANT = 2;
 
-/** Standard scores are cut off here, so that products of eight squares stay inside float64. */
-const FARTHEST: f64 = 1e15;
-
 /** Taking a row out shrinks det P by at most this factor, whatever the rounding. */
 const LEAST_SHRINKAGE: f64 = 1e-15;
 
@@ -212,6 +209,7 @@ export function scoreColumns(
   end: i32,
   means: usize,
   scales: usize,
+  farthest: f64,
   target: Matrix,
   squares: usize,
 ): void {
@@ -221,7 +219,7 @@ export function scoreColumns(
     assert(target.wide && target.cols == roundUp(source.cols, 2));
     assertArrays<f64>(means, scales, squares);
   }
-  const limit = f64x2.splat(FARTHEST);
+  const limit = f64x2.splat(farthest);
   for (let row = begin; row < end; row++) {
     const x = rowAt(source, row);
     for (let j = 0; j < target.cols; j += 2) {

@@ -93,9 +93,8 @@ export function pickPrototypes(
       const square = v128.load_splat<f64>(at<f64>(squares, c));
       const cost = f64x2.add(own, f64x2.sub(square, f64x2.add(product, product)));
       let score = cost;
-      // A negative cost would reward a frequent winner.
-      if (counts)
-        score = f64x2.mul(f64x2.pmax(cost, zero), v128.load_splat<f64>(at<f64>(counts, c)));
+      // An indefinite kernel has negative costs, which grow with the distance too.
+      if (counts) score = f64x2.mul(f64x2.abs(cost), v128.load_splat<f64>(at<f64>(counts, c)));
       const wins = f64x2.lt(score, least);
       least = f64x2.pmin(least, score);
       costs = v128.bitselect(cost, costs, wins);

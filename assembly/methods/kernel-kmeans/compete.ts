@@ -109,7 +109,7 @@ export function competeInTurn(
     let least = Infinity;
     for (let c = 0; c < k; c++) {
       const cost = own - 2 * get<f64>(products, c) + get<f64>(squares, c);
-      const score = cost < 0 ? 0 : get<f64>(counts, c) * cost;
+      const score = get<f64>(counts, c) * abs(cost);
       if (score < least) {
         least = score;
         winner = c;

@@ -33,6 +33,8 @@ export class ImageSketchTask {
   white: f64;
   dropBackground: bool;
   minLuminance: f64;
+  /** Whether the bright neurons are all made white, so that only their places are compared. */
+  whitens: bool;
   spread: f64;
   linkLimit: i32;
   epochs: i32;
@@ -67,15 +69,16 @@ function listPixels(task: ImageSketchTask, image: i32, points: usize): i32 {
   return count;
 }
 
-function keepBright(neurons: NeuronSet, minLuminance: f64, bright: NeuronSet): void {
+function keepBright(neurons: NeuronSet, task: ImageSketchTask, bright: NeuronSet): void {
   let count = 0;
   for (let neuron = 0; neuron < neurons.count; neuron++) {
     const source = neuronAt(neurons, neuron);
-    if (load<f64>(source + 2 * COLUMN_STEP) < minLuminance) continue;
+    if (load<f64>(source + 2 * COLUMN_STEP) < task.minLuminance) continue;
     const target = neuronAt(bright, count++);
     for (let j = 0; j < SKETCH_COLS; j++) {
       store<f64>(target + <usize>j * COLUMN_STEP, load<f64>(source + <usize>j * COLUMN_STEP));
     }
+    if (task.whitens) store<f64>(target + 2 * COLUMN_STEP, 1);
   }
   closeNeurons(bright, count);
 }
@@ -107,7 +110,7 @@ export function sketchImages(task: ImageSketchTask, begin: i32, end: i32, thread
         presentRows(network, 0, points.rows, thread.scratch);
       }
     }
-    keepBright(network.neurons, task.minLuminance, sketch.bright);
+    keepBright(network.neurons, task, sketch.bright);
   }
 }
 

@@ -210,10 +210,10 @@ export function foldColumns(task: SilhouetteTask, begin: i32, end: i32, _thread:
 }
 
 /** A row scores 0 if it is alone in its cluster, or if both its mean distances are 0. */
-export function sumSilhouettes(task: SilhouetteTask, places: i32): f64 {
+export function sumSilhouettes(task: SilhouetteTask, begin: i32, end: i32): f64 {
   if (!ASC_NO_ASSERT) assertPlaceSums(task);
   let sum: f64 = 0;
-  for (let place = 0; place < places; place++) {
+  for (let place = begin; place < end; place++) {
     const others = get<i32>(task.ends, place) - get<i32>(task.starts, place) - 1;
     if (others == 0) continue;
     const a = get<f64>(task.own, place) / <f64>others;

@@ -11,6 +11,7 @@ import type { Work } from '../runtime/job.js';
 import { checkOptions, runRules } from '../runtime/options.js';
 import type { RunOptions, Scope } from '../runtime/scope.js';
 import { type Saveable, makeModel } from './model.js';
+import type { Warned } from './warnings.js';
 
 export interface Stats {
   /** The algorithm that ran; never 'auto'. */
@@ -24,7 +25,7 @@ export interface Stats {
 }
 
 /** What a fit has beyond its model. A saved model leaves it out. */
-export interface Clustering {
+export interface Clustering extends Warned {
   /** The cluster of each row. */
   labels: Int32Array;
   stats: Stats;

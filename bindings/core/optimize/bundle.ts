@@ -41,8 +41,13 @@ export interface BundleSettings {
   /** The weight of squared distance in a subgradient's locality. 0 suits a convex function. */
   distanceWeight: number;
   maxStep: number;
+  /** Two changes to the paper: steps grow while the slope stays steep, and a stall resets the metric. */
+  robust: boolean;
   onStep?: ((step: Step) => void) | undefined;
 }
+
+/** The pairs that LMB-DCA's authors store. Functions with many kinks need them; clustering does not. */
+export const MANY_CORRECTIONS = 15;
 
 export const BUNDLE_DEFAULTS: BundleSettings = {
   maxIterations: 500,
@@ -53,6 +58,7 @@ export const BUNDLE_DEFAULTS: BundleSettings = {
   history: 10,
   distanceWeight: 0.5,
   maxStep: 1000,
+  robust: false,
 };
 
 /**
@@ -121,6 +127,7 @@ class BundleRun {
   private recent: number[] = [];
   private nullRun = 0;
   private stalledRun = 0;
+  private lowestAtStall = Infinity;
   private hasRestartedHere = false;
 
   constructor(
@@ -158,7 +165,13 @@ class BundleRun {
   /** Takes one step, or returns why not. */
   private *iterate(iteration: number, isOverCap: boolean): Work<StopReason | undefined> {
     const { settings, escape } = this;
-    if (this.stalledRun >= STALLED_STEPS) return 'stalled';
+    if (this.stalledRun >= STALLED_STEPS) {
+      // A metric that has shrunk at a kink stalls too, so only a stall that a reset does not end counts.
+      const hasFallen = this.lowestAtStall - this.lowest > STALLED_STEPS * settings.stallTolerance;
+      if (!settings.robust || !hasFallen) return 'stalled';
+      [this.lowestAtStall, this.stalledRun] = [this.lowest, 0];
+      yield* this.restart();
+    }
     const found = yield* this.findDirection();
     if (found && this.isStationary(found.descent, found.square)) return 'stationary';
     if (isOverCap) return 'iterations';
@@ -197,6 +210,13 @@ class BundleRun {
     yield this.space.copy(this.best, site.point);
   }
 
+  private *restart(): Work {
+    this.counts.restarts++;
+    this.stored = [];
+    this.metric = new Metric(this.space, 'bfgs', []);
+    yield* this.resetAggregate();
+  }
+
   private *resetAggregate(): Work {
     yield this.space.copy(this.aggregate, this.current.subgradient);
     this.aggregateLocality = 0;
@@ -215,10 +235,7 @@ class BundleRun {
       // only repeat the steps since the first.
       if (this.hasRestartedHere) return undefined;
       this.hasRestartedHere = true;
-      this.counts.restarts++;
-      this.stored = [];
-      this.metric = new Metric(space, 'bfgs', []);
-      yield* this.resetAggregate();
+      yield* this.restart();
       return yield* this.findDirection();
     }
     if (metric.shift === 0 && -slope < METRIC_FLOOR * square) {
@@ -237,6 +254,7 @@ class BundleRun {
       descent,
       length: Math.sqrt(square),
       followsNullStep: this.nullRun > 0,
+      extends: this.settings.robust,
       probe: (t: number) => this.probe(t),
     };
     return yield* searchLine(line, this.settings.maxStep, this.settings.distanceWeight);

@@ -12,6 +12,9 @@ const LEAST_SHRINK = 1 - 1 / (2 * (1 - BRACKET));
 const TINY_STEP = 1e-12;
 const TRIES = 20;
 
+/** A step is doubled while the slope at its end is at least this share of the expected descent. */
+const STEEP = 0.9;
+
 export interface Line {
   /** The objective at t = 0, and the value that a serious step must get below. */
   value: number;
@@ -21,6 +24,8 @@ export interface Line {
   /** The norm of the direction. */
   length: number;
   followsNullStep: boolean;
+  /** Whether a step may be longer than the direction, which the paper does not allow. */
+  extends: boolean;
   /** The objective at t, and its subgradient's product with the direction. */
   probe(t: number): Work<[value: number, slope: number]>;
 }
@@ -31,6 +36,17 @@ export interface Trial {
   value: number;
   /** How far its subgradient is from being one at t = 0. Not finite if the objective was not. */
   locality: number;
+}
+
+/** Doubles a step that has fallen to `value`, for as long as that pays. Ends on a probe of the best. */
+function* extend(line: Line, t: number, value: number, maxStep: number): Work<number> {
+  for (; 2 * t * line.length <= maxStep; t *= 2) {
+    const [next, slope] = yield* line.probe(2 * t);
+    if (!(next < value && Number.isFinite(next + slope))) return (yield* line.probe(t))[0];
+    value = next;
+    if (slope > -STEEP * line.descent) break;
+  }
+  return value;
 }
 
 export function* searchLine(line: Line, maxStep: number, distanceWeight: number): Work<Trial> {
@@ -47,7 +63,12 @@ export function* searchLine(line: Line, maxStep: number, distanceWeight: number)
       else [upper, upperValue] = [t, value];
       const falls = value <= reference - SERIOUS * t * descent;
       if (falls && (t >= TINY_STEP || locality > LOCAL * descent)) {
-        return { verdict: 'serious', value, locality };
+        const isSteep = line.extends && tries === 1 && slope <= -STEEP * descent;
+        return {
+          verdict: 'serious',
+          value: isSteep ? yield* extend(line, t, value, maxStep) : value,
+          locality,
+        };
       }
       // After one null step, a shorter step is tried before settling for another.
       const persists = line.followsNullStep && value > reference && !isLast;

@@ -6,6 +6,7 @@ import { CentroidalError, describe } from '../runtime/errors.js';
 import type { Work } from '../runtime/job.js';
 import {
   checkOptions,
+  flag,
   oneOf,
   optional,
   realNumber,
@@ -15,10 +16,12 @@ import {
   withDefault,
 } from '../runtime/options.js';
 import type { RunOptions, Scope } from '../runtime/scope.js';
+import { type Warned, warnIf } from '../model/warnings.js';
 import {
   BUNDLE_DEFAULTS,
   type BundleCounts,
   type BundleSettings,
+  MANY_CORRECTIONS,
   type Objective,
   type Outcome,
   type Step,
@@ -30,11 +33,14 @@ import {
 import { DC_ALGORITHMS, type DifferenceCounts, minimizeDifference } from './difference.js';
 import type { Vector } from './space.js';
 
+/** Of the classic test problems in 50 variables, two need over 1,000. */
+const NONSMOOTH_ITERATIONS = 5000;
+
 /** Returns the value at `point`, and writes a subgradient into the zeros given. Both are reused. */
 export type NonsmoothFunction = (point: Float64Array, subgradient: Float64Array) => number;
 
 export interface MinimizeOptions extends RunOptions {
-  /** Default 500. */
+  /** Default 5,000, or 500 for `minimizeDc`. */
   maxIterations?: number | undefined;
   /** Stop when the expected descent is under this, and the next test holds too. Default 1e-6. */
   tolerance?: number | undefined;
@@ -42,7 +48,7 @@ export interface MinimizeOptions extends RunOptions {
   subgradientTolerance?: number | undefined;
   /** Also stop after ten serious steps in a row that change the value by at most this. Default 1e-8. */
   stallTolerance?: number | undefined;
-  /** The steps that the metric remembers, from 3 to 100. Default 7. */
+  /** The steps that the metric remembers, from 3 to 100. Default 15. */
   corrections?: number | undefined;
   /** A step must get below the largest of this many values; 1 is a monotone search. Default 10. */
   history?: number | undefined;
@@ -50,6 +56,8 @@ export interface MinimizeOptions extends RunOptions {
   distanceWeight?: number | undefined;
   /** The longest step. Default 1000. */
   maxStep?: number | undefined;
+  /** Whether steps grow while the slope stays steep, and a stall is checked by a restart. Default true. */
+  robust?: boolean | undefined;
 }
 
 export interface MinimizeDcOptions extends MinimizeOptions {
@@ -61,7 +69,7 @@ export interface MinimizeDcOptions extends MinimizeOptions {
   innerIterations?: number | undefined;
 }
 
-export interface Minimum<Counts = BundleCounts> {
+export interface Minimum<Counts = BundleCounts> extends Warned {
   /** The best point met. */
   point: Float64Array;
   value: number;
@@ -76,7 +84,7 @@ export type DcMinimum = Minimum<DifferenceCounts>;
 
 type Start = readonly number[] | NumberArray;
 
-function bundleRules() {
+function bundleRules(maxIterations: number) {
   const defaults = BUNDLE_DEFAULTS;
   const atLeastZero = rule<number>('a number of at least 0', (value) => {
     return typeof value === 'number' && value >= 0;
@@ -86,14 +94,15 @@ function bundleRules() {
   });
   return {
     ...runRules(),
-    maxIterations: withDefault(wholeNumber(0), defaults.maxIterations),
+    maxIterations: withDefault(wholeNumber(0), maxIterations),
     tolerance: withDefault(realNumber(0), defaults.tolerance),
     subgradientTolerance: withDefault(atLeastZero, defaults.subgradientTolerance),
     stallTolerance: withDefault(realNumber(0), defaults.stallTolerance),
-    corrections: withDefault(wholeNumber(3, 100), defaults.corrections),
+    corrections: withDefault(wholeNumber(3, 100), MANY_CORRECTIONS),
     history: withDefault(wholeNumber(1, 1000), defaults.history),
     distanceWeight: withDefault(realNumber(0), defaults.distanceWeight),
     maxStep: withDefault(positive, defaults.maxStep),
+    robust: withDefault(flag(), true),
   };
 }
 
@@ -164,6 +173,11 @@ function planMinimum<Settings extends BundleSettings & RunOptions, Counts>(
         converged: hasConverged(outcome),
         reason,
         stats: { algorithm, threads: scope.threadsUsed, ...counts },
+        warnings: warnIf(!hasConverged(outcome), 'NOT_CONVERGED', () =>
+          reason === 'stuck'
+            ? 'No usable step was left. Check the subgradient, or start from another point.'
+            : `The search had not converged after ${iterations} iterations. Raise option maxIterations.`,
+        ),
       };
     },
   };
@@ -172,7 +186,7 @@ function planMinimum<Settings extends BundleSettings & RunOptions, Counts>(
 /** A local minimum of a function that may have kinks, by the limited memory bundle method. */
 export const minimizeNonsmooth = /* @__PURE__ */ defineMethod(
   (objective: NonsmoothFunction, start: Start, options?: MinimizeOptions): Plan<Minimum> => {
-    const checked = checkOptions('minimizeNonsmooth', options, bundleRules());
+    const checked = checkOptions('minimizeNonsmooth', options, bundleRules(NONSMOOTH_ITERATIONS));
     return planMinimum('lmbm', { objective }, start, checked, (scope, [whole], ...rest) =>
       minimizeBundle(scope, whole, ...rest),
     );
@@ -188,7 +202,7 @@ export const minimizeDc = /* @__PURE__ */ defineMethod(
     options?: MinimizeDcOptions,
   ): Plan<DcMinimum> => {
     const checked = checkOptions('minimizeDc', options, {
-      ...bundleRules(),
+      ...bundleRules(BUNDLE_DEFAULTS.maxIterations),
       algorithm: withDefault(oneOf(DC_ALGORITHMS), 'lmb-dca'),
       maxNullSteps: optional(wholeNumber(0)),
       innerIterations: optional(wholeNumber(1)),

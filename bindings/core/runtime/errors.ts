@@ -16,6 +16,8 @@ export type ErrorCode =
   /** A method that finds its own seeds found none. */
   | 'NO_SEEDS'
   | 'OUT_OF_MEMORY'
+  /** With its default options, the call would run for hours. */
+  | 'TOO_SLOW'
   /** A model was told to learn while it was already learning. */
   | 'BUSY'
   /** A saved model is damaged, or is not one. */

@@ -12,7 +12,14 @@ import {
 } from './flags.js';
 import { readInput } from './input.js';
 import { requireDense, scaleTable } from './prepare.js';
-import { alignRight, describeColumns, printJson, printLines, shorten } from './print.js';
+import {
+  alignRight,
+  describeColumns,
+  printJson,
+  printLines,
+  printWarnings,
+  shorten,
+} from './print.js';
 import { progress } from './progress.js';
 
 interface ChooseKFlags extends FitFlags {
@@ -26,8 +33,9 @@ async function choose(file: string, flags: ChooseKFlags): Promise<void> {
   const table = requireDense((await readInput(file, readOptionsOf(flags))).table, 'choose-k');
   if (standardize) scaleTable(table);
   const options = optionsOf(flags, { min, max, criterion, onProgress: progress.onProgress });
-  const { k, scores } = chooseK(table, options);
-  if (flags.json) return printJson(table, { k, columns: table.columns, scores });
+  const { k, scores, warnings } = chooseK(table, options);
+  printWarnings({ warnings });
+  if (flags.json) return printJson(table, { k, columns: table.columns, scores, warnings });
   const name = String(options.criterion ?? CRITERIA[0]);
   const body = scores.map((it) => [String(it.k), shorten(it.score, 4), shorten(it.inertia, 5)]);
   const lines = alignRight([['k', name, 'inertia'], ...body]);

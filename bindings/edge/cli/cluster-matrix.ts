@@ -12,7 +12,7 @@ import type { ClusterFlags } from './cluster-flags.js';
 import { statInput } from './input.js';
 import { labelLines } from './labelled-rows.js';
 import { type Contents, type Output, writeOutputs } from './outputs.js';
-import { formatClusters, printJson, printLines } from './print.js';
+import { formatClusters, printJson, printLines, printWarnings } from './print.js';
 import { progress } from './progress.js';
 
 const BATCH_BYTES = 4 * MIB;
@@ -91,6 +91,7 @@ export async function clusterMatrix(
   const shape = { rows: labels.length, cols: columns.length, columns, leftOut: [], notes: [] };
   const table = shape as unknown as DenseTable;
   const summary = { k: sizes.length, inertia, iterations, converged, columns, sizes, centroids };
-  if (json) printJson(table, { ...summary, labels: Array.from(labels) });
+  if (json) printJson(table, { ...summary, labels: Array.from(labels), warnings: fit.warnings });
   else printLines(formatClusters({ table, fit, method: 'approximateKmeans' }), outputs);
+  printWarnings(fit);
 }

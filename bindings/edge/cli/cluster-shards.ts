@@ -16,6 +16,7 @@ import {
   formatSizes,
   printJson,
   printLines,
+  printWarnings,
 } from './print.js';
 import { progress } from './progress.js';
 import { formatModes, recordSettings } from './records.js';
@@ -109,6 +110,7 @@ export async function clusterShards(files: string[], flags: ClusterFlags): Promi
   if (json) {
     const centroids = 'modes' in fit ? fit.modes : 'centroids' in fit ? fit.centroids : undefined;
     const result = { k: sizes.length, inertia, iterations, converged, columns, sizes, centroids };
-    printJson(table, { ...result, labelFiles: fit.labelFiles });
+    printJson(table, { ...result, labelFiles: fit.labelFiles, warnings: fit.warnings });
   } else printLines(formatFit(table, fit, method), outputs);
+  printWarnings(fit);
 }

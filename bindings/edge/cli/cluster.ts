@@ -25,7 +25,7 @@ import { isCsr } from './matrix.js';
 import { type Fit, METHODS } from './methods.js';
 import { type Contents, type Output, planOutputs, writeOutputs } from './outputs.js';
 import { scaleTable, takeLabels } from './prepare.js';
-import { formatClusters, printJson, printLines } from './print.js';
+import { formatClusters, printJson, printLines, printWarnings } from './print.js';
 import { type Clustered, centresOf } from './profile.js';
 import { progress } from './progress.js';
 import { type RecordFit, formatModes, recordSettings, refuseForRecords } from './records.js';
@@ -71,10 +71,20 @@ function modelText({ table, fit, scaling }: Clustered, { missing }: ClusterFlags
 }
 
 function jsonWith(table: Table, fit: Fit, centroids: object): object {
-  const { inertia, iterations, converged, sizes } = fit;
+  const { inertia, iterations, converged, sizes, warnings } = fit;
   const { columns } = table;
   const labels = labelsByFileRow(fit.labels, table);
-  return { k: sizes.length, inertia, iterations, converged, columns, sizes, centroids, labels };
+  return {
+    k: sizes.length,
+    inertia,
+    iterations,
+    converged,
+    columns,
+    sizes,
+    centroids,
+    labels,
+    warnings,
+  };
 }
 
 function jsonOf(clustered: Clustered): object {
@@ -123,6 +133,7 @@ async function clusterRecords(
   await writeOutputs(files);
   if (flags.json) printJson(table, jsonWith(table, fit, fit.modes));
   else printLines(formatModes(table, fit), outputs);
+  printWarnings(fit);
 }
 
 async function cluster(names: string[], flags: ClusterFlags): Promise<void> {
@@ -172,6 +183,7 @@ async function cluster(names: string[], flags: ClusterFlags): Promise<void> {
   await writeOutputs(files);
   if (json) printJson(table, jsonOf(clustered));
   else printLines(formatClusters(clustered), outputs);
+  printWarnings(fit);
 }
 
 export function addClusterCommand(program: Command): void {

@@ -12,6 +12,7 @@ export interface Fit {
   inertia: number;
   iterations: number;
   converged: boolean;
+  warnings: library.Warning[];
 }
 
 export interface ClusterMethod {
@@ -68,6 +69,11 @@ export const METHODS: Record<string, ClusterMethod> = {
     fit: library.piecemealPddp,
     summary: 'a tree of cuts on compressed rows',
     options: 'select sections sectionCentres centresPerRow approximation',
+  },
+  piecemealKmeans: {
+    fit: library.piecemealKmeans,
+    summary: 'k-means on compressed rows',
+    options: 'sections sectionCentres centresPerRow maxIterations tolerance',
   },
   spectralClustering: {
     fit: library.spectralClustering,

@@ -1,6 +1,7 @@
 // A clustering as text for a terminal.
 
 import type { Table } from '../io/table.js';
+import type { Warned } from '../../core/model/warnings.js';
 import { withFlagNames } from './flags.js';
 import { isCsr } from './matrix.js';
 import type { Output } from './outputs.js';
@@ -103,6 +104,12 @@ export function printLines(lines: string[], outputs: Partial<Record<string, Outp
   progress.clear();
   const isTaken = Object.values(outputs).some((output) => output?.place === '-');
   console[isTaken ? 'error' : 'log'](lines.join('\n'));
+}
+
+/** On standard error, so that they are seen whatever becomes of the result. */
+export function printWarnings({ warnings }: Warned): void {
+  if (warnings.length > 0) progress.clear();
+  for (const { message } of warnings) console.error(`Warning: ${printable(message)}`);
 }
 
 export function printJson(table: Table, result: object): void {

@@ -20,5 +20,9 @@ export function fitAsStream(data: Matrix, { batchSize = 1024, onProgress, ...opt
   // A stream's own sizes and inertia count each row where it went on arrival.
   const final = kmeans(data, { k, init: stream.centroids, maxIterations: 0, threads });
   const { iterations, [SAVED_FORM]: savedForm } = stream;
-  return { ...final, iterations, converged: false, [SAVED_FORM]: savedForm };
+  const warnings = [
+    ...final.warnings,
+    ...stream.warnings.filter(({ code }) => code === 'POOR_FIT'),
+  ];
+  return { ...final, iterations, converged: false, warnings, [SAVED_FORM]: savedForm };
 }

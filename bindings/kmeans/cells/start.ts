@@ -3,7 +3,7 @@
 
 import type { Dataset } from '../../core/data/dataset.js';
 import { groupingByLabel } from '../../core/data/groups.js';
-import { type WeightedSample, drawByImportance } from '../../core/data/importance.js';
+import { type WeightedSample, drawByImportance } from '../importance.js';
 import { indexRange, pickRows } from '../../core/data/rows.js';
 import { copyWeights } from '../../core/data/weights.js';
 import { copyRow, sumValues } from '../../generated/core.js';

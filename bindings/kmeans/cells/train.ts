@@ -7,7 +7,7 @@ import { recordBytes } from '../../core/distance/screen.js';
 import type { Random } from '../../core/linalg/random.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
-import { type LloydOutcome, type LloydSteps, runLloyd } from '../lloyd.js';
+import { type LloydOutcome, type LloydSteps, runLloyd, stopRule } from '../lloyd.js';
 import { DenseProblem } from '../problem.js';
 import { type CentreLists, assignWithin } from './nearby.js';
 import { relocateCentres } from './relocate.js';
@@ -114,6 +114,10 @@ class NearbySteps implements LloydSteps {
     return this.problem.means.clusters.hasEmpty();
   }
 
+  measureInertia(): Work<number> {
+    return this.problem.means.measureCost();
+  }
+
   *update(): Work<number> {
     const { scope, means, data } = this.problem;
     if (this.hasEmpty()) {
@@ -138,7 +142,7 @@ export function* trainCells(
   data: Dataset,
   plan: CellPlan,
 ): Work<LloydOutcome & { problem: DenseProblem }> {
-  const { k, effort, maxIterations, tolerance, random, report } = plan;
+  const { k, effort, random, report } = plan;
   const problem = new DenseProblem(scope, data, k, Number(plan.cosine));
   problem.foldScreen();
   if (data.rows * recordBytes(problem.screen) <= MOST_RECORD_BYTES) yield* problem.storeRows();
@@ -148,7 +152,7 @@ export function* trainCells(
   );
   const outcome = yield* runLloyd(
     new NearbySteps(problem, plan, groups),
-    { maxIterations, leastShift: tolerance * data.summary.variance },
+    stopRule(data, plan),
     (iteration, fraction) =>
       report('iterating', iteration, SEEDING_SHARE + (1 - SEEDING_SHARE) * fraction),
   );

@@ -34,7 +34,11 @@ export class Descent {
     this.scope = problem.scope;
     this.squares = this.scope.array(Float64Array, problem.data.rows);
     const steps = denseSteps(problem, strategy);
-    this.steps = { ...steps, assign: (fresh) => steps.assign(fresh && !this.started) };
+    this.steps = {
+      ...steps,
+      assign: (fresh) => steps.assign(fresh && !this.started),
+      measureInertia: () => measureInertia(problem, strategy, this.squares),
+    };
   }
 
   /** Runs from `start`. The problem is left at the result. */
@@ -43,7 +47,8 @@ export class Descent {
     problem.means.jumpTo(start);
     const outcome = yield* runLloyd(this.steps, stop);
     this.started = true;
-    const inertia = yield* measureInertia(problem, this.strategy, this.squares);
+    const inertia =
+      outcome.inertia ?? (yield* measureInertia(problem, this.strategy, this.squares));
     return { ...outcome, inertia, centres: problem.readCentres() };
   }
 

@@ -32,6 +32,7 @@ export function sparseAttempt(
       },
       hasEmpty: () => clusters.hasEmpty(),
       update: () => problem.update(),
+      measureInertia: () => problem.measureCost(),
     },
     *seed(random, report) {
       yield* typeof start === 'function'

@@ -10,6 +10,7 @@ import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import { chooseFor, describeCentres, runFit } from '../fit.js';
 import type { KmeansSettings } from '../options.js';
+import { warnOfFit } from '../../core/model/warnings.js';
 import { sparseAttempt } from './attempt.js';
 import { SparseProblem } from './problem.js';
 import { SPARSE_SEEDERS } from './seeding.js';
@@ -41,5 +42,6 @@ export function* fitSparse(
   const strategy = yield* makeStrategy(problem, settings);
   const attempt = sparseAttempt(problem, strategy, start, settings);
   const { labels, stats, ...fit } = yield* runFit(problem, attempt, strategy, settings);
-  return Object.assign(sparseCentroidModel('sparse-kmeans', fit.centres, fit), { labels, stats });
+  const model = sparseCentroidModel('sparse-kmeans', fit.centres, fit);
+  return Object.assign(model, { labels, stats, warnings: warnOfFit(model, data.weights.total) });
 }

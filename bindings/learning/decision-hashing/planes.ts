@@ -5,6 +5,7 @@ import { summarize } from '../../core/data/summary.js';
 import { Random } from '../../core/linalg/random.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
+import { summarizeBulk } from '../../kmeans/far-rows.js';
 import type { Hash } from './hash.js';
 
 /**
@@ -40,7 +41,7 @@ export function* drawPlanes(scope: Scope, hash: Hash): Work<Int32Array> {
   return terms;
 }
 
-/** Puts each plane half way between the mean of a sample and one of its rows. */
+/** Puts each plane half way between the mean of a sample, without its far rows, and one of its rows. */
 export function* placePlanes(
   scope: Scope,
   hash: Hash,
@@ -49,7 +50,9 @@ export function* placePlanes(
 ): Work<Float64Array> {
   const { cols, planeSize } = hash;
   const release = scope.mark();
-  const { mean } = yield* summarize(scope, storeMatrix(scope, sample, cols), 'the sample');
+  const matrix = storeMatrix(scope, sample, cols);
+  const summary = yield* summarize(scope, matrix, 'the sample');
+  const { mean } = yield* summarizeBulk(scope, { matrix, summary });
   release();
   const terms = yield* drawPlanes(scope, hash);
   return new Float64Array(terms.length / planeSize).map((_, plane) => {

@@ -41,6 +41,8 @@ export interface PairwiseSummary {
 }
 
 export interface PairwiseModel extends PairwiseSummary, Saveable {
+  /** What every prediction starts from. */
+  intercept: number;
   /** The training pairs that the model uses. */
   nonZeros: number;
   /** @deprecated Use `nonZeros`. */
@@ -66,7 +68,7 @@ function* compareWithSupport(space: FeatureSpace, { members, rows, cols }: Suppo
   return { kernel, inputs: members, outputs: to };
 }
 
-function definePredict(supports: Support[], coefficients: Float64Array) {
+function definePredict(supports: Support[], coefficients: Float64Array, intercept: number) {
   return defineMethod((data: PairData, given?: RunOptions) => {
     const options = checkOptions('predict', given, runRules());
     requireFields(data, 'data', [...SIDES, 'pairs']);
@@ -93,7 +95,7 @@ function definePredict(supports: Support[], coefficients: Float64Array) {
         const product = yield* preparePairProduct(scope, sides);
         yield* product(scope.arrayOf(Float64Array, coefficients), out);
       }
-      const predictions = out.load();
+      const predictions = out.load().map((value) => value + intercept);
       if (!predictions.every(Number.isFinite)) throw kernelOverflow();
       scope.report('done', 0, 1);
       return predictions;
@@ -116,12 +118,14 @@ function saveSupport({ geometry, cols, members: { codes, objects }, rows }: Supp
 export function pairwiseModel(
   supports: Support[],
   coefficients: Float64Array,
+  intercept: number,
   summary: PairwiseSummary,
 ): PairwiseModel {
   const nonZeros = coefficients.length;
-  const fields = { nonZeros, nonzeros: nonZeros, ...summary };
-  return makeModel(fields, { predict: definePredict(supports, coefficients) }, () => ({
-    type: 'sparse-pkl',
+  const fields = { intercept, nonZeros, nonzeros: nonZeros, ...summary };
+  return makeModel(fields, { predict: definePredict(supports, coefficients, intercept) }, () => ({
+    // A type of its own, which a release that would ignore the intercept refuses.
+    ...(intercept ? { type: 'centred-sparse-pkl', intercept } : { type: 'sparse-pkl' }),
     ...summary,
     coefficients: Array.from(coefficients),
     left: saveSupport(supports[0]),
@@ -161,6 +165,9 @@ export function readPairwiseModel(saved: SavedForm): PairwiseModel {
   return pairwiseModel(
     SIDES.map((name) => readSupport(saved, name, coefficients.length)),
     Float64Array.from(coefficients),
+    saved.type === 'sparse-pkl'
+      ? 0
+      : readField(saved, 'intercept', 'a finite number', Number.isFinite),
     {
       feasible: readFlag(saved, 'feasible'),
       iterations: readCount(saved, 'iterations'),

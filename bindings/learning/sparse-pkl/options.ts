@@ -4,6 +4,7 @@ import { BUNDLE_DEFAULTS } from '../../core/optimize/bundle.js';
 import {
   type Checked,
   anyObject,
+  flag,
   formerly,
   leftOut,
   oneOf,
@@ -47,6 +48,8 @@ export interface SparsePklOptions extends Omit<KernelOptions, 'kernel'>, RunOpti
   init?: number | undefined;
   /** @deprecated Use `init`. */
   start?: number | undefined;
+  /** Whether the labels are taken about their mean, which the paper does not do. Default true. */
+  center?: boolean | undefined;
   /** Nothing is drawn, so this has no effect. */
   seed?: number | undefined;
 }
@@ -65,6 +68,7 @@ export function sparsePklRules() {
     penaltyFactor: withDefault(realAbove(1, 1e6), 30),
     zeroTolerance: optional(realNumber(0)),
     init: formerly('start', optional(realAbove(0))),
+    center: withDefault(flag(), true),
     weights: leftOut('sparsePkl takes no weights'),
   };
 }

@@ -2,18 +2,18 @@
 // a few units, so others are brought there by a power of two, which changes no digit.
 
 import { requireScale } from '../../core/data/dataset.js';
-import { type DenseMatrix, copyWide, valuesOf, wideBlockOf } from '../../core/data/dense.js';
+import { type DenseMatrix, copyWide, wideBlockOf } from '../../core/data/dense.js';
 import { describeDense } from '../../core/data/input.js';
 import { summarize } from '../../core/data/summary.js';
 import { FeatureSpace } from '../../core/linalg/feature-space.js';
 import { requireSymmetric } from '../../core/linalg/kernel-function.js';
-import { chooseKernel } from '../../core/linalg/kernel-options.js';
 import { combine } from '../../core/linalg/vectors.js';
-import { BUNDLE_DEFAULTS, bundleBytes } from '../../core/optimize/bundle.js';
+import { MANY_CORRECTIONS, bundleBytes } from '../../core/optimize/bundle.js';
 import type { Block } from '../../core/runtime/block.js';
 import { CentroidalError } from '../../core/runtime/errors.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
+import { fitKernel } from '../../kmeans/kernel-geometry.js';
 import { type Scorer, prepareConcordance } from './concordance.js';
 import {
   type LabelledPairs,
@@ -41,6 +41,8 @@ export interface PairProblem {
   /** The kernel among the training pairs, and their labels, both in the units below. */
   product: PairProduct;
   labels: Block<Float64Array>;
+  /** What was taken from every label before that. */
+  intercept: number;
   labelUnit: number;
   coefficientUnit: number;
   /** Whether every label is 0 or 1. */
@@ -79,8 +81,8 @@ function* openSide(
     yield* requireSymmetric(scope, matrix, summary.largest, name);
     geometry = { kernel: undefined, origin: new Float64Array(0), wide: true };
   } else {
-    const kernel = chooseKernel({ ...settings, kernel: settings.kernel }, summary);
-    geometry = { kernel, origin: summary.mean, wide: true };
+    const options = { ...settings, kernel: settings.kernel };
+    geometry = { ...(yield* fitKernel(scope, { matrix, summary }, options)), wide: true };
   }
   const space = new FeatureSpace(scope, matrix, geometry);
   yield* space.measureDiagonal();
@@ -93,10 +95,19 @@ function* openSide(
   return { space, unit: nearestPowerOfTwo(size) };
 }
 
-function* rescaleLabels(scope: Scope, labels: DenseMatrix) {
+/** A sparse sum of kernels cannot hold a large constant. Labels of two values a unit apart become 0 and 1. */
+function chooseIntercept(values: Float64Array): number {
+  const least = values.reduce((a, b) => Math.min(a, b));
+  if (values.every((value) => value === least || value === least + 1)) return least;
+  return least + values.reduce((sum, value) => sum + (value - least) / values.length, 0);
+}
+
+function* rescaleLabels(scope: Scope, labels: DenseMatrix, center: boolean) {
   let [sum, count, isBinary] = [0, 0, true];
-  const values = valuesOf(scope, labels);
+  const values = wideBlockOf(scope, labels).view();
+  const intercept = center ? chooseIntercept(values) : 0;
   for (let i = 0; i < values.length; i++) {
+    values[i] -= intercept;
     if (values[i] === 0) continue;
     sum += Math.abs(values[i]);
     count++;
@@ -107,7 +118,7 @@ function* rescaleLabels(scope: Scope, labels: DenseMatrix) {
   const isOrdinary = size >= LEAST_LABEL && size <= MOST_LABEL;
   const labelUnit = isOrdinary ? 1 : nearestPowerOfTwo(size / USUAL_LABEL);
   yield* combine(scope, labels, 0, [1 / labelUnit, labels]);
-  return { labelUnit, isBinary };
+  return { intercept, labelUnit, isBinary };
 }
 
 /** Copies all the input before its first yield. */
@@ -130,7 +141,7 @@ export function* openProblem(
   const shapesTo = (list: Members[]) =>
     list.map((outputs, side) => ({ inputs: members[side], outputs }));
   // A DCA step runs one bundle method inside another.
-  const solverBytes = 2 * bundleBytes(count, BUNDLE_DEFAULTS.corrections) + 8 * 6 * count;
+  const solverBytes = 2 * bundleBytes(count, MANY_CORRECTIONS) + 8 * 6 * count;
   scope.requireRoom(
     lists.reduce((sum, list) => sum + productBytes(shapesTo(list)), solverBytes),
     `Learning from ${count} pairs of ${members.map(({ sizes }) => sizes.length).join(' and ')} objects`,
@@ -167,13 +178,14 @@ export function* openProblem(
     };
   }
   const labels = copies[0][1];
-  const { labelUnit, isBinary } = yield* rescaleLabels(scope, labels);
+  const { intercept, labelUnit, isBinary } = yield* rescaleLabels(scope, labels, settings.center);
   return {
     count,
     spaces,
     members,
     product: yield* productTo(members),
     labels: wideBlockOf(scope, labels),
+    intercept,
     labelUnit,
     coefficientUnit: labelUnit / kernelUnit,
     isBinary,

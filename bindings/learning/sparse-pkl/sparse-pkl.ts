@@ -4,7 +4,12 @@
 import { valuesOf } from '../../core/data/dense.js';
 import { copyRows } from '../../core/data/rows.js';
 import { cutSmallValues } from '../../generated/sparse-pkl.js';
-import { BUNDLE_DEFAULTS, type Step, hasConverged } from '../../core/optimize/bundle.js';
+import {
+  BUNDLE_DEFAULTS,
+  MANY_CORRECTIONS,
+  type Step,
+  hasConverged,
+} from '../../core/optimize/bundle.js';
 import { minimizeDifference } from '../../core/optimize/difference.js';
 import type { Block } from '../../core/runtime/block.js';
 import { type Method, defineMethod } from '../../core/runtime/driver.js';
@@ -12,6 +17,7 @@ import { CentroidalError } from '../../core/runtime/errors.js';
 import type { Work } from '../../core/runtime/job.js';
 import { checkOptions } from '../../core/runtime/options.js';
 import type { Scope } from '../../core/runtime/scope.js';
+import { type Warned, warnIf, warnOfStop } from '../../core/model/warnings.js';
 import { type LabelledPairs, type PairData, membersOf } from './input.js';
 import { type PairwiseModel, type PairwiseSummary, pairwiseModel } from './model.js';
 import { LOSSES, Risk } from './objective.js';
@@ -25,7 +31,11 @@ const LEAST_PENALTY_FACTOR = 1.1;
 /** A penalty method slows down near its bound, so the objective aims at this percentage of it. */
 const AIM_PERCENT = 99;
 
-export interface SparsePklResult extends PairwiseModel {
+/** A poor fit has this many times the loss of the best round, and this share of that of no model. */
+const POOR_RATIO = 4;
+const POOR_SHARE = 0.02;
+
+export interface SparsePklResult extends PairwiseModel, Warned {
   /** One for each training pair. */
   coefficients: Float64Array;
   /** The concordance index on the validation pairs, if there were any. */
@@ -44,6 +54,7 @@ export interface SparsePklResult extends PairwiseModel {
 /** The coefficients after a round. */
 interface Candidate {
   values: Float64Array;
+  loss: number;
   nonZeros: number;
   feasible: boolean;
   concordance: number | undefined;
@@ -103,12 +114,14 @@ function* runRounds(
   const solver = {
     ...BUNDLE_DEFAULTS,
     algorithm: 'lmb-dca' as const,
+    corrections: MANY_CORRECTIONS,
     maxIterations,
     tolerance,
     onStep,
   };
   let kept: Candidate | undefined;
   let converged: boolean;
+  let leastLoss = Infinity;
   do {
     const outcome = yield* minimizeDifference(scope, risk.parts, point, count, solver);
     iterations += outcome.iterations;
@@ -122,10 +135,12 @@ function* runRounds(
     const concordance = validate && (yield* validate(point));
     const next = {
       values: point.load(),
+      loss: yield* risk.loss(point),
       nonZeros,
       feasible,
       concordance,
     };
+    leastLoss = Math.min(leastLoss, next.loss);
     if (!kept || isBetter(next, kept)) kept = next;
     converged = kept.feasible && hasConverged(outcome);
     if (!feasible) {
@@ -133,11 +148,17 @@ function* runRounds(
       factor = Math.max(LEAST_PENALTY_FACTOR, factor / 2);
     }
   } while (!converged && stats.rounds < maxRounds);
-  return { kept, stats, summary: { feasible: kept.feasible, iterations, converged } };
+  const bareLoss = yield* risk.loss(point.clear());
+  const isPoor = kept.loss > Math.max(POOR_RATIO * leastLoss, POOR_SHARE * bareLoss);
+  const poor = () =>
+    'The sparse model fits the pairs far worse than a denser one did. Raise option share, or lower penaltyFactor.';
+  const summary = { feasible: kept.feasible, iterations, converged };
+  const warnings = [...warnOfStop(summary, 'maxRounds'), ...warnIf(isPoor, 'POOR_FIT', poor)];
+  return { kept, stats, summary, warnings };
 }
 
 function modelOf(
-  { spaces, members }: PairProblem,
+  { spaces, members, intercept }: PairProblem,
   coefficients: Float64Array,
   summary: PairwiseSummary,
 ): PairwiseModel {
@@ -149,7 +170,7 @@ function modelOf(
     const rows = geometry.kernel && copyRows(valuesOf(scope, matrix), cols, used.objects);
     return { geometry, cols, members: used, rows };
   });
-  return pairwiseModel(supports, coefficients.filter(isUsed), summary);
+  return pairwiseModel(supports, coefficients.filter(isUsed), intercept, summary);
 }
 
 /**
@@ -165,7 +186,7 @@ export const sparsePkl: Method<
   const limits = chooseLimits(settings.share, sources.sets[0].pairs.rows);
   function* work(scope: Scope): Work<SparsePklResult> {
     const problem = yield* openProblem(scope, sources, settings);
-    const { kept, stats, summary } = yield* runRounds(scope, problem, settings, limits);
+    const { kept, stats, summary, warnings } = yield* runRounds(scope, problem, settings, limits);
     const coefficients = kept.values.map((value) => value * problem.coefficientUnit);
     yield;
     const model = modelOf(problem, coefficients, summary);
@@ -174,6 +195,7 @@ export const sparsePkl: Method<
       coefficients,
       concordance: kept.concordance,
       stats: { algorithm: 'lmb-dca', threads: scope.threadsUsed, ...stats },
+      warnings,
     });
   }
   return { options: settings, work };

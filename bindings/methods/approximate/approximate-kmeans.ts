@@ -11,6 +11,7 @@ import { type Method, type Plan, drive, driveInSlices } from '../../core/runtime
 import type { Work } from '../../core/runtime/job.js';
 import { checkOptions } from '../../core/runtime/options.js';
 import type { Scope } from '../../core/runtime/scope.js';
+import { warnOfClusters, warnOfFit } from '../../core/model/warnings.js';
 import { LIMITS, type Limits, fitRows } from './fit.js';
 import { type ApproximateKmeansOptions, approximateRules } from './options.js';
 import { holdRows, streamRows } from './rows.js';
@@ -52,7 +53,12 @@ function plan(
       ? centroidModel('spherical-kmeans', fit.centres, rows.data.cols, fit, COSINE)
       : centroidModel('kmeans', fit.centres, rows.data.cols, fit);
     const imbalance = imbalanceOf(fit.sizes, labels.length);
-    return Object.assign(model, { labels, stats: { ...stats, imbalance } });
+    // The approximate fit is meant to stop early.
+    const warnings = (stats.algorithm === 'nearby' ? warnOfClusters : warnOfFit)(
+      model,
+      rows.data.weights.total,
+    );
+    return Object.assign(model, { labels, stats: { ...stats, imbalance }, warnings });
   }
   return { options: settings, work, wait: reader.wait, reader };
 }

@@ -19,9 +19,12 @@ import {
   withDefault,
 } from '../../core/runtime/options.js';
 import type { Scope } from '../../core/runtime/scope.js';
+import { warnOfClusters, warnOfStop } from '../../core/model/warnings.js';
+import { warnOfPlaces } from '../../kmeans/far-rows.js';
 import { partCentroids } from './farthest.js';
 import { type Growth, emptyTally, growTree } from './grow.js';
 import { loadRows } from './load-rows.js';
+import { isSparseMatrix } from './members.js';
 import { type DivisiveResult, modelOfTree } from './model.js';
 import { type TreeOptions, treeRules } from './options.js';
 import { type RowSpace, rootLeaf } from './row-leaf.js';
@@ -76,9 +79,17 @@ function* fit(
   });
   const { converged, ...counts } = tally;
   const model = yield* modelOfTree(grown, rows, k, converged);
+  const { matrix } = rows;
+  const places = isSparseMatrix(matrix)
+    ? warnOfClusters(model)
+    : yield* warnOfPlaces(scope, matrix, grown.labels, model.sizes);
   scope.report('done', model.iterations, 1);
   const stats = { algorithm, threads: scope.threadsUsed, ...counts };
-  return Object.assign(model, { labels: grown.labels, stats });
+  return Object.assign(model, {
+    labels: grown.labels,
+    stats,
+    warnings: [...places, ...warnOfStop(model)],
+  });
 }
 
 /** A tree of k clusters, by cutting one leaf in two at a time. */

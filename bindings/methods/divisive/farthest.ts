@@ -2,6 +2,7 @@
 
 import {
   cutByRank,
+  cutWithMargin,
   dotVectors,
   reachOfSide,
   settleTuning,
@@ -75,7 +76,7 @@ function* describeMargin(
   sum: RightSum,
   size: number,
   centre: number,
-): Work<Cut['margin']> {
+): Work<NonNullable<Cut['margin']>> {
   const direction = scope.array(Float64Array, space.width);
   sum.writeDirection(direction);
   let [low, high] = [-Infinity, Infinity];
@@ -144,5 +145,12 @@ export function* partCentroids(split: Split<RowSpace>, settings: TuningSettings)
   tally.converged &&= isSettled;
   // Different rows can tie at the median, so an even cut may need its margin even if unchanged.
   if (countChanges() === atFirst && !(isEven && isSettled)) return cut;
-  return { ...cut, margin: yield* describeMargin(split, task, sum, size, threshold) };
+  const margin = yield* describeMargin(split, task, sum, size, threshold);
+  if (!isEven) {
+    // The edge of the margin can fall among equal rows. The planes send them all one way.
+    const inner = scope.array(Float64Array, count);
+    yield* space.project(scope.arrayOf(Float64Array, margin.normal.values), 0, inner);
+    scope.call(cutWithMargin, sides, threshold, margin.width, inner, margin.threshold);
+  }
+  return { ...cut, margin };
 }

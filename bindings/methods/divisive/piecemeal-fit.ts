@@ -9,17 +9,34 @@ import type { CsrMatrix } from '../../core/data/sparse-input.js';
 import { copySparse } from '../../core/data/sparse.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
+import { listByLabel } from '../../core/data/groups.js';
+import { runLloyd, stopRule } from '../../kmeans/lloyd.js';
+import {
+  type CentroidModel,
+  type Clustering,
+  type Stats,
+  centroidModel,
+  sparseCentroidModel,
+} from '../../core/model/centroid-model.js';
+import { warnIf, warnOfFit } from '../../core/model/warnings.js';
+import { sumValues } from '../../generated/core.js';
 import { factoredLeaf } from './factored-leaf.js';
+import { FactoredMeans } from './factored-means.js';
 import { type LeafRule, emptyTally, growTree } from './grow.js';
 import type { LoadedRows } from './load-rows.js';
 import { allRows, isSparseMatrix } from './members.js';
 import { type DivisiveResult, modelOfTree } from './model.js';
 import { type Representation, joinSections } from './representation.js';
-import { rowLeaf } from './row-leaf.js';
+import { rootLeaf } from './row-leaf.js';
 import { type Section, compressSection } from './section.js';
+import { stackSparse } from './tree.js';
 
-/** The share of the progress that goes to the sections. */
+/** The shares of the progress that end with the sections, and with the tree if k-means follows. */
 const COMPRESSING = 0.8;
+const GROWN = 0.9;
+
+/** Scatters are differences of the rows' squares, so one under this share of those has few right digits. */
+const LEAST_SCATTER_SHARE = 1e-13;
 
 export interface PiecemealSettings {
   k: number;
@@ -36,6 +53,15 @@ export type PiecemealResult<
   Centres = FlatMatrix,
 > = DivisiveResult<Centroids> & { representation: Representation<Centres> };
 export type EitherPiecemealResult = PiecemealResult<number[][] | CsrMatrix, FlatMatrix | CsrMatrix>;
+
+export type PiecemealKmeansResult<
+  Centroids = number[][],
+  Centres = FlatMatrix,
+> = CentroidModel<Centroids> & Clustering & { representation: Representation<Centres> };
+export type EitherPiecemealMeans = PiecemealKmeansResult<
+  number[][] | CsrMatrix,
+  FlatMatrix | CsrMatrix
+>;
 
 export class PiecemealFit {
   readonly sections: Section[] = [];
@@ -69,7 +95,64 @@ export class PiecemealFit {
     this.threads = Math.max(this.threads, scope.threadsUsed);
   }
 
-  *finish(scope: Scope): Work<EitherPiecemealResult> {
+  *finishAsTree(scope: Scope): Work<EitherPiecemealResult> {
+    const { grown, form, representation, warnings } = yield* this.grow(scope, 0.99);
+    const model = yield* modelOfTree(grown, form, this.settings.k, this.tally.converged);
+    scope.report('done', model.iterations, 1);
+    const stats = this.statsOf(scope, 'piecemeal-pddp');
+    return Object.assign(model, {
+      labels: grown.labels,
+      stats,
+      warnings: [...warnings, ...warnOfFit(model)],
+      representation,
+    });
+  }
+
+  /** Lloyd's loop on the factors, from the leaves of the tree. */
+  *finishAsKmeans(
+    scope: Scope,
+    limits: { maxIterations: number; tolerance: number },
+  ): Work<EitherPiecemealMeans> {
+    const { k } = this.settings;
+    const { grown, form, representation, factored, warnings } = yield* this.grow(scope, GROWN);
+    const { cols, columns } = form;
+    const [{ size, inertia: scatter }] = grown.nodes;
+    const data = { cols, weights: { total: size }, summary: { variance: scatter / size / cols } };
+    const means = new FactoredMeans(scope, factored, grown.labels, k);
+    yield* means.start();
+    const { iterations, converged } = yield* runLloyd(
+      means,
+      stopRule(data, { k, ...limits }),
+      (iteration, fraction) =>
+        scope.report('iterating', iteration, GROWN + (0.99 - GROWN) * fraction),
+    );
+    this.tally.distances += size * k * (iterations + 1);
+    const labels = means.labels.load();
+    const sizes = listByLabel(labels, k).map(({ length }) => length);
+    const fit = { sizes, inertia: yield* means.measureInertia(), iterations, converged };
+    const centres = yield* means.readCentres();
+    const width = centres.length / k;
+    const vectors = sizes.map((_, c) => ({ values: centres.subarray(c * width, (c + 1) * width) }));
+    const model = columns
+      ? sparseCentroidModel('sparse-kmeans', yield* stackSparse(vectors, form), fit)
+      : centroidModel('kmeans', centres, cols, fit);
+    scope.report('done', iterations, 1);
+    const stats = this.statsOf(scope, 'piecemeal-kmeans');
+    return Object.assign(model, {
+      labels,
+      stats,
+      warnings: [...warnings, ...warnOfFit(model)],
+      representation,
+    });
+  }
+
+  private statsOf(scope: Scope, algorithm: string): Stats {
+    const { distances, products } = this.tally;
+    return { algorithm, threads: Math.max(this.threads, scope.threadsUsed), distances, products };
+  }
+
+  /** PDDP on the product of the factors. The progress rises to `end`. */
+  private *grow(scope: Scope, end: number) {
     const { sections, tally } = this;
     const { k, select, seed, rebuildSmallLeaves } = this.settings;
     const rows = sections.reduce((sum, { squares }) => sum + squares.length, 0);
@@ -77,7 +160,7 @@ export class PiecemealFit {
     const entries = sections.reduce((sum, { indices }) => sum + indices.length, 0);
     const values = sections.reduce((sum, { centres }) => sum + centres.data.length, 0);
     scope.requireRoom(
-      12 * entries + 8 * values + 25 * rows,
+      16 * entries + 8 * values + 25 * rows,
       `The low-memory form of ${rows} rows`,
       'Use fewer centres per row, or per section.',
     );
@@ -89,6 +172,12 @@ export class PiecemealFit {
         sections.map((section) => section.squares),
       ),
     );
+    const finest = sections.reduce((sum, { scatter }) => sum + scatter, 0);
+    const isLost =
+      finest > 0 && finest < LEAST_SCATTER_SHARE * scope.call(sumValues, squares, rows);
+    const lost = () =>
+      'Some values are so large that the compressed rows lose the differences among the others. Remove outliers and offsets, or use divisiveClustering.';
+    const warnings = warnIf(isLost, 'POOR_FIT', lost);
     const representation = yield* joinSections(sections.splice(0));
     const { centres, coefficients } = representation;
     const matrix =
@@ -105,22 +194,15 @@ export class PiecemealFit {
       rebuilds: rebuildSmallLeaves && !columns,
       expectedProducts: () => tally.products / Math.max(this.splits, 1),
     };
-    const mixes = allRows(
-      scope,
-      copySparse(scope, { name: 'coefficients', ...coefficients }, true),
-    );
+    const mixes = copySparse(scope, { name: 'coefficients', ...coefficients }, true);
     yield;
-    const root = yield* factoredLeaf(scope, factors, yield* rowLeaf(scope, mixes));
+    const root = yield* factoredLeaf(scope, factors, yield* rootLeaf(scope, mixes));
     const report = (splits: number, fraction: number) => {
       this.splits++;
-      scope.report('splitting', splits, COMPRESSING + (0.99 - COMPRESSING) * fraction);
+      scope.report('splitting', splits, COMPRESSING + (end - COMPRESSING) * fraction);
     };
     const grown = yield* growTree(scope, root, { k, select, seed, tally, report });
-    const { converged, distances, products } = tally;
-    const model = yield* modelOfTree(grown, { cols: centres.cols, columns }, k, converged);
-    scope.report('done', model.iterations, 1);
-    const threads = Math.max(this.threads, scope.threadsUsed);
-    const stats = { algorithm: 'piecemeal-pddp', threads, distances, products };
-    return Object.assign(model, { labels: grown.labels, stats, representation });
+    const factored = { mixes, basis: matrix, squares, origin: factors.origin };
+    return { grown, form: { cols: centres.cols, columns }, representation, factored, warnings };
   }
 }

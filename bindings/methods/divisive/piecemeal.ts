@@ -1,4 +1,4 @@
-// `piecemealPddp`: its options, and the ways that its sections can arrive.
+// `piecemealPddp` and `piecemealKmeans`: their options, and the ways that their sections can arrive.
 
 import {
   type Data,
@@ -23,9 +23,16 @@ import {
 } from '../../core/runtime/options.js';
 import { nextTurn } from '../../core/runtime/platform.js';
 import type { Scope } from '../../core/runtime/scope.js';
+import { type FitOptions, fitRules } from '../../core/data/fit-options.js';
 import { loadRows } from './load-rows.js';
 import { type TreeOptions, treeRules } from './options.js';
-import { type EitherPiecemealResult, PiecemealFit, type PiecemealResult } from './piecemeal-fit.js';
+import {
+  type EitherPiecemealMeans,
+  type EitherPiecemealResult,
+  PiecemealFit,
+  type PiecemealKmeansResult,
+  type PiecemealResult,
+} from './piecemeal-fit.js';
 import { sliceRows } from './section.js';
 
 export interface PiecemealOptions extends TreeOptions {
@@ -41,18 +48,20 @@ export interface PiecemealOptions extends TreeOptions {
   rebuildSmallLeaves?: boolean | undefined;
 }
 
-type SparseResult = PiecemealResult<CsrMatrix, CsrMatrix>;
+export interface PiecemealKmeansOptions
+  extends PiecemealOptions, Pick<FitOptions, 'maxIterations' | 'tolerance'> {}
+
 type Stream<Section> = Iterable<Section> | AsyncIterable<Section>;
 
-export interface PiecemealMethod {
-  (data: SparseData | Iterable<SparseData>, options: PiecemealOptions): SparseResult;
-  (data: DenseData | Iterable<DenseData>, options: PiecemealOptions): PiecemealResult;
-  (data: Data | Iterable<Data>, options: PiecemealOptions): EitherPiecemealResult;
+export interface PiecemealMethod<Options, Dense, Sparse, Either> {
+  (data: SparseData | Iterable<SparseData>, options: Options): Sparse;
+  (data: DenseData | Iterable<DenseData>, options: Options): Dense;
+  (data: Data | Iterable<Data>, options: Options): Either;
   /** The same answer, returning to the event loop every few milliseconds. It can wait for sections. */
   async: {
-    (data: SparseData | Stream<SparseData>, options: PiecemealOptions): Promise<SparseResult>;
-    (data: DenseData | Stream<DenseData>, options: PiecemealOptions): Promise<PiecemealResult>;
-    (data: Data | Stream<Data>, options: PiecemealOptions): Promise<EitherPiecemealResult>;
+    (data: SparseData | Stream<SparseData>, options: Options): Promise<Sparse>;
+    (data: DenseData | Stream<DenseData>, options: Options): Promise<Dense>;
+    (data: Data | Stream<Data>, options: Options): Promise<Either>;
   };
 }
 
@@ -69,6 +78,9 @@ function piecemealRules() {
 
 type Settings = Checked<ReturnType<typeof piecemealRules>>;
 
+/** What becomes of the compressed rows. */
+type Finish<Result> = (fit: PiecemealFit, scope: Scope) => Work<Result>;
+
 /** An array is one matrix, unless its items are matrices themselves. */
 function isStream(data: unknown): data is Stream<unknown> {
   if (typeof data !== 'object' || data === null) return false;
@@ -80,14 +92,18 @@ function isStream(data: unknown): data is Stream<unknown> {
     : typeof first === 'object' && first !== null && 'data' in first;
 }
 
-function planMatrix(data: unknown, settings: Settings): Plan<EitherPiecemealResult> {
+function planMatrix<Result>(
+  data: unknown,
+  settings: Settings,
+  finishing: Finish<Result>,
+): Plan<Result> {
   const source = describeData(data, 'data');
   requireRows(settings.k, source.rows);
   const count = Math.min(settings.sections ?? 5, source.rows);
   // The first sections take the rows left over.
   const [size, spare] = [Math.floor(source.rows / count), source.rows % count];
   const start = (section: number) => section * size + Math.min(section, spare);
-  function* work(scope: Scope): Work<EitherPiecemealResult> {
+  function* work(scope: Scope): Work<Result> {
     const fit = new PiecemealFit(settings);
     const release = scope.mark();
     const rows = yield* loadRows(scope, source);
@@ -96,13 +112,13 @@ function planMatrix(data: unknown, settings: Settings): Plan<EitherPiecemealResu
       yield* fit.add(scope, { ...rows, matrix }, (done) => done / count);
     }
     release();
-    return yield* fit.finish(scope);
+    return yield* finishing(fit, scope);
   }
   return { options: settings, work };
 }
 
 /** A plan for each section as it comes, and one for the end. */
-function planStream(settings: Settings) {
+function planStream<Result>(settings: Settings, finishing: Finish<Result>) {
   if (settings.sections !== undefined) {
     throw invalidOption('sections', 'left out when the data comes in sections', settings.sections);
   }
@@ -123,43 +139,65 @@ function planStream(settings: Settings) {
     }
     return { options: settings, work };
   };
-  const finish = (): Plan<EitherPiecemealResult> => {
+  const finish = (): Plan<Result> => {
     if (fit.sections.length === 0) throw invalidData('data has no sections.');
-    return { options: settings, work: (scope) => fit.finish(scope) };
+    return { options: settings, work: (scope) => finishing(fit, scope) };
   };
   return { add, finish };
 }
 
-function fitNow(data: unknown, options: PiecemealOptions): EitherPiecemealResult {
-  const settings = checkOptions('piecemealPddp', options, piecemealRules());
-  if (!isStream(data)) return drive(planMatrix(data, settings));
-  if (!(Symbol.iterator in data)) {
-    throw new CentroidalError(
-      'UNSUPPORTED_INPUT',
-      'data is an async iterable, which only piecemealPddp.async can wait for.',
-    );
+function definePiecemeal<Result>(
+  name: string,
+  check: (options: unknown) => [Settings, Finish<Result>],
+) {
+  function now(data: unknown, options: unknown): Result {
+    const checked = check(options);
+    if (!isStream(data)) return drive(planMatrix(data, ...checked));
+    if (!(Symbol.iterator in data)) {
+      const message = `data is an async iterable, which only ${name}.async can wait for.`;
+      throw new CentroidalError('UNSUPPORTED_INPUT', message);
+    }
+    const { add, finish } = planStream(...checked);
+    for (const section of data) drive(add(section));
+    return drive(finish());
   }
-  const { add, finish } = planStream(settings);
-  for (const section of data) drive(add(section));
-  return drive(finish());
-}
-
-async function fitInSlices(
-  data: unknown,
-  options: PiecemealOptions,
-): Promise<EitherPiecemealResult> {
-  const settings = checkOptions('piecemealPddp', options, piecemealRules());
-  if (!isStream(data)) return driveInSlices(planMatrix(data, settings));
-  const { add, finish } = planStream(settings);
-  for await (const section of data) {
-    await driveInSlices(add(section));
-    // A small section can end within its first slice.
-    await nextTurn();
+  async function inSlices(data: unknown, options: unknown): Promise<Result> {
+    const checked = check(options);
+    if (!isStream(data)) return driveInSlices(planMatrix(data, ...checked));
+    const { add, finish } = planStream(...checked);
+    for await (const section of data) {
+      await driveInSlices(add(section));
+      // A small section can end within its first slice.
+      await nextTurn();
+    }
+    return driveInSlices(finish());
   }
-  return driveInSlices(finish());
+  return Object.assign(now, { async: inSlices });
 }
 
 /** PDDP on a compressed form of the data, which is built a section at a time. */
-export const piecemealPddp = /* @__PURE__ */ Object.assign(fitNow, {
-  async: fitInSlices,
-}) as PiecemealMethod;
+export const piecemealPddp = /* @__PURE__ */ definePiecemeal('piecemealPddp', (options) => [
+  checkOptions('piecemealPddp', options, piecemealRules()),
+  (fit, scope) => fit.finishAsTree(scope),
+]) as PiecemealMethod<
+  PiecemealOptions,
+  PiecemealResult,
+  PiecemealResult<CsrMatrix, CsrMatrix>,
+  EitherPiecemealResult
+>;
+
+/** k-means on the same compressed form, from the clusters of `piecemealPddp`. */
+export const piecemealKmeans = /* @__PURE__ */ definePiecemeal('piecemealKmeans', (options) => {
+  const { maxIterations, tolerance } = fitRules();
+  const settings = checkOptions('piecemealKmeans', options, {
+    ...piecemealRules(),
+    maxIterations,
+    tolerance,
+  });
+  return [settings, (fit, scope) => fit.finishAsKmeans(scope, settings)];
+}) as PiecemealMethod<
+  PiecemealKmeansOptions,
+  PiecemealKmeansResult,
+  PiecemealKmeansResult<CsrMatrix, CsrMatrix>,
+  EitherPiecemealMeans
+>;

@@ -41,6 +41,8 @@ export interface Section {
   /** The summed squares of the rows, and of what their mixes leave out. */
   total: number;
   residual: number;
+  /** The summed squared distance of the rows from the centres of their leaves. */
+  scatter: number;
 }
 
 /** `count` rows from `first` on, sharing the matrix's values. */
@@ -124,7 +126,7 @@ export function* compressSection(
   const root = yield* rootLeaf(scope, matrix);
   const { values: mean } = yield* root.centre();
   const total = root.scatter + rows * mean.reduce((sum, value) => sum + value * value, 0);
-  const { centres: vectors } = yield* growTree(scope, root, {
+  const { centres: vectors, nodes } = yield* growTree(scope, root, {
     ...settings,
     k: Math.min(settings.k, rows),
   });
@@ -161,6 +163,7 @@ export function* compressSection(
     squares: squares.load(),
     origin,
     total,
+    scatter: nodes.reduce((sum, { children, inertia }) => sum + (children ? 0 : inertia), 0),
     residual: scope.call(sumAtMembers, residuals, all.members, rows),
   };
   release();

@@ -27,6 +27,13 @@ function* slices(count: number, cost: number): Generator<[begin: number, end: nu
   for (let begin = 0; begin < count; begin += step) yield [begin, Math.min(begin + step, count)];
 }
 
+/** A long sweep reports its progress after each stretch of this cost. */
+const REPORT_COST = 2 ** 32;
+
+function isDue(begin: number, end: number, cost: number): boolean {
+  return Math.floor((end * cost) / REPORT_COST) > Math.floor((begin * cost) / REPORT_COST);
+}
+
 function openChain(
   scope: Scope,
   { family }: Mixture,
@@ -98,12 +105,12 @@ export class Chain {
     yield* this.inOrder(sketchClusters, this.settings.k, mixture.costs.sketch);
   }
 
-  *sweep(): Work {
+  *sweep(report?: (fraction: number) => void): Work {
     const { task, choices, batchSize, visitCost } = this;
     const { rows, costs } = this.mixture;
     const moveCost = 4 * costs.value + 2 * costs.sketch;
     task.set('sweep', task.fields.sweep + 1);
-    if (batchSize === 1) return yield* this.inOrder(sampleRows, rows, visitCost + moveCost);
+    if (batchSize === 1) return yield* this.inOrder(sampleRows, rows, visitCost + moveCost, report);
     // A block is short, so its chunks are too.
     const chunkRows = Math.min(chunkSize(visitCost), Math.ceil(batchSize / 16));
 
@@ -117,14 +124,21 @@ export class Chain {
         yield job(moveBlock, task, end - begin, moveCost, end - begin);
       }
       task.set('choices', choices);
+      if (isDue(first, first + count, visitCost + moveCost)) report?.((first + count) / rows);
     }
   }
 
   /** Runs a serial kernel as jobs of one chunk each. */
-  private *inOrder(kernel: ParallelKernel<MixtureChain>, items: number, cost: number): Work {
+  private *inOrder(
+    kernel: ParallelKernel<MixtureChain>,
+    items: number,
+    cost: number,
+    report?: (fraction: number) => void,
+  ): Work {
     for (const [begin, end] of slices(items, cost)) {
       this.task.set('first', begin);
       yield job(kernel, this.task, end - begin, cost, end - begin);
+      if (isDue(begin, end, cost)) report?.(end / items);
     }
   }
 }

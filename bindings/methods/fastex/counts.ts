@@ -47,6 +47,7 @@ import { inSlices } from '../../core/runtime/slices.js';
 import type { Struct } from '../../core/runtime/struct.js';
 import { type Mixture, type MixtureToFit, allocateSketches } from './mixture.js';
 import { type Settings, clampPrior } from './options.js';
+import { clusterCounts } from './start.js';
 
 export const MOST_COUNT = 2 ** 31 - 1;
 
@@ -232,7 +233,8 @@ export function* countsToFit(
     scatterRows(sums, data);
     return { ...priors, sums: { data, rows: k, cols } };
   }
-  return { ...describeCounts(scope, mixture, hasher), mixture, hasher, read };
+  const cluster = () => clusterCounts(scope, rows, settings);
+  return { ...describeCounts(scope, mixture, hasher), mixture, hasher, read, cluster };
 }
 
 /** New rows beside a model's clusters. Copies the rows before its first yield. */

@@ -1,8 +1,14 @@
 // Mixtures of Gaussians, over the standard scores of the columns that vary.
 
 import { boundingBox, takeColumns } from '../../core/data/columns.js';
-import { loadDataset } from '../../core/data/dataset.js';
-import { type DenseMatrix, allocateMatrix, copyDense } from '../../core/data/dense.js';
+import { type Dataset, loadDataset } from '../../core/data/dataset.js';
+import {
+  type DenseMatrix,
+  allocateMatrix,
+  copyDense,
+  loadMatrix,
+  toRows,
+} from '../../core/data/dense.js';
 import type { DenseSource } from '../../core/data/input.js';
 import { summarize } from '../../core/data/summary.js';
 import {
@@ -16,15 +22,29 @@ import {
   sketchGaussianRows,
 } from '../../generated/fastex.js';
 import { GaussianHasher, GaussianMixture, MixtureFamily } from '../../generated/structs.js';
-import { type Scaling, inOwnUnits } from '../../core/model/scaling.js';
+import type { Scaling } from '../../core/model/scaling.js';
 import type { Random } from '../../core/linalg/random.js';
 import type { Block } from '../../core/runtime/block.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import { inSlices } from '../../core/runtime/slices.js';
 import type { Struct } from '../../core/runtime/struct.js';
+import { pickBulk } from '../../kmeans/far-rows.js';
+import { DenseMeans } from '../../kmeans/means.js';
+import { rowRange } from '../../core/linalg/vectors.js';
 import { type Mixture, type MixtureToFit, allocateSketches } from './mixture.js';
 import { type Settings, clampPrior } from './options.js';
+import { clusterPoints } from './start.js';
+
+/**
+ * Standard scores are cut off here: those of new rows so that products of eight squares stay inside
+ * float64, and those of a fit so that a row can be taken out of an inverse again.
+ */
+const FARTHEST_NEW = 1e15;
+const FARTHEST_FITTED = 1e4;
+
+/** A full covariance has many more values to learn, so its prior counts once for so many columns. */
+const COLUMNS_PER_PRIOR = 8;
 
 interface GaussianPriors {
   family: 'gaussian' | 'diagonal-gaussian';
@@ -63,13 +83,14 @@ function* score(
   source: DenseMatrix,
   scaling: Scaling,
   target: DenseMatrix,
+  farthest = FARTHEST_NEW,
 ): Work<Float64Array> {
   const { rows, cols } = target.fields;
   const means = scope.arrayOf(Float64Array, [...scaling.means, 0]);
   const scales = scope.arrayOf(Float64Array, [...scaling.scales, 1]);
   const squares = scope.zeroed(Float64Array, cols);
   yield* inSlices(rows, 20 * cols + 20, (begin, end) => {
-    scope.call(scoreColumns, source, begin, end, means, scales, target, squares);
+    scope.call(scoreColumns, source, begin, end, means, scales, farthest, target, squares);
   });
   return squares.load();
 }
@@ -177,6 +198,16 @@ function* hashGaussians(
   return hasher;
 }
 
+/** A cluster without rows has the mean of all. */
+function* meansOf(scope: Scope, data: Dataset, labels: Int32Array, k: number): Work<number[][]> {
+  const release = scope.mark();
+  const means = new DenseMeans(scope, data, k);
+  yield* means.moveToLabels(labels);
+  const centres = toRows(loadMatrix(scope, means.centres), data.cols);
+  release();
+  return centres;
+}
+
 /** Copies the rows before its first yield. */
 export function* gaussiansToFit(
   scope: Scope,
@@ -185,21 +216,34 @@ export function* gaussiansToFit(
   random: Random,
 ): Work<MixtureToFit<LearnedGaussians> & { hasher?: Struct<GaussianHasher> }> {
   const { k, weightPrior, meanPrior } = settings;
-  const { matrix, summary } = yield* loadDataset(scope, source);
-  const { low, high } = yield* boundingBox(scope, matrix);
+  const data = yield* loadDataset(scope, source);
+  const { matrix, summary } = data;
+  // Far rows would set the scales, and the prior would then swamp the spread of all the others.
+  const bulk = yield* pickBulk(scope, matrix);
+  const { mean } = bulk === matrix ? summary : yield* summarize(scope, bulk, source.name);
+  const { low, high } = yield* boundingBox(scope, bulk);
   // A constant column would reward large clusters, whose variance there is nearer to 0.
   const varying = [...low.keys()].filter((j) => high[j] > low[j]);
   const columns = varying.length ? varying : [0];
   const picked = yield* pick(scope, matrix, columns);
   const rows = allocateScores(scope, picked);
-  const means = columns.map((j) => summary.mean[j]);
+  const means = columns.map((j) => mean[j]);
   // In units of a column's range, squares neither overflow nor vanish.
   const ranges = columns.map((j) => high[j] - low[j] || 1);
-  const squares = yield* score(scope, picked, { means, scales: ranges }, rows);
-  const scales = ranges.map((range, j) => range * Math.sqrt(squares[j] / source.rows) || range);
-  yield* score(scope, picked, { means, scales }, rows);
+  const typical = bulk === matrix ? picked : yield* pick(scope, bulk, columns);
+  const count = bulk.fields.rows;
+  const squares = yield* score(
+    scope,
+    typical,
+    { means, scales: ranges },
+    rowRange(scope, rows, 0, count),
+  );
+  const scales = ranges.map((range, j) => range * Math.sqrt(squares[j] / count) || range);
+  yield* score(scope, picked, { means, scales }, rows, FARTHEST_FITTED);
 
-  const variancePrior = settings.variancePrior ?? clampPrior(k ** (-2 / columns.length));
+  const strength =
+    settings.family === 'gaussian' ? Math.max(columns.length / COLUMNS_PER_PRIOR, 1) : 1;
+  const variancePrior = settings.variancePrior ?? clampPrior(strength * k ** (-2 / columns.length));
   const priors = {
     family: settings.family as GaussianPriors['family'],
     weightPrior,
@@ -216,20 +260,16 @@ export function* gaussiansToFit(
         scope.call(emptyGaussian, mixture, recordOf(scope, mixture, c));
     });
 
-  function* read(): Work<LearnedGaussians> {
-    const clusters = { centroids: [], locations: [], inverses: [], logDeterminants: [] };
+  function* read(labels: Int32Array): Work<LearnedGaussians> {
+    const centroids = yield* meansOf(scope, data, labels, k);
+    const clusters = { centroids, locations: [], inverses: [], logDeterminants: [] };
     const learned: LearnedGaussians = { ...priors, columns, means, scales, ...clusters };
     for (let c = 0; c < k; c++) {
       const {
-        header: [size, logDeterminant],
+        header: [, logDeterminant],
         location,
         lines,
       } = viewRecord(scope, mixture, c);
-      // mu is the rows' mean, shrunk towards 0 by the prior.
-      const unshrunk = Array.from(location, (value) => size && (value * (size + meanPrior)) / size);
-      const centroid = Array.from(summary.mean);
-      inOwnUnits([unshrunk], learned)[0].forEach((value, j) => (centroid[columns[j]] = value));
-      learned.centroids.push(centroid);
       learned.locations.push(Array.from(location));
       learned.inverses.push(lines.flatMap((line) => Array.from(line)));
       learned.logDeterminants.push(logDeterminant);
@@ -237,7 +277,16 @@ export function* gaussiansToFit(
     }
     return learned;
   }
-  return { ...describeGaussians(scope, mixture, hasher), hasher, empty, read };
+  // Standard scores would magnify a column that is nearly always 0, as at the edge of an image.
+  function* cluster(): Work<Int32Array> {
+    const release = scope.mark();
+    const inRanges = allocateScores(scope, picked);
+    yield* score(scope, picked, { means, scales: ranges }, inRanges, FARTHEST_FITTED);
+    const labels = yield* clusterPoints(scope, inRanges, settings);
+    release();
+    return labels;
+  }
+  return { ...describeGaussians(scope, mixture, hasher), hasher, empty, read, cluster };
 }
 
 /** New rows beside a model's clusters. Copies the rows before its first yield. */

@@ -19,7 +19,9 @@ export interface MixtureToFit<Learned> extends Mixture {
   /** Empties every cluster. Only a family whose statistics gather rounding errors has it. */
   empty?(): Work;
   /** What a model needs of the clusters as they are. */
-  read(): Work<Learned>;
+  read(labels: Int32Array): Work<Learned>;
+  /** Labels from k-means. */
+  cluster(): Work<Int32Array>;
 }
 
 export function allocateSketches(

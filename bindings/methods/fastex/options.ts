@@ -1,7 +1,7 @@
 import { fitRules } from '../../core/data/fit-options.js';
 import { type Numbers, isList } from '../../core/data/input.js';
 import {
-  type Checked,
+  checkOptions,
   formerly,
   leftOut,
   oneOf,
@@ -20,12 +20,18 @@ export type Family = (typeof FAMILIES)[number];
 export const LEAST_PRIOR = 1e-6;
 export const MOST_PRIOR = 1e6;
 
+/** Up to here, hashing a Gaussian costs more than its exact values, and k-means on counts is quick. */
+const FEW_CLUSTERS = 64;
+
 export interface FastExOptions extends RunOptions {
   /** The number of clusters. Some may end empty. */
   k: number;
   /** Default 'multinomial'. That and 'poisson' take counts; the Gaussians take dense rows. */
   family?: Family | undefined;
-  /** 'tempered' (default), the paper's 'bound', or 'exact' for collapsed Gibbs sampling. */
+  /**
+   * 'tempered', the paper's 'bound', or 'exact' for collapsed Gibbs sampling. Default 'tempered', or
+   * 'exact' for up to 64 Gaussians.
+   */
   proposal?: 'tempered' | 'bound' | 'exact' | undefined;
   /** The length of a code: a multiple of 8, up to 128 (default). */
   bits?: number | undefined;
@@ -47,10 +53,16 @@ export interface FastExOptions extends RunOptions {
   ratePrior?: number | undefined;
   /** For Gaussians: how many rows the data's mean counts as in each cluster. Default 0.01. */
   meanPrior?: number | undefined;
-  /** For Gaussians: a cluster's expected variance over the data's. Default k^(-2 / columns). */
+  /**
+   * For Gaussians: a cluster's expected variance over the data's. Default k^(-2 / columns), times
+   * columns / 8 for full ones in over eight.
+   */
   variancePrior?: number | undefined;
-  /** A starting label for each row, from 0 to k - 1. Default: random ones. */
-  init?: Numbers | undefined;
+  /**
+   * The starting labels, from 0 to k - 1, or a way to them. Default 'k-means', or 'random' for over 64
+   * clusters of counts.
+   */
+  init?: 'random' | 'k-means' | Numbers | undefined;
   /** Rows that are sampled at once, on threads, before any of them moves. Default 1. */
   batchSize?: number | undefined;
   /** @deprecated Use `batchSize`. */
@@ -66,14 +78,14 @@ export interface FastExOptions extends RunOptions {
   seed?: number | undefined;
 }
 
-export function fastExRules() {
+function fastExRules() {
   const prior = realNumber(LEAST_PRIOR, MOST_PRIOR);
   const isBits = (value: unknown) =>
     typeof value === 'number' && value % 8 === 0 && value >= 8 && value <= 128;
   return {
     k: wholeNumber(1),
     family: withDefault(oneOf(FAMILIES), 'multinomial'),
-    proposal: withDefault(oneOf(['tempered', 'bound', 'exact']), 'tempered'),
+    proposal: optional(oneOf(['tempered', 'bound', 'exact'])),
     bits: withDefault(rule<number>('a multiple of 8 from 8 to 128', isBits), 128),
     draws: optional(wholeNumber(1, 1000)),
     temperature: withDefault(realNumber(0, 1e6), 0.5),
@@ -84,7 +96,12 @@ export function fastExRules() {
     ratePrior: optional(prior),
     meanPrior: withDefault(prior, 0.01),
     variancePrior: optional(prior),
-    init: optional(rule<Numbers>('an array with a label for each row', isList)),
+    init: optional(
+      rule<Numbers | 'random' | 'k-means'>(
+        "an array with a label for each row, 'random' or 'k-means'",
+        (value) => isList(value) || value === 'random' || value === 'k-means',
+      ),
+    ),
     batchSize: formerly('blockSize', withDefault(wholeNumber(1), 1)),
     ...fitRules(),
     maxIterations: withDefault(wholeNumber(0), 100),
@@ -92,7 +109,18 @@ export function fastExRules() {
   };
 }
 
-export type Settings = Checked<ReturnType<typeof fastExRules>>;
+export type Settings = ReturnType<typeof fastExSettings>;
+
+/** Checks the options, and fills in those that depend on the family. */
+export function fastExSettings(given: FastExOptions) {
+  const options = checkOptions('fastEx', given, fastExRules());
+  const [isDense, isFew] = [isGaussian(options.family), options.k <= FEW_CLUSTERS];
+  const {
+    init = isDense || isFew ? 'k-means' : 'random',
+    proposal = isDense && isFew ? 'exact' : 'tempered',
+  } = options;
+  return { ...options, init, proposal };
+}
 
 export function isGaussian(family: Family): family is 'gaussian' | 'diagonal-gaussian' {
   return family.endsWith('gaussian');

@@ -6,6 +6,7 @@ import { Random } from '../../core/linalg/random.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { Shards, Step } from '../../core/runtime/shards.js';
+import { type Warned, warnIf } from '../../core/model/warnings.js';
 import type { Assigned } from './assigned.js';
 import { matchStep, signStep, tallyStep } from './code-steps.js';
 import { nearestStep, projectStep, sumStep } from './dense-steps.js';
@@ -15,7 +16,10 @@ import { type GeekRows, numbersStep, surveyStep } from './rows.js';
 import { SEEDING_SHARE, findSeeds } from './seeds.js';
 import { type Centres, type Space, openSpace } from './space.js';
 
-export interface GeekFit {
+/** More clusters than this are no longer taken for the groups of the data. */
+const MANY_CLUSTERS = 20;
+
+export interface GeekFit extends Warned {
   model: GeekModel;
   /** Absent if the shards keep them. */
   labels?: Int32Array;
@@ -101,5 +105,11 @@ export function* fitGeek(scope: Scope, shards: Shards<GeekRows>, given: Given): 
     ...(hasLabels && { labels: joinLabels(last, kept, space) }),
     radii: coding ? costs : costs.map(Math.sqrt),
     stats,
+    warnings: warnIf(
+      !coding && given.buckets === undefined && sizes.length > MANY_CLUSTERS,
+      'MANY_CLUSTERS',
+      () =>
+        `geek made ${sizes.length} small clusters. Their number grows with the rows, and is not that of the groups in the data: for those, use chooseK and kmeans.`,
+    ),
   };
 }

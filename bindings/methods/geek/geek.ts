@@ -46,7 +46,8 @@ export const geek = /* @__PURE__ */ defineMethod((data: unknown, options?: GeekO
     const shards = shardsInMemory(scope, [yield* source.load(scope)]);
     const { model, ...result } = yield* fitGeek(scope, shards, given);
     scope.report('done', model.iterations, 1);
-    return Object.assign(model, result);
+    const warnings = [...(source.warnings ?? []), ...result.warnings];
+    return Object.assign(model, result, { warnings });
   }
   return { options: given, work };
 }) as Geek;

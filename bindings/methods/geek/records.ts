@@ -7,8 +7,8 @@ import { invalidOption } from '../../core/runtime/options.js';
 
 export type Category = string | number | boolean;
 
-/** null, undefined and NaN are missing values. */
-export type FieldValue = Category | null | undefined;
+/** null, undefined and NaN are missing values. A date counts as its milliseconds. */
+export type FieldValue = Category | Date | null | undefined;
 
 /** Objects, or arrays of equal length. */
 export type Records = readonly (readonly FieldValue[] | object)[];
@@ -38,10 +38,16 @@ function isObject(value: unknown): value is object {
   return typeof value === 'object' && value !== null;
 }
 
+/** Also for one from another realm. */
+function isDate(value: unknown): value is Date {
+  return isObject(value) && Object.prototype.toString.call(value) === '[object Date]';
+}
+
 /** The first row decides, so that a stray string among numbers is still an error. */
 export function seemsRecords(data: unknown): boolean {
   if (!Array.isArray(data) || !isObject(data[0])) return false;
-  const isWord = (value: unknown) => typeof value === 'string' || typeof value === 'boolean';
+  const isWord = (value: unknown) =>
+    typeof value === 'string' || typeof value === 'boolean' || isDate(value);
   return !isList(data[0]) || Array.prototype.some.call(data[0], isWord);
 }
 
@@ -125,7 +131,8 @@ function copyColumn(
   const isInherited = key in Object.prototype;
   for (let row = 0; row < records.length; row++) {
     const record = records[row] as Record<string, unknown>;
-    const value = isInherited && !Object.hasOwn(record, key) ? undefined : record[key];
+    const given = isInherited && !Object.hasOwn(record, key) ? undefined : record[key];
+    const value = isDate(given) ? given.getTime() : given;
     if (value === null || value === undefined || Number.isNaN(value)) {
       values[row] = MISSING;
       continue;
@@ -136,7 +143,7 @@ function copyColumn(
       const found = `data has ${describe(value)} at row ${row}, field ${describe(name)}`;
       const expected = isCategory(value)
         ? `${isNumber ? 'text' : 'a number'}, as in other rows.${advice}`
-        : 'a finite number, a string, a boolean or null.';
+        : 'a finite number, a string, a boolean, a date or null.';
       throw new CentroidalError('INVALID_VALUE', `${found}; expected ${expected}`);
     }
     let place = isCategorical ? places.get(value) : (value as number);
@@ -157,4 +164,20 @@ export function copyRecords(
   else requireKnownField(records, names);
   const columns = names.map((name, j) => copyColumn(records, areLists ? j : name, name, types[j]));
   return { kind: 'records', rows: records.length, columns };
+}
+
+/** Fewer records can all differ in a field by chance. */
+const LEAST_ROWS_FOR_IDS = 20;
+
+/** Whether a field names each record: by text, by a run of whole numbers, or by numbers called an id. */
+export function isIdField({ name, values, categories }: Column): boolean {
+  const rows = values.length;
+  if (rows < LEAST_ROWS_FOR_IDS) return false;
+  if (categories) return categories.length === rows;
+  if (!values.every(Number.isInteger)) return false;
+  const sorted = values.slice().sort();
+  if (sorted.some((value, i) => value === sorted[i + 1])) return false;
+  return (
+    sorted[rows - 1] - sorted[0] === rows - 1 || /(^|[^a-z])id$|[a-z]I[dD]$|^I[dD]$|_ID$/.test(name)
+  );
 }

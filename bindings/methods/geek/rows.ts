@@ -9,12 +9,15 @@ import type { Work } from '../../core/runtime/job.js';
 import { wholeNumber } from '../../core/runtime/options.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import { type Step, requireInMessage } from '../../core/runtime/shards.js';
+import type { Warning } from '../../core/model/warnings.js';
+import { describe } from '../../core/runtime/errors.js';
 import type { Given, Kind } from './options.js';
 import {
   type Category,
   MISSING,
   type RecordRows,
   copyRecords,
+  isIdField,
   namesIn,
   placesOf,
   requireRecords,
@@ -43,6 +46,8 @@ export interface GeekSource {
   kind: Kind;
   rows: number;
   load(scope: Scope): Work<GeekRows>;
+  /** What `load` has noticed. */
+  warnings?: Warning[];
 }
 
 export function* loadSets(scope: Scope, source: Source): Work<SetRows> {
@@ -60,12 +65,23 @@ function describeRecords(data: unknown, { columns, categorical = [] }: Partial<G
   if (columns && !isList(records[0])) placesOf('columns', columns, found);
   const listed = placesOf('categorical', categorical, names);
   const types = names.map((_, place) => listed.includes(place) || undefined);
+  const warnings: Warning[] = [];
   function* load() {
     const copy = copyRecords(records, names, types);
     yield;
-    return copy;
+    const ids = columns ? [] : copy.columns.filter((column, j) => !types[j] && isIdField(column));
+    // The rows of a model of arrays must keep their width.
+    const canDrop = !isList(records[0]) && ids.length < names.length;
+    const fate = canDrop ? 'It was left out: list it in option columns to keep it.' : 'Remove it.';
+    for (const { name } of ids) {
+      warnings.push({
+        code: 'ID_FIELD',
+        message: `Field ${describe(name)} is different in every record. ${fate}`,
+      });
+    }
+    return canDrop ? { ...copy, columns: copy.columns.filter((it) => !ids.includes(it)) } : copy;
   }
-  return { kind: 'records', rows: records.length, load };
+  return { kind: 'records', rows: records.length, load, warnings };
 }
 
 export function describeGeekData(

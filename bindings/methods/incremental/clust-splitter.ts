@@ -135,26 +135,29 @@ class Splitter implements Grower {
     const members = new Assigner(scope, parent.points);
     yield* members.assign(parent.centre);
     const capped = new Assigner(scope, parent.points, members.distances);
+    const withParent = ({ centres }: { centres: Float64Array }) =>
+      this.descent.run(members, concatenate(Float64Array, [parent.centre, centres]));
     let rival = { centres: parent.centre, objective: Infinity };
     for (const start of this.startsIn(parent)) {
       const found = yield* this.descent.run(capped, start);
       if (found.objective < rival.objective) rival = found;
     }
-    return yield* this.descent.run(
-      members,
-      concatenate(Float64Array, [parent.centre, rival.centres]),
-    );
+    const halves = yield* withParent(rival);
+    if (!this.settings.farthestStart) return halves;
+    // A few far rows can be the best rival to a fixed centre, and still the worse half of a split.
+    const farthest = readRows(scope, this.frame.data.matrix, [parent.farthestRow]);
+    const far = yield* this.descent.run(capped, farthest);
+    const others = far.objective < rival.objective ? yield* withParent(far) : halves;
+    return others.objective < halves.objective ? others : halves;
   }
 
   private *startsIn(parent: Parent): Generator<Float64Array> {
-    const { frame, settings } = this;
+    const { settings } = this;
     for (let i = 0; i < settings.starts; i++) {
       yield this.sampleMean(parent, settings.sampleSize);
       yield this.distantMean(parent);
     }
     yield parent.centre;
-    if (settings.farthestStart)
-      yield readRows(frame.scope, frame.data.matrix, [parent.farthestRow]);
   }
 
   /** The weighted mean of rows drawn with replacement. */

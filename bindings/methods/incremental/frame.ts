@@ -10,6 +10,7 @@ import { CentroidalError, describeBytes } from '../../core/runtime/errors.js';
 import type { Work } from '../../core/runtime/job.js';
 import { wholeNumber } from '../../core/runtime/options.js';
 import type { RunOptions, Scope } from '../../core/runtime/scope.js';
+import { warnOfFit } from '../../core/model/warnings.js';
 import { Assigner, type ClusterSurvey } from './assigner.js';
 import { type NormModel, normModel } from './model.js';
 import { type Norm, type Points, findDistinct, makePoints } from './points.js';
@@ -17,6 +18,9 @@ import { type Validity, measureValidity } from './validity.js';
 
 /** The path lives on the JavaScript heap, which is far smaller than the machine's memory. */
 const MOST_PATH_BYTES = 2 ** 30;
+
+/** A step counts as half done after this many ticks. */
+const USUAL_TICKS = 10;
 
 /** A model for one number of clusters. It keeps no labels: `predict` gives them. */
 export interface PathStep extends NormModel, Validity {
@@ -50,6 +54,8 @@ export interface Frame {
   k: number;
   /** At the start of each step it holds the stage's labels and distances. A step may overwrite them. */
   assigner: Assigner;
+  /** Reports progress within a step, whose length is not known beforehand. */
+  tick(): void;
 }
 
 export interface Grower {
@@ -137,10 +143,16 @@ export function planIncremental(
     const data = yield* loadDataset(scope, source, settings.weights);
     const weights = data.weights.values;
     const points = yield* makePoints(scope, data.matrix, method.norm, { weights });
-    const frame = { scope, data, points, k, assigner: new Assigner(scope, points) };
+    const path: PathStep[] = [];
+    let [count, ticks] = [0, 0];
+    function tick(): void {
+      const reached = path.at(-1)?.k ?? 0;
+      [count, ticks] = [reached, reached === count ? ticks + 1 : 1];
+      scope.report('growing', count, (count + ticks / (ticks + USUAL_TICKS)) / (k + 1));
+    }
+    const frame = { scope, data, points, k, assigner: new Assigner(scope, points), tick };
     scope.report('growing', 0, 0);
     const grower = yield* method.start(frame);
-    const path: PathStep[] = [];
     const stage = yield* climb(frame, grower, path);
     const labels = frame.assigner.readLabels();
     const stats = {
@@ -150,7 +162,13 @@ export function planIncremental(
       ...grower.counters?.(),
     };
     scope.report('done', stage.count, 1);
-    return Object.assign(modelOf(points, stage, k), { labels, stats, path });
+    const model = modelOf(points, stage, k);
+    return Object.assign(model, {
+      labels,
+      stats,
+      warnings: warnOfFit(model, data.weights.total),
+      path,
+    });
   }
   return { options: settings, work };
 }

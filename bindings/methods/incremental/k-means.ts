@@ -1,7 +1,7 @@
 // Lloyd's loop as the local solver of an incremental method.
 
 import { valuesOf } from '../../core/data/dense.js';
-import { type StopRule, runLloyd } from '../../kmeans/lloyd.js';
+import { type StopRule, runLloyd, stopRule } from '../../kmeans/lloyd.js';
 import type { DenseProblem } from '../../kmeans/problem.js';
 import { type Strategy, denseSteps } from '../../kmeans/strategy.js';
 import type { Work } from '../../core/runtime/job.js';
@@ -13,8 +13,8 @@ export function searchRules() {
   return { ...frameRules(), tolerance: withDefault(realNumber(0), 0) };
 }
 
-export function stopRuleOf({ data }: Frame, maxIterations: number, tolerance: number): StopRule {
-  return { maxIterations, leastShift: tolerance * data.summary.variance };
+export function stopRuleOf({ data, k }: Frame, maxIterations: number, tolerance: number): StopRule {
+  return stopRule(data, { k, maxIterations, tolerance });
 }
 
 export function* runKmeans(

@@ -8,10 +8,27 @@ import { rankValues } from '../../core/linalg/rank.js';
 import type { Block } from '../../core/runtime/block.js';
 import { type Work, chunkSize, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
+import { concatenate } from '../../core/data/concatenate.js';
 import type { Points } from './points.js';
 
 /** A gain that rises by less than this share of itself has only been rounded differently. */
 const ROUNDING = 1e-13;
+
+/** A sweep of the candidates compares at most this many values by default, in about a second. */
+const MOST_COMPARISONS = 5e9;
+const LEAST_CANDIDATES = 32;
+
+/** Progress is reported after jobs of about this cost. */
+const TICK_COST = 2 ** 32;
+
+export function affordableCandidates({ rows, cols }: { rows: number; cols: number }): number {
+  return Math.max(Math.floor(MOST_COMPARISONS / rows / cols), LEAST_CANDIDATES);
+}
+
+/** The items of this cost that one job should take, so that progress is steady. */
+export function itemsPerTick(cost: number): number {
+  return 16 * Math.ceil(TICK_COST / cost / 16);
+}
 
 export interface Scored {
   /** Rows of float64 values, one after another. */
@@ -71,6 +88,7 @@ export class Trials {
     private readonly scope: Scope,
     readonly points: Points,
     readonly caps: Block<Float64Array>,
+    private readonly tick?: () => void,
   ) {}
 
   *score(centres: Float64Array): Work<Scored> {
@@ -100,6 +118,18 @@ export class Trials {
   }
 
   private *sweep(centres: Float64Array, findsMeans: boolean): Work<Float64Array> {
+    const { rows, cols } = this.points;
+    const cost = rows * (4 * cols + 8) * (findsMeans ? 2 : 1);
+    const step = itemsPerTick(cost) * cols;
+    const parts = [];
+    for (let first = 0; first < centres.length; first += step) {
+      parts.push(yield* this.sweepPart(centres.subarray(first, first + step), findsMeans, cost));
+      if (centres.length >= step) this.tick?.();
+    }
+    return concatenate(Float64Array, parts);
+  }
+
+  private *sweepPart(centres: Float64Array, findsMeans: boolean, cost: number): Work<Float64Array> {
     const { scope, points, caps } = this;
     const count = centres.length / points.cols;
     const release = scope.mark();
@@ -114,7 +144,6 @@ export class Trials {
       means,
       masses,
     });
-    const cost = points.rows * (4 * points.cols + 8) * (findsMeans ? 2 : 1);
     // Long chunks use each block of rows for several trials while it is in cache.
     yield job(scoreTrials, task, count, cost, chunkSize(cost / 16));
     const result = (means ?? gains).load();

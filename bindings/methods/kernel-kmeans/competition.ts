@@ -138,7 +138,7 @@ export class Competitors {
   *measure(): Work<number> {
     const { measuring, k } = this;
     yield job(measurePrototypes, measuring, k, 16 * this.coefficients.fields.cols);
-    return this.shifts.view().reduce((sum, shift) => sum + Math.abs(shift));
+    return this.shifts.view().reduce((sum, shift) => sum + Math.abs(shift), 0);
   }
 
   read(name: 'squares' | 'counts'): Float64Array {

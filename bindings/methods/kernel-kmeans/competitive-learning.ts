@@ -17,6 +17,7 @@ import {
   wholeNumber,
   withDefault,
 } from '../../core/runtime/options.js';
+import { type RobustOption, robustRule } from '../../kmeans/far-rows.js';
 import { Competitors } from './competition.js';
 import { MAPPING_SHARE, countLandmarks, mapFeatures } from './features.js';
 import { type KernelFitOptions, finishFit, kernelFitRules, openSpace } from './fit.js';
@@ -25,12 +26,15 @@ import type { KernelResult } from './model.js';
 /** Up to here a row of the kernel matrix costs no more than the features' products. */
 const MOST_EXACT_ROWS = 2048;
 
-export interface CompetitiveOptions extends KernelFitOptions {
+/** A scatter under this share of the kernel's trace is rounding. */
+const ROUNDING = 1e-13;
+
+export interface CompetitiveOptions extends KernelFitOptions, RobustOption {
   /** Default 'auto': 'kcl' up to 2,048 rows, then 'pakcl'. */
   algorithm?: 'auto' | 'kcl' | 'akcl' | 'pakcl' | undefined;
   /** The most epochs, and the length of the schedule: fewer cool faster. Default 100. */
   maxIterations?: number | undefined;
-  /** Stop when an epoch's summed squared movement is under this times the mean K(x, x). Default 1e-4. */
+  /** Stop when an epoch's summed squared movement is under this times the variance in feature space. Default 1e-4. */
   tolerance?: number | undefined;
   /** The rate at the start. It falls geometrically. Default 1. */
   learningRate?: number | undefined;
@@ -55,6 +59,7 @@ function competitiveRules() {
     learningRate: formerly('initialRate', withDefault(rate, 1)),
     finalLearningRate: formerly('finalRate', withDefault(rate, 1e-5)),
     batchSize: optional(wholeNumber(1)),
+    robust: robustRule(),
   };
 }
 
@@ -74,7 +79,15 @@ function* compete(
   const labels = order.map((row) => row % k);
   random.shuffle(labels);
   yield* competitors.start(labels);
-  const trace = space.diagonal.view().reduce((sum, value) => sum + Math.abs(value));
+  const trace = space.diagonal.view().reduce((sum, value) => sum + Math.abs(value), 0);
+  if (trace === 0) return { iterations: 0, converged: true };
+  // The paper's scale is the mean K(x, x), which an offset or a wide kernel puts far above the spread.
+  // Each prototype starts near the mean of all rows, so its square is about the difference.
+  const counts = competitors.read('counts');
+  const atMean = competitors
+    .read('squares')
+    .reduce((sum, square, c) => sum + counts[c] * square, 0);
+  const scatter = settings.robust ? Math.min(Math.abs(trace - atMean), trace) : trace;
   for (let epoch = 1; epoch <= maxIterations; epoch++) {
     random.shuffle(order);
     competitors.setOrder(order);
@@ -86,7 +99,8 @@ function* compete(
       : competitors.stepByRows(rateAfter);
     const shift = yield* competitors.measure();
     scope.report('iterating', epoch, MAPPING_SHARE + ((1 - MAPPING_SHARE) * epoch) / maxIterations);
-    if (shift < (tolerance * trace) / rows) return { iterations: epoch, converged: true };
+    if (shift < (tolerance * Math.max(scatter, ROUNDING * trace)) / rows)
+      return { iterations: epoch, converged: true };
   }
   return { iterations: maxIterations, converged: false };
 }

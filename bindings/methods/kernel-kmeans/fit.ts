@@ -8,11 +8,7 @@ import { copyRows } from '../../core/data/rows.js';
 import type { LloydOutcome } from '../../kmeans/lloyd.js';
 import { FeatureSpace } from '../../core/linalg/feature-space.js';
 import { requireSymmetric } from '../../core/linalg/kernel-function.js';
-import {
-  type KernelOptions,
-  chooseKernel,
-  kernelOrMatrixRules,
-} from '../../core/linalg/kernel-options.js';
+import { type KernelOptions, kernelOrMatrixRules } from '../../core/linalg/kernel-options.js';
 import type { Work } from '../../core/runtime/job.js';
 import {
   type Checked,
@@ -23,6 +19,9 @@ import {
   wholeNumber,
 } from '../../core/runtime/options.js';
 import type { RunOptions, Scope } from '../../core/runtime/scope.js';
+import { warnOfSizes, warnOfStop } from '../../core/model/warnings.js';
+import { fitKernel } from '../../kmeans/kernel-geometry.js';
+import { warnOfPlaces } from '../../kmeans/far-rows.js';
 import { type KernelResult, kernelModel } from './model.js';
 import { type Assignment, type Prototypes, assignRows } from './prototypes.js';
 
@@ -82,7 +81,11 @@ export function* openSpace(
     yield* requireSymmetric(scope, matrix, summary.largest);
     geometry = { kernel: undefined, origin: new Float64Array(0), wide: matrix.fields.wide };
   } else {
-    const kernel = chooseKernel({ ...settings, kernel: settings.kernel }, summary);
+    const { kernel, origin } = yield* fitKernel(
+      scope,
+      { matrix, summary },
+      { ...settings, kernel: settings.kernel },
+    );
     // An exponent errs by gamma times the rounding of a squared length about the mean.
     const isTame =
       kernel.kernel === 'gaussian' &&
@@ -92,7 +95,7 @@ export function* openSpace(
       summary.variance > 1e-24;
     const suitsFloat32 = isTame && cols >= MANY_COLUMNS && !matrix.fields.wide;
     const wide = settings.precision ? settings.precision === 'float64' : !suitsFloat32;
-    geometry = { kernel, origin: summary.mean, wide };
+    geometry = { kernel, origin, wide };
   }
   const space = new FeatureSpace(scope, matrix, geometry);
   yield* space.measureDiagonal();
@@ -116,10 +119,14 @@ export function* finishFit(
     { geometry, cols: matrix.fields.cols, prototypes, supportRows },
     { sizes, inertia, iterations, converged },
   );
+  const places = geometry.kernel
+    ? yield* warnOfPlaces(scope, matrix, labels, sizes)
+    : warnOfSizes(sizes, []);
   scope.report('done', iterations, 1);
   const { kernelValues } = space;
   return Object.assign(model, {
     labels,
     stats: { algorithm, threads: scope.threadsUsed, ...stats, kernelValues },
+    warnings: [...places, ...warnOfStop(model)],
   });
 }

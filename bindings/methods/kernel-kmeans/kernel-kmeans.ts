@@ -10,7 +10,7 @@ import { copyRowsTo } from '../../core/data/rows.js';
 import { summarize } from '../../core/data/summary.js';
 import { copyWeights } from '../../core/data/weights.js';
 import { denseAttempt } from '../../kmeans/fit.js';
-import { type Reporter, runLloyd } from '../../kmeans/lloyd.js';
+import { type Reporter, runLloyd, stopRule } from '../../kmeans/lloyd.js';
 import { DenseProblem } from '../../kmeans/problem.js';
 import { auto } from '../../kmeans/strategies/auto.js';
 import type { FeatureSpace } from '../../core/linalg/feature-space.js';
@@ -115,12 +115,12 @@ function* nystroem(space: FeatureSpace, settings: Settings, random: Random): Wor
   const problem = new DenseProblem(scope, { matrix, rows, cols, weights, summary }, k);
   const { centres } = problem.means;
   const attempt = denseAttempt(problem, yield* auto(problem, { maxIterations }), centres);
-  const stop = { maxIterations, leastShift: tolerance * summary.variance };
+  const stop = stopRule(problem.data, { k, maxIterations, tolerance });
   return function* (seeds, report) {
     copyRowsTo(valuesOf(scope, centres), valuesOf(scope, matrix), cols, seeds);
     const before = scope.counted('distances');
     const outcome = yield* runLloyd(attempt.steps, stop, report);
-    const cost = yield* attempt.measureInertia();
+    const cost = outcome.inertia ?? (yield* attempt.measureInertia());
     const stats = { distances: scope.counted('distances') - before, landmarks, rank: cols };
     return { ...outcome, prototypes: yield* expand(centres), cost, stats };
   };

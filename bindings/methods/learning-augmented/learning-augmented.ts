@@ -28,6 +28,9 @@ import {
   withDefault,
 } from '../../core/runtime/options.js';
 import type { RunOptions, Scope } from '../../core/runtime/scope.js';
+import { warnOfClusters } from '../../core/model/warnings.js';
+import { findFarRows } from '../../kmeans/far-rows.js';
+import { sumValues } from '../../generated/core.js';
 import { CENTRES_SHARE, clippedMedians, groupRows, trimmedMeans } from './centres.js';
 
 export interface LearningAugmentedOptions extends RunOptions {
@@ -105,7 +108,10 @@ function* fit(scope: Scope, source: DenseSource, partition: Partition, settings:
   const problem = new DenseProblem(scope, data, partition.sizes.length);
   const { means } = problem;
   if (candidates.length > 1) yield* problem.storeRows();
-  const squares = isMedians ? scope.array(Float64Array, data.rows) : undefined;
+  // The least inertia would go to centres that far rows have dragged away, so those have no say.
+  const far = candidates.length > 1 ? yield* findFarRows(scope, data.matrix) : [];
+  const squares = isMedians || far.length > 0 ? scope.array(Float64Array, data.rows) : undefined;
+  let least = Infinity;
   let best = {
     ...candidates[0],
     inertia: Infinity,
@@ -117,7 +123,13 @@ function* fit(scope: Scope, source: DenseSource, partition: Partition, settings:
     yield* assignTo(problem, candidate.centres);
     const squared = yield* means.measureCost(squares);
     const inertia = isMedians ? scope.call(sumSquareRoots, squares, data.rows) : squared;
-    if (inertia >= best.inertia) continue;
+    for (const row of far) squares?.view().fill(0, row, row + 1);
+    const score =
+      far.length > 0
+        ? scope.call(isMedians ? sumSquareRoots : sumValues, squares, data.rows)
+        : inertia;
+    if (score >= least) continue;
+    least = score;
     best = {
       ...candidate,
       inertia,
@@ -147,7 +159,13 @@ export const learningAugmented = /* @__PURE__ */ defineMethod(
       };
       scope.report('done', summary.iterations, 1);
       const model = centroidModel('learning-augmented', centres, source.cols, summary);
-      return Object.assign(model, { labels, stats, alpha, groups });
+      return Object.assign(model, {
+        labels,
+        stats,
+        warnings: warnOfClusters(model),
+        alpha,
+        groups,
+      });
     }
     return { options: settings, work };
   },

@@ -21,7 +21,6 @@ import { fillKernel, kernelOverflow, prepareRows } from '../../core/linalg/kerne
 import {
   type KernelFunction,
   type KernelOptions,
-  chooseKernel,
   kernelRules,
 } from '../../core/linalg/kernel-options.js';
 import { multiply, productOf } from '../../core/linalg/product.js';
@@ -31,6 +30,7 @@ import { type Method, defineMethod, drive } from '../../core/runtime/driver.js';
 import type { Work } from '../../core/runtime/job.js';
 import { checkOptions, runRules } from '../../core/runtime/options.js';
 import type { RunOptions, Scope } from '../../core/runtime/scope.js';
+import { fitKernel } from '../../kmeans/kernel-geometry.js';
 import type { Centres } from './centres.js';
 import { type Landmarks, compareWithLandmarks, storeLandmarks } from './landmarks.js';
 import { countColumns, hasCentres, modelRule, readCentres } from './model.js';
@@ -214,10 +214,9 @@ export const nystroem: Method<[data: DenseData, options: NystroemOptions], Nystr
     describeDense(data, 'data', countColumns(options.model));
     const source = describeDense(data, 'data');
     function* work(scope: Scope): Work<NystroemMap> {
-      const kernel = chooseKernel(
-        options,
-        yield* summarize(scope, copyDense(scope, source), 'data'),
-      );
+      const matrix = copyDense(scope, source);
+      const summary = yield* summarize(scope, matrix, 'data');
+      const { kernel } = yield* fitKernel(scope, { matrix, summary }, options);
       const centres = yield* readCentres(scope, options.model);
       const whitening = yield* whiten(scope, yield* storeLandmarks(scope, centres, kernel));
       scope.report('done', 0, 1);

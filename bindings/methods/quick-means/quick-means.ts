@@ -12,7 +12,7 @@ import {
   requireRows,
 } from '../../core/data/input.js';
 import { describeCentres } from '../../kmeans/fit.js';
-import { type LloydSteps, type Reporter, runLloyd } from '../../kmeans/lloyd.js';
+import { type LloydSteps, type Reporter, runLloyd, stopRule } from '../../kmeans/lloyd.js';
 import { initRule } from '../../kmeans/options.js';
 import { DenseProblem, loadProblem } from '../../kmeans/problem.js';
 import { type KmeansInit, SEEDERS } from '../../kmeans/seeding/index.js';
@@ -32,6 +32,8 @@ import {
   withDefault,
 } from '../../core/runtime/options.js';
 import type { Scope } from '../../core/runtime/scope.js';
+import { warnIf, warnOfClusters } from '../../core/model/warnings.js';
+import { isFarFromKmeans } from '../../kmeans/rival.js';
 import { type FactoredCentres, assignThroughChain, expandCentres } from './centres.js';
 import { type FactorOptions, Factoriser, factorRules } from './factoriser.js';
 import { type QuickMeansModel, quickMeansModel } from './model.js';
@@ -98,6 +100,10 @@ class FactoredSteps implements LloydSteps {
     return this.problem.means.clusters.hasEmpty();
   }
 
+  measureInertia(): Work<number> {
+    return this.problem.means.measureCost();
+  }
+
   *update(): Work<number> {
     const { scope, means, k } = this.problem;
     if (this.hasEmpty()) yield* means.refillEmpty();
@@ -155,16 +161,16 @@ function* fit(scope: Scope, source: DenseSource, settings: Settings): Work<Quick
     typeof init === 'object' && copyAsDense(scope, describeCentres(init, k, source.cols));
   const problem = yield* loadProblem(scope, source, settings, given || undefined);
   const { data, means } = problem;
-  const { mean, variance } = data.summary;
+  const { mean } = data.summary;
   // Float32 rows are centred faster about a point that float32 holds.
   const origin = mean.map((x) =>
     !settings.center ? 0 : data.matrix.fields.wide ? x : Math.fround(x),
   );
   const steps = new FactoredSteps(problem, factoriser, origin);
-  const stop = {
+  const stop = stopRule(data, {
+    ...settings,
     maxIterations: settings.maxIterations ?? (isBaseline ? 300 : 50),
-    leastShift: settings.tolerance * variance,
-  };
+  });
   const reporter =
     (phase: string, start: number, end: number): Reporter =>
     (iteration, fraction) =>
@@ -197,13 +203,21 @@ function* fit(scope: Scope, source: DenseSource, settings: Settings): Work<Quick
   const inertia = yield* means.measureCost();
   const model = quickMeansModel(steps.centres, {
     sizes: means.clusters.readSizes(),
-    inertia,
     ...outcome,
+    inertia,
   });
   const distances = scope.counted('distances') + steps.passes * data.rows * k;
   const stats = { algorithm, threads: scope.threadsUsed, distances, sweeps: factoriser.sweeps };
+  const labels = means.clusters.readLabels();
+  const isPoor = yield* isFarFromKmeans(scope, data, labels, steps.centres.values);
+  const poor = () =>
+    'The factors cannot hold the centres of this data. Raise option sparsity, or use kmeans.';
+  const warnings = [
+    ...warnOfClusters(model, data.weights.total),
+    ...warnIf(isPoor, 'POOR_FIT', poor),
+  ];
   scope.report('done', outcome.iterations, 1);
-  return Object.assign(model, { labels: means.clusters.readLabels(), stats });
+  return Object.assign(model, { labels, stats, warnings });
 }
 
 /** k-means whose matrix of centres is a product of sparse factors, which `predict` runs through. */

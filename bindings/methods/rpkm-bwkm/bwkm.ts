@@ -22,6 +22,7 @@ import {
   withDefault,
 } from '../../core/runtime/options.js';
 import type { Scope } from '../../core/runtime/scope.js';
+import { stopRule } from '../../kmeans/lloyd.js';
 import { Blocks } from './blocks.js';
 import { drawDistinct, findBoundary } from './boundary.js';
 import { cutBoxes } from './boxes.js';
@@ -165,8 +166,12 @@ function* fitBwkm(scope: Scope, source: DenseSource, settings: Settings): Work<B
     inertiaTolerance === undefined
       ? -1
       : harmlessShift(inertiaTolerance, data.weights.total, diagonal) ** 2;
-  const leastShift = settings.tolerance * data.summary.variance;
-  const plan: Subproblem = { ...settings, random, start: placePlusPlus, leastShift };
+  const plan: Subproblem = {
+    ...settings,
+    random,
+    start: placePlusPlus,
+    ...stopRule(data, settings),
+  };
   const rounds: BwkmRound[] = [];
   for (let iterations = 0; ;) {
     const { fit, round, misassignments } = yield* runRound(scope, blocks, plan);
@@ -183,7 +188,7 @@ function* fitBwkm(scope: Scope, source: DenseSource, settings: Settings): Work<B
     if (converged || isSpent || (isEmpty && !fit.converged)) {
       release();
       const outcome = { centres: fit.centres, iterations, converged };
-      return Object.assign(yield* finishOnRows(scope, data, 'bwkm', outcome), {
+      return Object.assign(yield* finishOnRows(scope, data, 'bwkm', outcome, 'maxRounds'), {
         certified,
         rounds,
       });

@@ -16,6 +16,7 @@ import type { Block } from '../../core/runtime/block.js';
 import type { Work } from '../../core/runtime/job.js';
 import { oneOf, wholeNumber, withDefault } from '../../core/runtime/options.js';
 import type { Scope } from '../../core/runtime/scope.js';
+import { warnOfClusters, warnOfStop } from '../../core/model/warnings.js';
 
 /** `maxIterations` and `tolerance` hold for each run of Lloyd's loop on the cells. */
 export interface PartitionOptions extends FitOptions {
@@ -73,6 +74,7 @@ export function* finishOnRows(
   data: Dataset,
   algorithm: string,
   { centres, iterations, converged }: LloydOutcome & { centres: Float64Array },
+  limit = 'maxIterations',
 ): Work<CentroidModel & Clustering> {
   const distances = scope.counted('distances');
   const problem = new DenseProblem(scope, data, centres.length / data.cols);
@@ -82,8 +84,10 @@ export function* finishOnRows(
   const fit = { sizes: clusters.readSizes(), inertia, iterations, converged };
   const stats = { algorithm, threads: scope.threadsUsed, distances };
   scope.report('done', iterations, 1);
-  return Object.assign(centroidModel(algorithm, centres, data.cols, fit), {
+  const model = centroidModel(algorithm, centres, data.cols, fit);
+  return Object.assign(model, {
     labels: clusters.readLabels(),
     stats,
+    warnings: [...warnOfClusters(model, data.weights.total), ...warnOfStop(fit, limit)],
   });
 }

@@ -23,6 +23,13 @@ import {
   withDefault,
 } from '../../core/runtime/options.js';
 import type { Scope } from '../../core/runtime/scope.js';
+import { stopRule } from '../../kmeans/lloyd.js';
+import { type RobustOption, findFarRows, robustRule, rowsBesides } from '../../kmeans/far-rows.js';
+import { concatenate } from '../../core/data/concatenate.js';
+import { loadMatrix, storeMatrix } from '../../core/data/dense.js';
+import { pickRows, readRows } from '../../core/data/rows.js';
+import { copyWeights } from '../../core/data/weights.js';
+import { datasetOf } from '../../kmeans/subproblem.js';
 import {
   type CellFit,
   type PartitionOptions,
@@ -33,7 +40,7 @@ import {
 } from './cells.js';
 import { type Level, MOST_LEVELS, buildLevels } from './grid.js';
 
-export interface RpkmOptions extends PartitionOptions {
+export interface RpkmOptions extends PartitionOptions, RobustOption {
   /** The finest grid cuts each side into 2^levels parts. Raised if it has at most k cells. Default 6. */
   levels?: number | undefined;
   /** Stop once no centre's squared movement over a level reaches this. Default 0: never. */
@@ -52,6 +59,7 @@ function rpkmRules() {
     levels: withDefault(wholeNumber(1, MOST_LEVELS), 6),
     levelTolerance: withDefault(realNumber(0), 0),
     init: withDefault(oneOf(['k-means++', 'random']), 'k-means++'),
+    robust: robustRule(),
     ...partitionRules(),
   };
 }
@@ -72,6 +80,32 @@ function* chooseLevels(scope: Scope, data: Dataset, wanted: number, k: number): 
   }
 }
 
+/** Far rows would stretch the box until all the others shared a cell, so each is a cell of its own. */
+function* levelsOfBulk(scope: Scope, data: Dataset, wanted: number, k: number): Work<Level[]> {
+  const far = yield* findFarRows(scope, data.matrix);
+  if (far.length === 0) return yield* chooseLevels(scope, data, wanted, k);
+  const near = rowsBesides(far, data.rows);
+  const given = data.weights.values?.load();
+  const weightsOf = (rows: Int32Array) => new Float64Array(rows).map((row) => given?.[row] ?? 1);
+  // A bulk that weighs nothing has no cells, so the far rows are the data.
+  if (!weightsOf(near).some(Boolean)) return yield* chooseLevels(scope, data, wanted, k);
+  const matrix = yield* pickRows(scope, data.matrix, scope.arrayOf(Int32Array, near));
+  const bulk = yield* datasetOf(scope, matrix, copyWeights(scope, weightsOf(near), near.length));
+  const farRows = readRows(scope, data.matrix, far);
+  return (yield* chooseLevels(scope, bulk, wanted, k)).map(({ level, means, weights }) => ({
+    level,
+    means: storeMatrix(
+      scope,
+      concatenate(Float64Array, [loadMatrix(scope, means), farRows]),
+      data.cols,
+    ),
+    weights: scope.arrayOf(
+      Float64Array,
+      concatenate(Float64Array, [weights?.load() ?? weightsOf(near), weightsOf(far)]),
+    ),
+  }));
+}
+
 function* fitRpkm(
   scope: Scope,
   source: DenseSource,
@@ -80,12 +114,17 @@ function* fitRpkm(
   const data = yield* loadDataset(scope, source, settings.weights);
   scope.report('partitioning', 0, 0);
   const release = scope.mark();
-  const grids = yield* chooseLevels(scope, data, settings.levels, settings.k);
+  const grids = yield* (settings.robust ? levelsOfBulk : chooseLevels)(
+    scope,
+    data,
+    settings.levels,
+    settings.k,
+  );
   const seeder = settings.init === 'random' ? forgy : placePlusPlus;
   const plan = {
     ...settings,
     random: new Random(settings.seed),
-    leastShift: settings.tolerance * data.summary.variance,
+    ...stopRule(data, settings),
   };
   const levels: RpkmResult['levels'] = [];
   let fit: CellFit | undefined;

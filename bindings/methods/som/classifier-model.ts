@@ -89,7 +89,7 @@ function* scoreImages(
     networks: scope.arrayOf(Uint32Array, addresses),
     starts: scope.arrayOf(Int32Array, starts),
     classes,
-    twoSided: settings.score === 'two-sided',
+    twoSided: settings.score !== 'one-sided',
     scores,
   });
   for (let first = 0; first < source.rows; first += batch) {

@@ -34,12 +34,12 @@ export interface SomClassifierOptions extends TrainingOptions, FamilyOptions {
   white?: number | undefined;
   /** The most networks in each class, or a list in the order of the sorted classes. Default 40. */
   networksPerClass?: number | readonly number[] | undefined;
-  /** As in `modifiedSom`, for training. Default 0.1 and 5. */
+  /** As in `modifiedSom`, for training. Default 0.01 and 10. */
   beta?: number | undefined;
   maxRounds?: number | undefined;
   /** @deprecated Use `maxRounds`. */
   rounds?: number | undefined;
-  /** An unknown image gets a screen for each pair of these. Default [0.01, 0.16, 0.31] and [5, 6]. */
+  /** An unknown image gets a screen for each pair of these. Default 0.01 and 10. */
   screenBeta?: number | readonly number[] | undefined;
   screenRounds?: number | readonly number[] | undefined;
   /** The epochs of each network, up to 100. Default 5. */
@@ -48,8 +48,11 @@ export interface SomClassifierOptions extends TrainingOptions, FamilyOptions {
   minLuminance?: number | undefined;
   /** Leave out black pixels, which the thesis keeps. Default true. */
   dropBackground?: boolean | undefined;
-  /** The thesis's sum of distances from screen to network, or the means both ways. Default 'one-sided'. */
-  score?: 'one-sided' | 'two-sided' | undefined;
+  /**
+   * 'one-sided': the thesis's sum of distances from screen to network. 'two-sided': the means both
+   * ways. 'outline' (default): the same, on the neurons' places alone.
+   */
+  score?: 'outline' | 'one-sided' | 'two-sided' | undefined;
 }
 
 const isPositiveCount = (value: unknown) => isCount(value) && value > 0;
@@ -65,8 +68,8 @@ function classifierRules() {
       ),
       40,
     ),
-    beta: withDefault(betaRule(), 0.1),
-    maxRounds: formerly('rounds', withDefault(roundsRule(), 5)),
+    beta: withDefault(betaRule(), 0.01),
+    maxRounds: formerly('rounds', withDefault(roundsRule(), 10)),
     ...recognitionRules(),
     ...runRules(),
   };

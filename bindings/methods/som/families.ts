@@ -22,7 +22,7 @@ const MOST_ROUNDS = 10;
 const MOST_CHOICES = 32;
 
 export interface FamilyOptions {
-  /** Neurons scattered around each parent. Default 9. */
+  /** Neurons scattered around each parent. Default 9, or 1 in the classifier. */
   children?: number | undefined;
   /** How far they are scattered, in core radii. Default 1.5; 2.5 from 10,000 rows. */
   spread?: number | undefined;
@@ -30,9 +30,9 @@ export interface FamilyOptions {
   linkLimit?: number | undefined;
 }
 
-export function familyRules() {
+export function familyRules(children = 9) {
   return {
-    children: withDefault(wholeNumber(0, 99), 9),
+    children: withDefault(wholeNumber(0, 99), children),
     linkLimit: withDefault(wholeNumber(0, 100), 3),
   };
 }

@@ -33,6 +33,7 @@ import {
 } from '../../core/runtime/options.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { Struct } from '../../core/runtime/struct.js';
+import { type RobustOption, pickBulk, robustRule } from '../../kmeans/far-rows.js';
 import {
   type FamilyOptions,
   betaRule,
@@ -49,6 +50,7 @@ import {
   type Network,
   type Neurons,
   type TrainingOptions,
+  affordableEpochs,
   checkRows,
   falloffAt,
   loadRows,
@@ -58,7 +60,7 @@ import {
 } from './network.js';
 import { type Quantization, distortionWeight, survey } from './survey.js';
 
-export interface ModifiedSomOptions extends TrainingOptions, FamilyOptions {
+export interface ModifiedSomOptions extends TrainingOptions, FamilyOptions, RobustOption {
   /** A cluster's core radius over its radius, or a list to try. Default 0.05 to 0.6 by 0.05. */
   beta?: number | readonly number[] | undefined;
   /** The most rounds of splitting and merging, up to 10. Default 5; 6 above 2,000 rows. */
@@ -87,6 +89,7 @@ function modifiedRules() {
     maxRounds: formerly('rounds', optional(roundsRule())),
     mergeFactor: optional(realNumber(0)),
     spread: optional(spreadRule()),
+    robust: robustRule(),
     ...familyRules(),
     ...trainingRules(),
     ...runRules(),
@@ -159,7 +162,9 @@ function* fitFamilies(
 ): Work<ModifiedSomResult> {
   const { rows, cols } = matrix.fields;
   scope.report('seeding', 0, share(0));
-  const search = yield* findParents(scope, matrix, settings);
+  // A cluster's core is a share of its largest distance, so one far row would make it hold all others.
+  const bulk = settings.robust ? yield* pickBulk(scope, matrix) : matrix;
+  const search = yield* findParents(scope, bulk, settings);
   const parentCount = search.read('parentCount');
   const network = makeFamilies(scope, matrix, parentCount, settings);
   const { neurons, familySize } = network.fields;
@@ -168,11 +173,20 @@ function* fitFamilies(
   yield;
   const parents = toRows(readNeurons(scope, neurons), cols).filter((_, i) => i % familySize === 0);
 
-  const epochs = settings.maxIterations ?? usualEpochs(rows);
+  const epochs =
+    settings.maxIterations ??
+    affordableEpochs(usualEpochs(rows), rows * cols * parentCount * familySize);
   scope.call(resetOrder, network);
   for (let epoch = 1; epoch <= epochs; epoch++) {
-    yield* runEpoch(scope, network, familyRates(settings, falloffAt(settings, epoch, epochs)));
-    scope.report('iterating', epoch, share(epoch / (epochs + 1)));
+    const report = (done: number) =>
+      scope.report('iterating', epoch, share((epoch - 1 + done) / (epochs + 1)));
+    yield* runEpoch(
+      scope,
+      network,
+      familyRates(settings, falloffAt(settings, epoch, epochs)),
+      report,
+    );
+    report(1);
   }
 
   const weights = familyRates(settings, distortionWeight);

@@ -36,8 +36,19 @@ export interface TrainingOptions extends RunOptions {
   maxIterations?: number | undefined;
   /** The winner's rate in the first epoch, from 0 to 1. It falls linearly. Default 0.5. */
   learningRate?: number | undefined;
-  /** The neighbourhood's width at the start, at least 1. It falls by 1 in all. Default 1. */
+  /** The neighbourhood's width at the start, at least 1. It falls by 1 in all. Default 1, or 2 on most grids. */
   sigma?: number | undefined;
+}
+
+/** The default epochs compare at most this many values in all, which takes a few minutes. */
+const MOST_COMPARISONS = 2e11;
+const LEAST_EPOCHS = 3;
+
+const SLICES_PER_REPORT = 1000;
+
+/** The thesis's epochs, or fewer where an epoch compares so many values. */
+export function affordableEpochs(usual: number, comparisons: number): number {
+  return Math.min(usual, Math.max(Math.floor(MOST_COMPARISONS / comparisons), LEAST_EPOCHS));
 }
 
 export function positiveRule(): Rule<number> {
@@ -135,7 +146,12 @@ export function makeNetwork(
 }
 
 /** Presents every row once, in a new random order, in slices short enough to pause between. */
-export function* runEpoch(scope: Scope, network: Network, rates: Float64Array): Work {
+export function* runEpoch(
+  scope: Scope,
+  network: Network,
+  rates: Float64Array,
+  report?: (fraction: number) => void,
+): Work {
   const { rows, cols } = network.fields.rows.fields;
   const release = scope.mark();
   network.set('rates', scope.arrayOf(Float64Array, rates));
@@ -145,6 +161,7 @@ export function* runEpoch(scope: Scope, network: Network, rates: Float64Array): 
     20 * (cols + 4) * network.fields.mostPairs;
   const slice = chunkSize(cost / 4);
   for (let done = 0; done < rows; done += slice) {
+    if (done > 0 && done % (SLICES_PER_REPORT * slice) === 0) report?.(done / rows);
     task.set('done', done);
     yield job(trainNeurons, task, Math.min(slice, rows - done), cost, slice);
   }

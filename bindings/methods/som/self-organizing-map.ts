@@ -28,10 +28,12 @@ import {
   withDefault,
 } from '../../core/runtime/options.js';
 import type { Scope } from '../../core/runtime/scope.js';
+import { type RobustOption, pickBulk, robustRule } from '../../kmeans/far-rows.js';
 import { type Grid, gridOf, gridWindow, windowRates } from './grid.js';
 import { type SomModel, gridModel } from './model.js';
 import {
   type TrainingOptions,
+  affordableEpochs,
   falloffAt,
   loadRows,
   makeNetwork,
@@ -44,7 +46,10 @@ import { type Quantization, distortionWeight, survey } from './survey.js';
 
 const MOST_SIDE = 256;
 
-export interface SomOptions extends TrainingOptions {
+/** A wider neighbourhood keeps a map in order, but would pull a few prototypes off their clusters. */
+const LEAST_MAP_NEURONS = 64;
+
+export interface SomOptions extends TrainingOptions, RobustOption {
   /** The side of a square grid, or its rows and columns; 256 at most. Default: by the number of rows. */
   grid?: number | readonly [rows: number, cols: number] | undefined;
   /** In place of `grid`: the squarest grid with exactly this many neurons. */
@@ -91,6 +96,8 @@ function somRules() {
     sigmoidHeight: withDefault(realNumber(0, 1), 0.83),
     sigmoidWidth: optional(positiveRule()),
     ...trainingRules(),
+    sigma: optional(realNumber(1)),
+    robust: robustRule(),
     ...runRules(),
   };
 }
@@ -105,11 +112,16 @@ export function somSettings(given: SomOptions | undefined, { rows, cols }: Dense
   }
   const usual = SIZES[SIZES.findIndex(({ below }) => rows < below)];
   const sides = [options.grid ?? usual.side].flat();
-  const epochs = options.maxIterations ?? usual.epochs;
+  const grid = options.k ? gridOf(options.k) : { rows: sides[0], cols: sides[1] ?? sides[0] };
+  const epochs =
+    options.maxIterations ?? affordableEpochs(usual.epochs, rows * cols * grid.rows * grid.cols);
   const schedule = options.schedule ?? (cols === 2 ? 'sigmoid' : 'hyperbolic');
+  const isMap = options.k === undefined && grid.rows * grid.cols >= LEAST_MAP_NEURONS;
   return {
     ...options,
-    grid: options.k ? gridOf(options.k) : { rows: sides[0], cols: sides[1] ?? sides[0] },
+    grid,
+    // The sigmoid schedule is the one whose order a wider neighbourhood harms.
+    sigma: options.sigma ?? (isMap && schedule !== 'sigmoid' ? 2 : 1),
     radius: options.radius ?? usual.radius,
     epochs,
     schedule,
@@ -159,7 +171,8 @@ function* fitMap(scope: Scope, source: DenseSource, settings: Settings): Work<So
   const rows = yield* loadRows(scope, source);
   const what = `A grid of ${grid.rows} x ${grid.cols} neurons in ${source.cols} columns`;
   scope.requireRoom(32 * grid.rows * grid.cols * source.cols, what, 'Use a smaller grid.');
-  const neurons = storeNeurons(scope, yield* scatterInBox(scope, rows, grid, seed));
+  const bulk = settings.robust ? yield* pickBulk(scope, rows) : rows;
+  const neurons = storeNeurons(scope, yield* scatterInBox(scope, bulk, grid, seed));
   const near = gridWindow(grid, settings.radius);
   const network = makeNetwork(scope, rows, neurons, seed, near);
   scope.call(resetOrder, network);
@@ -167,8 +180,10 @@ function* fitMap(scope: Scope, source: DenseSource, settings: Settings): Work<So
     const { gate, progress } = gateAt(settings, epoch);
     network.set('gate', gate);
     network.set('progress', progress);
-    yield* runEpoch(scope, network, windowRates(near, falloffAt(settings, epoch, epochs)));
-    scope.report('iterating', epoch, epoch / (epochs + 1));
+    const report = (done: number) =>
+      scope.report('iterating', epoch, (epoch - 1 + done) / (epochs + 1));
+    yield* runEpoch(scope, network, windowRates(near, falloffAt(settings, epoch, epochs)), report);
+    report(1);
   }
 
   // The distortion takes in the whole grid.

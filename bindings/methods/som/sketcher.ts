@@ -42,13 +42,13 @@ const MOST_IMAGE_SIDE = 1024;
 /** The options that a classifier needs again to predict, and so saves. */
 export function recognitionRules() {
   return {
-    screenBeta: withDefault(choices(betaRule(), MOST_SCREEN_CHOICES), [0.01, 0.16, 0.31]),
-    screenRounds: withDefault(choices(roundsRule(), MOST_SCREEN_CHOICES), [5, 6]),
-    score: withDefault(oneOf(['one-sided', 'two-sided'] as const), 'one-sided'),
+    screenBeta: withDefault(choices(betaRule(), MOST_SCREEN_CHOICES), [0.01]),
+    screenRounds: withDefault(choices(roundsRule(), MOST_SCREEN_CHOICES), [10]),
+    score: withDefault(oneOf(['outline', 'one-sided', 'two-sided'] as const), 'outline'),
     minLuminance: withDefault(realNumber(0, 1), 0.5),
     dropBackground: withDefault(flag(), true),
     spread: withDefault(spreadRule(), 1.5),
-    ...familyRules(),
+    ...familyRules(1),
     ...trainingRules(),
     maxIterations: withDefault(wholeNumber(0, 100), 5),
   };
@@ -98,6 +98,7 @@ export class Sketcher {
       white,
       dropBackground,
       minLuminance,
+      whitens: settings.score === 'outline',
       spread,
       linkLimit,
       epochs,

@@ -8,6 +8,8 @@ import { SomSurveyTask } from '../../generated/structs.js';
 import type { Clustering, FitSummary } from '../../core/model/centroid-model.js';
 import { type Work, chunkSize, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
+import { warnOfFarRows } from '../../core/model/warnings.js';
+import { findFarRows } from '../../kmeans/far-rows.js';
 import { type Network, gaussian, neuronsAsRows } from './network.js';
 
 export interface Quantization extends Clustering {
@@ -55,6 +57,7 @@ export function* survey(
   sums.view().forEach((sum, i) => (totals[i % SURVEY_SUMS] += sum));
   const [inertia, distances, distortion, apart] = totals;
 
+  const far = yield* findFarRows(scope, matrix);
   const counts = scope.zeroed(Int32Array, count);
   scope.call(countLabels, labels, rows, counts);
   const sizes = Array.from(counts.view());
@@ -63,6 +66,11 @@ export function* survey(
     summary: { sizes, inertia, iterations: epochs, converged: epochs > 0 },
     quantization: {
       labels: labels.load(),
+      // A map runs all its epochs, and is expected to have neurons of few rows or none.
+      warnings: warnOfFarRows(
+        far,
+        'They draw neurons away from the other rows: remove them for a finer map.',
+      ),
       quantizationError: distances / rows,
       distortion,
       deadNeurons: sizes.filter((size) => size === 0).length,

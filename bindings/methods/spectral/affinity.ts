@@ -24,6 +24,7 @@ import { findNegative } from '../../generated/spectral.js';
 import { CentroidalError } from '../../core/runtime/errors.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
+import { summarizeBulk } from '../../kmeans/far-rows.js';
 import {
   chooseSigma,
   denseLaplacian,
@@ -31,6 +32,7 @@ import {
   givenWeights,
   triangleBytes,
 } from './dense-graph.js';
+import { type Repeats, findRepeats, pickDistinct } from './equal-rows.js';
 import type { Laplacian } from './laplacian.js';
 import { MOST_LINKED, linkComponents } from './link-components.js';
 import type { SpectralSettings } from './options.js';
@@ -46,6 +48,8 @@ export interface Affinity {
   laplacian: Laplacian;
   /** The rows, unless the data was the affinities themselves. */
   points?: DenseMatrix;
+  /** If some rows are equal. A graph with fewer nodes than rows has one for each distinct row. */
+  repeats?: Repeats | undefined;
   /** The settings that the data may have decided. */
   chosen: { neighbors?: number; neighborSearch?: string; sigma?: number };
 }
@@ -133,6 +137,15 @@ function* findNeighbors(
   return yield* searchApproximately(scope, matrix, matrix, { k, random: new Random(seed), report });
 }
 
+/** The rows that become nodes. With k or fewer distinct ones, there would be too few eigenvectors. */
+function* loadNodes(scope: Scope, source: Source, { k, robust }: SpectralSettings) {
+  const data = yield* loadDataset(scope, source as DenseSource);
+  const points = data.matrix;
+  const repeats = yield* findRepeats(scope, points);
+  const isMerged = robust && repeats && repeats.firsts.length > k;
+  return { points, repeats, data: isMerged ? yield* pickDistinct(scope, points, repeats) : data };
+}
+
 /** `source` is dense, unless the affinity is 'precomputed'. */
 export function* buildAffinity(
   scope: Scope,
@@ -151,28 +164,41 @@ export function* buildAffinity(
       `The Gaussian graph of ${rows} rows`,
       "Use affinity 'nearest-neighbors', whose memory is linear in the rows.",
     );
-    const data = yield* loadDataset(scope, source as DenseSource);
-    const sigma = settings.sigma ?? (yield* chooseSigma(scope, data, (done) => report(done / 2)));
-    const weights = yield* gaussianWeights(scope, data, sigma, settings.exponential === 'accurate');
+    const { data, ...rowsOfFit } = yield* loadNodes(scope, source, settings);
+    const sigma =
+      settings.sigma ??
+      (yield* chooseSigma(scope, data, (done) => report(done / 2), settings.robust));
+    // Centred on a mean that a far row has dragged away, the others would lose their digits.
+    const centred = { ...data, summary: yield* summarizeBulk(scope, data) };
+    const weights = yield* gaussianWeights(
+      scope,
+      centred,
+      sigma,
+      settings.exponential === 'accurate',
+    );
     const laplacian = yield* denseLaplacian(scope, weights, normalized);
-    return { laplacian, points: data.matrix, chosen: { sigma } };
+    return { laplacian, ...rowsOfFit, chosen: { sigma } };
   }
-  const neighbors = countNeighbors(settings, rows);
+  const wanted = countNeighbors(settings, rows);
   scope.requireRoom(
-    EDGE_BYTES * rows * neighbors,
-    `A graph of ${rows} rows with ${neighbors} neighbours each`,
+    EDGE_BYTES * rows * wanted,
+    `A graph of ${rows} rows with ${wanted} neighbours each`,
     'Use fewer neighbors, or cluster a sample of the rows and predict the rest.',
   );
-  const { matrix } = yield* loadDataset(scope, source as DenseSource);
+  const { data, ...rowsOfFit } = yield* loadNodes(scope, source, settings);
+  const { matrix, rows: nodes } = data;
+  const neighbors = settings.neighbors
+    ? Math.min(wanted, nodes - 1)
+    : countNeighbors(settings, nodes);
   const found = yield* findNeighbors(scope, matrix, neighbors, settings, report);
-  const edges = yield* neighborEdges(scope, found, rows, neighbors);
+  const edges = yield* neighborEdges(scope, found, nodes, neighbors);
   const laplacian = yield* sparseLaplacian(scope, edges, normalized);
   if (laplacian.components > settings.k && laplacian.components <= MOST_LINKED) {
     laplacian.membership = yield* linkComponents(scope, matrix, laplacian, settings.k);
   }
   return {
     laplacian,
-    points: matrix,
+    ...rowsOfFit,
     chosen: { neighbors, neighborSearch: found.isExact ? 'exact' : 'approximate' },
   };
 }

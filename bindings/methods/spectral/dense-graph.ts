@@ -28,6 +28,7 @@ import { combine } from '../../core/linalg/vectors.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { GivenFields, Struct } from '../../core/runtime/struct.js';
+import { farLimit } from '../../kmeans/far-rows.js';
 import { type Laplacian, makeForest, mixing, readGraph, storeScaling } from './laplacian.js';
 
 const WIDTH_NEIGHBOR = 7;
@@ -52,20 +53,25 @@ export function triangleBytes(rows: number): number {
   return 4 * TRIANGLE_TILE ** 2 * countTiles(rows) + 8 * rows * countBands(rows);
 }
 
-/** The mean distance to the 7th neighbour. Where that is 0, the spread of the data, or else 1. */
+/**
+ * The mean distance to the 7th neighbour, without the far ones if `robust`. Where that is 0, the spread
+ * of the data, or else 1.
+ */
 export function* chooseSigma(
   scope: Scope,
   { matrix, rows, cols, summary }: Dataset,
   report: (fraction: number) => void,
+  robust = true,
 ): Work<number> {
   if (rows === 1) return 1;
   const rank = Math.min(WIDTH_NEIGHBOR, rows - 1);
   const release = scope.mark();
   const distances = (yield* searchNeighbors(scope, matrix, matrix, rank, report)).distances.view();
-  let sum = 0;
-  for (let place = rank - 1; place < distances.length; place += rank) sum += distances[place];
+  const reaches = new Float64Array(rows).map((_, row) => distances[(row + 1) * rank - 1]);
   release();
-  return sum / rows || Math.sqrt(summary.variance * cols) || 1;
+  const limit = robust ? farLimit(reaches) : Infinity;
+  const kept = reaches.filter((reach) => reach <= limit);
+  return kept.reduce((a, b) => a + b) / kept.length || Math.sqrt(summary.variance * cols) || 1;
 }
 
 /** Centres the rows and measures them in widths, so that float32 serves at any scale. */

@@ -12,9 +12,10 @@ import {
   wholeNumber,
   withDefault,
 } from '../../core/runtime/options.js';
+import { type RobustOption, robustRule } from '../../kmeans/far-rows.js';
 
 /** `maxIterations` and `tolerance` are for the k-means on the embedding. */
-export interface SpectralOptions extends Omit<FitOptions, 'weights'> {
+export interface SpectralOptions extends Omit<FitOptions, 'weights'>, RobustOption {
   /** The number of clusters, and of eigenvectors. */
   k: number;
   /**
@@ -58,6 +59,7 @@ function spectralRules() {
     maxEigenIterations: withDefault(wholeNumber(0), 1000),
     restarts: withDefault(wholeNumber(1), 10),
     seedPower: withDefault(wholeNumber(1, 2), 2),
+    robust: robustRule(),
     ...fitRules(),
     weights: leftOut('spectralClustering does not weigh rows'),
   };

@@ -5,6 +5,9 @@ import type { Clustering } from '../../core/model/centroid-model.js';
 import { type Method, defineMethod } from '../../core/runtime/driver.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
+import { warnOfSizes, warnOfStop } from '../../core/model/warnings.js';
+import { pickRows } from '../../core/data/rows.js';
+import { placeFarRows } from '../../kmeans/far-rows.js';
 import { GRAPH_SHARE, buildAffinity } from './affinity.js';
 import { embed } from './embedding.js';
 import { tieEqualRows } from './equal-rows.js';
@@ -23,13 +26,25 @@ function* fit(scope: Scope, source: Source, settings: SpectralSettings): Work<Sp
   const { rows, cols } = source;
   const { k } = settings;
   scope.requireRoom(16 * rows * k, `Embedding ${rows} rows in ${k} columns`, 'Use a smaller k.');
-  const { laplacian, points, chosen } = yield* buildAffinity(scope, source, settings);
+  const { laplacian, points, repeats, chosen } = yield* buildAffinity(scope, source, settings);
   const kept = points && { data: valuesOf(scope, points).slice(), rows, cols };
-  const { matrix, ...solved } = yield* embed(scope, laplacian, settings, (iteration, fraction) =>
-    scope.report('embedding', iteration, GRAPH_SHARE + SOLVER_SHARE * fraction),
+  const { matrix: vectors, ...solved } = yield* embed(
+    scope,
+    laplacian,
+    settings,
+    (iteration, fraction) =>
+      scope.report('embedding', iteration, GRAPH_SHARE + SOLVER_SHARE * fraction),
   );
-  if (points) yield* tieEqualRows(scope, points, matrix);
-  const { labels, sizes, inertia, iterations, ...run } = yield* partition(scope, matrix, settings);
+  const places = laplacian.size < rows ? repeats?.places : undefined;
+  // With at most k distinct rows, the last eigenvectors can only tell equal rows apart.
+  const isFew = repeats && repeats.firsts.length <= k;
+  const nodes = isFew ? yield* tieEqualRows(scope, vectors, repeats) : vectors;
+  const { inertia, iterations, ...run } = yield* partition(scope, nodes, settings);
+  const matrix = places ? yield* pickRows(scope, nodes, scope.arrayOf(Int32Array, places)) : nodes;
+  const labels = places?.map((place) => run.labels[place]) ?? run.labels;
+  const sizes = run.sizes.map(() => 0);
+  for (let row = 0; row < rows; row++) sizes[labels[row]]++;
+  const apart = points ? (yield* placeFarRows(scope, points, labels, sizes)).apart : [];
   const summary = {
     sizes,
     inertia,
@@ -43,6 +58,11 @@ function* fit(scope: Scope, source: Source, settings: SpectralSettings): Work<Sp
     labels,
     embedding: { data: loadMatrix(scope, matrix), rows, cols: k },
     stats: { ...run.stats, ...chosen, eigenIterations: solved.iterations },
+    warnings: [
+      ...warnOfSizes(sizes, apart),
+      ...warnOfStop(solved, 'maxEigenIterations'),
+      ...warnOfStop({ ...run, iterations }),
+    ],
   });
 }
 

@@ -16,6 +16,7 @@ import type { Work } from '../../core/runtime/job.js';
 import { checkOptions } from '../../core/runtime/options.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import { COSINE } from '../../core/distance/cosine.js';
+import { warnOfFit } from '../../core/model/warnings.js';
 import { fitDenseCosine } from './dense.js';
 import { type SphericalKmeansOptions, type SphericalSettings, sphericalRules } from './options.js';
 import { fitSparseCosine } from './sparse.js';
@@ -43,11 +44,11 @@ function* fitRows(
   if (isSparseSource(source)) {
     const { labels, stats, ...fit } = yield* fitSparseCosine(scope, source, settings);
     const model = sparseCentroidModel('sparse-spherical-kmeans', fit.centres, fit, COSINE);
-    return Object.assign(model, { labels, stats });
+    return Object.assign(model, { labels, stats, warnings: warnOfFit(fit) });
   }
   const { labels, stats, ...fit } = yield* fitDenseRows(scope, source, settings);
   const model = centroidModel('spherical-kmeans', fit.centres, source.cols, fit, COSINE);
-  return Object.assign(model, { labels, stats });
+  return Object.assign(model, { labels, stats, warnings: warnOfFit(fit) });
 }
 
 /**

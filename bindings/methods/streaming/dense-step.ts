@@ -13,16 +13,18 @@ import { Clusters } from '../../kmeans/clusters.js';
 import { type Work, job } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
 import type { Struct } from '../../core/runtime/struct.js';
+import type { Batch } from './sampler.js';
 
 /** Rows are absorbed in passes over this many values, since one cluster's share is a single chunk. */
 const PASS_VALUES = 2 ** 21;
 
-/** The rows `picks`, each of weight 1, under the summary of the whole. Without picks, the whole. */
-export function* pickDense(scope: Scope, data: Dataset, picks?: Int32Array): Work<Dataset> {
-  if (!picks) return data;
+/** The rows of a batch, under the summary of the whole. Without a batch, the whole. */
+export function* pickDense(scope: Scope, data: Dataset, batch?: Batch): Work<Dataset> {
+  if (!batch) return data;
+  const { picks, weights } = batch;
   const rows = picks.length;
   const matrix = yield* pickRows(scope, data.matrix, scope.arrayOf(Int32Array, picks));
-  return { ...data, matrix, rows, weights: copyWeights(scope, undefined, rows) };
+  return { ...data, matrix, rows, weights: copyWeights(scope, weights, rows) };
 }
 
 /**

@@ -37,8 +37,10 @@ import {
   withDefault,
 } from '../../core/runtime/options.js';
 import type { Scope } from '../../core/runtime/scope.js';
+import { type RobustOption, measureFromMiddle, robustRule } from '../../kmeans/far-rows.js';
+import { warnOfCentres, warnOfClusters } from '../../core/model/warnings.js';
 import { pickDense, stepDense } from './dense-step.js';
-import { makeSampler } from './sampler.js';
+import { type Batch, makeSampler } from './sampler.js';
 import { datasetOf, pickSparse, placeOnLastRows, stepSparse } from './sparse-step.js';
 
 /** Seeds come from a sample of this many rows, and at least this many for each cluster. */
@@ -51,7 +53,7 @@ const LEAST_JUDGED_ROWS = 256;
 const SEEDING_SHARE = 0.1;
 const BATCH_SHARE = 0.8;
 
-export interface MiniBatchOptions extends FitOptions {
+export interface MiniBatchOptions extends FitOptions, RobustOption {
   /** The number of clusters. */
   k: number;
   /** The rows drawn for each update of the centres. Default 1024. */
@@ -65,17 +67,20 @@ function miniBatchRules() {
     k: wholeNumber(1),
     batchSize: withDefault(wholeNumber(1), 1024),
     init: withDefault(initRule(['k-means++', 'random'] as const), 'k-means++'),
+    robust: robustRule(),
     ...fitRules(),
   };
 }
 
 type Settings = Checked<ReturnType<typeof miniBatchRules>>;
 
-/** What differs between dense and sparse rows. Without `picks`, a call takes all the rows. */
+/** What differs between dense and sparse rows. Without a batch, a call takes all the rows. */
 interface Learner<Centres> {
-  seed(picks: Int32Array | undefined, random: Random, report: (done: number) => void): Work;
+  /** Each row's squared distance from a rough centre. */
+  measureRows(): Work<Float64Array>;
+  seed(batch: Batch | undefined, random: Random, report: (done: number) => void): Work;
   /** Returns the summed squared movement of the centres. */
-  step(picks: Int32Array | undefined): Work<number>;
+  step(batch: Batch | undefined): Work<number>;
   /** Hands the centres over to a fit of all the rows. */
   finish(): Work<Attempt<Solution<Centres>>>;
 }
@@ -83,23 +88,24 @@ interface Learner<Centres> {
 function* learn<Centres>(
   { scope, data }: DenseProblem | SparseProblem,
   learner: Learner<Centres>,
-  { k, seed, batchSize, maxIterations, tolerance }: Settings,
+  { k, seed, batchSize, maxIterations, tolerance, robust }: Settings,
 ) {
   const random = new Random(seed);
-  const draw = makeSampler(scope, data, random);
+  const squares = robust ? yield* learner.measureRows() : undefined;
+  const { draw, drawOnce, variance } = makeSampler(data, squares, batchSize, random);
   const release = scope.mark();
   const report = (done: number) => scope.report('seeding', done, (SEEDING_SHARE * done) / k);
-  yield* learner.seed(draw(Math.max(SEED_ROWS, SEED_ROWS_EACH * k)), random, report);
+  yield* learner.seed(drawOnce(Math.max(SEED_ROWS, SEED_ROWS_EACH * k)), random, report);
   release();
   let [iterations, converged, shift, rows] = [0, false, 0, 0];
   while (iterations < maxIterations && !converged) {
-    const picks = draw(batchSize);
-    shift += yield* learner.step(picks);
+    const batch = draw();
+    shift += yield* learner.step(batch);
     release();
     // One small batch can leave the centres still by luck, so movement is judged over several.
-    rows += picks?.length ?? Infinity;
+    rows += batch?.picks.length ?? Infinity;
     if (rows >= Math.max(k, LEAST_JUDGED_ROWS)) {
-      converged = shift === 0 || shift < tolerance * data.summary.variance;
+      converged = shift === 0 || shift < tolerance * variance;
       [shift, rows] = [0, 0];
     }
     iterations++;
@@ -119,8 +125,20 @@ function* learn<Centres>(
   const inertia = yield* measureInertia();
   const distances = scope.counted('distances');
   const stats = { algorithm: 'mini-batch', threads: scope.threadsUsed, distances };
+  const solution = keep();
+  // The batches only sample the rows, so one update on all of them shows how near they came.
+  const atMeans = (yield* steps.update()) > 0 ? yield* measureInertia() : inertia;
+  const poor = warnOfCentres(inertia, atMeans, 'Raise option batchSize, or use kmeans.');
+  const warnings = iterations > 0 ? poor : [];
   scope.report('done', iterations, 1);
-  return { ...keep(), inertia, iterations, converged, stats };
+  return {
+    ...solution,
+    inertia,
+    iterations,
+    converged: converged && poor.length === 0,
+    stats,
+    warnings,
+  };
 }
 
 function* fitDense(scope: Scope, source: DenseSource, settings: Settings): Work<KmeansResult> {
@@ -135,22 +153,28 @@ function* fitDense(scope: Scope, source: DenseSource, settings: Settings): Work<
   const { centres } = problem.means;
   const counts = new Float64Array(k);
   const learner: Learner<Float64Array> = {
-    *seed(picks, random, report) {
+    measureRows: () => measureFromMiddle(scope, data.matrix),
+    *seed(batch, random, report) {
       if (typeof start === 'object') return valuesOf(scope, centres).set(valuesOf(scope, start));
-      const sample = new DenseProblem(scope, yield* pickDense(scope, data, picks), k);
+      const sample = new DenseProblem(scope, yield* pickDense(scope, data, batch), k);
       yield* start(sample, random, report);
       valuesOf(scope, centres).set(valuesOf(scope, sample.means.centres));
     },
-    *step(picks) {
-      const batch = yield* pickDense(scope, data, picks);
-      return (yield* stepDense(scope, batch, problem.screen, centres, counts)).shift;
+    *step(batch) {
+      const rows = yield* pickDense(scope, data, batch);
+      return (yield* stepDense(scope, rows, problem.screen, centres, counts)).shift;
     },
     *finish() {
       return denseAttempt(problem, yield* lloyd(problem), centres);
     },
   };
-  const { labels, stats, ...fit } = yield* learn(problem, learner, settings);
-  return Object.assign(centroidModel('kmeans', fit.centres, data.cols, fit), { labels, stats });
+  const { labels, stats, warnings, ...fit } = yield* learn(problem, learner, settings);
+  const model = centroidModel('kmeans', fit.centres, data.cols, fit);
+  return Object.assign(model, {
+    labels,
+    stats,
+    warnings: [...warnOfClusters(model, data.weights.total), ...warnings],
+  });
 }
 
 function* fitSparse(
@@ -171,9 +195,21 @@ function* fitSparse(
   const centres = readSparse(scope, given || problem.centres);
   const state = { centres, counts: new Float64Array(k), largest: range.largest };
   const learner: Learner<typeof centres> = {
-    *seed(picks, random, report) {
+    *measureRows() {
+      // Centres without entries are at the origin.
+      yield* placeOnLastRows(problem, datasetOf(scope, data, readSparse(scope, problem.centres)));
+      const release = scope.mark();
+      const squares = scope.array(Float64Array, data.rows);
+      yield* problem.measureCost(squares);
+      const values = squares.load();
+      release();
+      return values;
+    },
+    *seed(batch, random, report) {
       if (typeof start === 'object') return;
-      const sample = picks ? datasetOf(scope, data, pickSparse(scope, data, picks)) : data;
+      const sample = batch
+        ? datasetOf(scope, data, pickSparse(scope, data, batch.picks), batch.weights)
+        : data;
       const seeds = yield* start(
         yield* SparseProblem.open(scope, sample, k, range),
         random,
@@ -181,8 +217,8 @@ function* fitSparse(
       );
       state.centres = pickSparse(scope, sample, seeds);
     },
-    *step(picks) {
-      const step = yield* stepSparse(scope, data, state, picks);
+    *step(batch) {
+      const step = yield* stepSparse(scope, data, state, batch);
       state.centres = readSparse(scope, step.problem.centres);
       return step.shift;
     },
@@ -191,8 +227,13 @@ function* fitSparse(
       return sparseAttempt(problem, scan(problem, { name: 'lloyd' }), start);
     },
   };
-  const { labels, stats, ...fit } = yield* learn(problem, learner, settings);
-  return Object.assign(sparseCentroidModel('sparse-kmeans', fit.centres, fit), { labels, stats });
+  const { labels, stats, warnings, ...fit } = yield* learn(problem, learner, settings);
+  const model = sparseCentroidModel('sparse-kmeans', fit.centres, fit);
+  return Object.assign(model, {
+    labels,
+    stats,
+    warnings: [...warnOfClusters(model, data.weights.total), ...warnings],
+  });
 }
 
 /** Approximate k-means from random batches of the rows. */

@@ -12,11 +12,17 @@ import { scan } from '../../kmeans/sparse/scan.js';
 import type { Block } from '../../core/runtime/block.js';
 import type { Work } from '../../core/runtime/job.js';
 import type { Scope } from '../../core/runtime/scope.js';
+import type { Batch } from './sampler.js';
 
-/** Rows in the columns of `data.matrix`, each of weight 1, under the summary of `data`. */
-export function datasetOf(scope: Scope, data: SparseDataset, csr: CsrMatrix): SparseDataset {
+/** Rows in the columns of `data.matrix`, under the summary of `data`. */
+export function datasetOf(
+  scope: Scope,
+  data: SparseDataset,
+  csr: CsrMatrix,
+  weights?: Float64Array,
+): SparseDataset {
   const matrix = copySparse(scope, { name: 'data', ...csr }, true);
-  return { ...data, matrix, rows: csr.rows, weights: copyWeights(scope, undefined, csr.rows) };
+  return { ...data, matrix, rows: csr.rows, weights: copyWeights(scope, weights, csr.rows) };
 }
 
 export function pickSparse(scope: Scope, data: SparseDataset, picks: Int32Array): CsrMatrix {
@@ -33,7 +39,7 @@ export function placeOnLastRows(problem: SparseProblem, { matrix, rows }: Sparse
 }
 
 /**
- * Steps by the rows `picks`, each of weight 1, or else by all the rows, and raises `counts`. The
+ * Steps by the `drawn` rows, or else by all the rows, and raises `counts`. The
  * centres are in the columns of `data.matrix`. Returns the problem that has the new ones, whose cost
  * is what the batch adds to the scatter, and their summed squared movement.
  */
@@ -41,9 +47,9 @@ export function* stepSparse(
   scope: Scope,
   data: SparseDataset,
   { centres, counts, largest }: { centres: CsrMatrix; counts: Float64Array; largest: number },
-  picks?: Int32Array,
+  drawn?: Batch,
 ): Work<{ problem: SparseProblem; shift: number }> {
-  const batch = picks ? pickSparse(scope, data, picks) : readSparse(scope, data.matrix);
+  const batch = drawn ? pickSparse(scope, data, drawn.picks) : readSparse(scope, data.matrix);
   const [{ rows }, k] = [batch, counts.length];
   yield;
   const stacked = datasetOf(scope, data, yield* stackRows([batch, centres]));
@@ -58,8 +64,8 @@ export function* stepSparse(
 
   const labels = problem.labels.view();
   const weights = (ones.values as Block<Float64Array>).view();
-  const given = picks ? undefined : data.weights.values;
-  if (given) weights.set(given.view());
+  const given = drawn ? drawn.weights : data.weights.values?.view();
+  if (given) weights.set(given);
   weights.set(counts, rows);
   for (let row = 0; row < rows; row++) counts[labels[row]] += weights[row];
   for (let c = 0; c < k; c++) {

@@ -23,6 +23,7 @@ import {
   invalidOption,
 } from '../../core/runtime/options.js';
 import type { RunOptions } from '../../core/runtime/scope.js';
+import { type Warning, warnIf, warnOfClusters } from '../../core/model/warnings.js';
 import { advance, fitHeld, readBatch } from './advance.js';
 import { isCsr, readRows } from './rows.js';
 import { type StreamState, widthOf, writeState } from './state.js';
@@ -30,6 +31,9 @@ import { type StreamState, widthOf, writeState } from './state.js';
 /** The default `initSize` is this many rows, and at least this many for each cluster. */
 const INIT_ROWS = 1024;
 const INIT_ROWS_EACH = 10;
+
+/** Rows that cost this many times as much as the first ones did are not of their kind. */
+const MOST_DRIFT = 4;
 
 export interface StreamingOptions {
   /** The number of clusters. */
@@ -65,6 +69,8 @@ export interface StreamingModel<Centroids = number[][] | CsrMatrix>
   /** The batches and the rows so far. */
   readonly iterations: number;
   readonly rowsSeen: number;
+  /** Empty when all is well. */
+  readonly warnings: Warning[];
   /** Learns from a batch, and returns this model. If it throws, the model is as it was. */
   partialFit: Method<[batch: Data, options?: PartialFitOptions], StreamingModel<Centroids>>;
 }
@@ -86,15 +92,24 @@ function modelOf(state: StreamState, threads?: number): Fitted {
     : centroidModel('kmeans', matrix.data, matrix.cols, fit);
 }
 
-/** Undefined for a batch without rows, which changes nothing. */
-function describeBatch(batch: Data, width?: number) {
+/** A row's mean cost, once there are centres and enough rows to judge by. */
+function meanCost({ centres, inertia, rowsSeen, initSize }: StreamState): number | undefined {
+  if (!centres || rowsSeen < initSize) return undefined;
+  return inertia / centres.weights.reduce((a, b) => a + b);
+}
+
+/** Undefined for a batch without rows or without weight, which changes nothing. */
+function describeBatch(batch: Data, width?: number, weights?: Numbers) {
   const hasNoRows = isList(batch) ? batch.length === 0 : Object(batch).rows === 0;
   const source = describeData(
     batch,
     'batch',
     width ?? (hasNoRows ? (Object(batch).cols ?? 0) : undefined),
   );
-  return source.rows > 0 ? source : undefined;
+  const isZero = (weight: unknown) => weight === 0 || weight === 0n;
+  const weighsNothing =
+    weights?.length === source.rows && Array.prototype.every.call(weights, isZero);
+  return source.rows > 0 && !weighsNothing ? source : undefined;
 }
 
 export function streamingModel<Centroids>(
@@ -105,6 +120,7 @@ export function streamingModel<Centroids>(
   /** The calls of `partialFit` that have not ended, and the end of the last `.async` one. */
   let underWay = 0;
   let latest: Promise<void> | undefined;
+  let firstCost: number | undefined;
 
   function fitted(): Fitted | undefined {
     if (widthOf(state) === undefined) return undefined;
@@ -133,7 +149,8 @@ export function streamingModel<Centroids>(
   }
 
   function plan(batch: Data, options: PartialFitOptions): Plan<StreamState> {
-    const source = describeBatch(batch, widthOf(state));
+    const source = describeBatch(batch, widthOf(state), options.weights);
+    firstCost ??= meanCost(state);
     return {
       options,
       *work(scope) {
@@ -162,7 +179,8 @@ export function streamingModel<Centroids>(
     const mustWait = underWay > 0;
     if (mustWait) {
       // The caller may reuse its arrays while this batch waits.
-      const [source, { weights }] = [describeBatch(batch, widthOf(state)), options];
+      const { weights } = options;
+      const source = describeBatch(batch, widthOf(state), weights);
       const copy =
         source &&
         drive({ options: { threads: 1 }, work: (scope) => readBatch(scope, source, weights) });
@@ -198,6 +216,16 @@ export function streamingModel<Centroids>(
     },
     get rowsSeen() {
       return state.rowsSeen;
+    },
+    get warnings() {
+      const hasDrifted = Number(meanCost(state)) > MOST_DRIFT * Number(firstCost);
+      const drift = () =>
+        'Later rows lie far from the centres that the first rows gave. Shuffle the rows, or raise option initSize.';
+      const present = fitted();
+      return [
+        ...(present ? warnOfClusters(present) : []),
+        ...warnIf(hasDrifted, 'POOR_FIT', drift),
+      ];
     },
   };
   const methods = { partialFit, predict: query('predict'), transform: query('transform') };

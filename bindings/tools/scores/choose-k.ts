@@ -5,7 +5,7 @@ import { type Dataset, loadDataset } from '../../core/data/dataset.js';
 import { valuesOf } from '../../core/data/dense.js';
 import { fitRules } from '../../core/data/fit-options.js';
 import { type DenseData, describeDense, invalidData } from '../../core/data/input.js';
-import { runLloyd } from '../../kmeans/lloyd.js';
+import { runLloyd, stopRule } from '../../kmeans/lloyd.js';
 import { DenseProblem } from '../../kmeans/problem.js';
 import { SEEDERS } from '../../kmeans/seeding/index.js';
 import { auto } from '../../kmeans/strategies/auto.js';
@@ -25,9 +25,13 @@ import {
   withDefault,
 } from '../../core/runtime/options.js';
 import type { RunOptions, Scope } from '../../core/runtime/scope.js';
+import { encodeLabels } from '../../kmeans/labels.js';
+import { type Warned, warnOfFarRows, warnOfSizes } from '../../core/model/warnings.js';
+import { findFarRows } from '../../kmeans/far-rows.js';
 import { type Centres, mergeDown } from './merge.js';
+import { coverClusters, drawSample } from './sample.js';
 import { type Scored, measureDaviesBouldin, measureVarianceRatio } from './separation.js';
-import { drawSample, measureSilhouette, partitionOf } from './silhouette.js';
+import { measureSilhouette } from './silhouette.js';
 
 export const CRITERIA = ['silhouette', 'calinski-harabasz', 'davies-bouldin'] as const;
 
@@ -57,7 +61,7 @@ export interface ChooseKOptions extends RunOptions {
   tolerance?: number | undefined;
 }
 
-export interface ChosenK {
+export interface ChosenK extends Warned {
   /** The k with the best score; the least of them in a tie. */
   k: number;
   /** By rising k, up to the number of different rows. */
@@ -84,22 +88,28 @@ type Settings = Checked<ReturnType<typeof chooseRules>> & { max: number };
 function* settle(problem: DenseProblem, maxIterations: number, tolerance: number): Work<Centres> {
   const { data, means } = problem;
   const strategy = yield* auto(problem, { maxIterations });
-  const leastShift = tolerance * data.summary.variance;
-  yield* runLloyd(denseSteps(problem, strategy), { maxIterations, leastShift });
+  yield* runLloyd(
+    denseSteps(problem, strategy),
+    stopRule(data, { k: problem.k, maxIterations, tolerance }),
+  );
   yield* followLabels(problem, strategy);
   yield* means.move();
   return { values: problem.readCentres(), sizes: means.clusters.readSizes() };
 }
 
-function* measure(scored: Scored, { criterion }: Settings, sample?: Int32Array): Work<number> {
+function* measure(
+  scored: Scored,
+  { criterion, seed }: Settings,
+  sample?: Int32Array,
+): Work<number> {
   if (criterion === 'davies-bouldin') return yield* measureDaviesBouldin(scored);
   if (criterion === 'calinski-harabasz') return yield* measureVarianceRatio(scored, Infinity);
   const { scope, data, means } = scored;
-  const partition = partitionOf(means.clusters.readLabels(), sample);
-  return partition.sizes.length > 1 ? yield* measureSilhouette(scope, data, partition, sample) : 0;
+  const whole = encodeLabels(means.clusters.readLabels(), 'labels');
+  return yield* measureSilhouette(scope, data, coverClusters(whole, sample, new Random(seed)));
 }
 
-function* scoreRange(scope: Scope, data: Dataset, settings: Settings): Work<ChosenK['scores']> {
+function* scoreRange(scope: Scope, data: Dataset, settings: Settings) {
   const { min, max, maxIterations, tolerance } = settings;
   const random = new Random(settings.seed);
   const report = (done: number) => scope.report('fitting', done, done / (max - min + 2));
@@ -121,7 +131,7 @@ function* scoreRange(scope: Scope, data: Dataset, settings: Settings): Work<Chos
     centres = yield* settle(problem, maxIterations, tolerance);
     if (!centres.sizes.includes(0)) {
       const score = yield* measure({ scope, data, means, sizes: centres.sizes }, settings, sample);
-      scores.unshift({ k, score, inertia: yield* means.measureCost() });
+      scores.unshift({ k, score, inertia: yield* means.measureCost(), sizes: centres.sizes });
     }
     release();
   }
@@ -143,12 +153,20 @@ export const chooseK: Method<[data: DenseData, options?: ChooseKOptions], Chosen
     }
     const settings = { ...options, max: Math.min(wanted, source.rows - 1) };
     function* work(scope: Scope): Work<ChosenK> {
-      const scores = yield* scoreRange(scope, yield* loadDataset(scope, source), settings);
+      const dataset = yield* loadDataset(scope, source);
+      const scores = yield* scoreRange(scope, dataset, settings);
       if (scores.length === 0) throw invalidData(`data has fewer than ${min} different rows.`);
       const sign = options.criterion === 'davies-bouldin' ? -1 : 1;
-      const { k } = scores.reduce((a, b) => (sign * b.score > sign * a.score ? b : a));
+      const best = scores.reduce((a, b) => (sign * b.score > sign * a.score ? b : a));
+      const effect =
+        'The best score may only set them apart: remove them to see the groups of the rest.';
+      const far = warnOfFarRows(yield* findFarRows(scope, dataset.matrix), effect);
       scope.report('done', scores.length, 1);
-      return { k, scores };
+      return {
+        k: best.k,
+        scores: scores.map(({ k, score, inertia }) => ({ k, score, inertia })),
+        warnings: [...warnOfSizes(best.sizes, []), ...far],
+      };
     }
     return { options, work };
   });

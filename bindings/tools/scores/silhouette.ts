@@ -19,13 +19,8 @@ import {
 } from '../../core/runtime/options.js';
 import type { RunOptions, Scope } from '../../core/runtime/scope.js';
 import type { Struct } from '../../core/runtime/struct.js';
-import {
-  type Labels,
-  type Partition,
-  encodeLabels,
-  requireSplit,
-  sortByCluster,
-} from '../../kmeans/labels.js';
+import { type Labels, encodeLabels, requireSplit, sortByCluster } from '../../kmeans/labels.js';
+import { type Sample, coverClusters, drawSample } from './sample.js';
 import { WholeProduct, suitsWholeProduct } from './whole-product.js';
 
 const BLOCK_ROWS = 512;
@@ -40,22 +35,14 @@ const WIDE_LIMITS = { leastShare: 2 ** -16, floor: 2 ** -900 };
 const NARROW_LIMITS = { leastShare: 2 ** -4, floor: 2 ** -90 };
 
 export interface SilhouetteOptions extends RunOptions {
-  /** Score this many random rows among themselves. Default: all the rows. */
+  /** Score this many random rows among themselves, and a few of each cluster that they miss. Default: all the rows. */
   sampleSize?: number | undefined;
   /** Chooses the sample. Default 0. */
   seed?: number | undefined;
 }
 
-/** The rows to score, or undefined for all of them. */
-export function drawSample(rows: number, size: number, random: Random): Int32Array | undefined {
-  return size < rows ? random.distinct(size, rows).sort() : undefined;
-}
-
-export function partitionOf(labels: Int32Array, sample?: Int32Array): Partition {
-  return encodeLabels(sample?.map((row) => labels[row]) ?? labels, 'labels');
-}
-
-function placeRows(scope: Scope, partition: Partition, sample?: Int32Array) {
+function placeRows(scope: Scope, partition: Sample) {
+  const sample = partition.rows;
   const places = partition.codes.length;
   const order = sortByCluster(scope, partition);
   const [starts, ends] = [scope.array(Int32Array, places), scope.array(Int32Array, places)];
@@ -70,18 +57,17 @@ function placeRows(scope: Scope, partition: Partition, sample?: Int32Array) {
   return { order, starts, ends };
 }
 
-/** `partition` is of the sample, if there is one, and has at least two clusters. */
+/** `partition` has at least two clusters. */
 export function* measureSilhouette(
   scope: Scope,
   data: Dataset,
-  partition: Partition,
-  sample?: Int32Array,
+  partition: Sample,
   report?: (fraction: number) => void,
 ): Work<number> {
   const { matrix: source, cols, summary } = data;
   const places = partition.codes.length;
   const release = scope.mark();
-  const { order, starts, ends } = placeRows(scope, partition, sample);
+  const { order, starts, ends } = placeRows(scope, partition);
   const wide = cols < LEAST_NARROW_COLS || places < LEAST_NARROW_ROWS;
   const side = Math.min(places, BLOCK_ROWS);
   const isWhole = !wide && (yield* suitsWholeProduct(scope, data));
@@ -142,7 +128,12 @@ export function* measureSilhouette(
     }
     report?.(1 - (1 - (top + height) / places) ** 2);
   }
-  const score = scope.call(sumSilhouettes, task, places) / places;
+  const { sizes, shares } = partition;
+  let end = 0;
+  const meanOver = (count: number) => scope.call(sumSilhouettes, task, end, (end += count)) / count;
+  const score = shares
+    ? sizes.reduce((sum, size, c) => sum + shares[c] * meanOver(size), 0)
+    : meanOver(places);
   release();
   return score;
 }
@@ -160,13 +151,13 @@ export const silhouette: Method<
   const source = describeDense(data, 'data');
   const whole = encodeLabels(labels, 'labels', source.rows);
   requireSplit(whole, 'labels');
-  const sample = drawSample(source.rows, options.sampleSize ?? Infinity, new Random(options.seed));
-  const partition = sample ? partitionOf(whole.codes, sample) : whole;
-  requireSplit(partition, 'The labels of the sample (raise sampleSize)');
+  const random = new Random(options.seed);
+  const drawn = drawSample(source.rows, options.sampleSize ?? Infinity, random);
+  const partition = coverClusters(whole, drawn, random);
   function* work(scope: Scope): Work<number> {
     const dataset = yield* loadDataset(scope, source);
     const report = (fraction: number) => scope.report('measuring', 0, fraction);
-    const score = yield* measureSilhouette(scope, dataset, partition, sample, report);
+    const score = yield* measureSilhouette(scope, dataset, partition, report);
     scope.report('done', 0, 1);
     return score;
   }

@@ -28,6 +28,9 @@ import {
   withDefault,
 } from '../../core/runtime/options.js';
 import type { Scope } from '../../core/runtime/scope.js';
+import { stopRule } from '../../kmeans/lloyd.js';
+import { warnIf, warnOfFit } from '../../core/model/warnings.js';
+import { isFarFromKmeans } from '../../kmeans/rival.js';
 import { type SelectionModel, selectionModel } from './model.js';
 import { type Chunk, chooseColumns, scoreColumns, splitColumns } from './relevance.js';
 
@@ -80,12 +83,11 @@ function* clusterColumns(
     yield* takeColumns(scope, data.matrix, columns),
     data.weights,
   );
-  const leastShift = settings.tolerance * part.summary.variance;
   return yield* solveSubproblem(scope, part, {
     ...settings,
     random,
     start: placePlusPlus,
-    leastShift,
+    ...stopRule(part, settings),
   });
 }
 
@@ -113,10 +115,7 @@ function* widen(scope: Scope, data: Dataset, columns: number[], solved: Solved) 
   const { clusters } = solved.problem.means;
   const labels = clusters.readLabels();
   const means = new DenseMeans(scope, data, k);
-  means.clusters.labels.view().set(labels);
-  for (let c = 0; c < k; c++) valuesOf(scope, means.centres).set(data.summary.mean, c * data.cols);
-  yield* means.follow(true);
-  yield* means.move();
+  yield* means.moveToLabels(labels);
   // No change once the run has converged. If it was cut short, this keeps each label the nearest.
   const values = valuesOf(scope, means.centres);
   for (let c = 0; c < k; c++) {
@@ -166,9 +165,22 @@ function* select(scope: Scope, source: DenseSource, settings: Settings): Work<Fe
     threads: scope.threadsUsed,
     distances: scope.counted('distances'),
   };
+  const loss = warnIf(
+    yield* isFarFromKmeans(scope, data, labels, centres),
+    'POOR_FIT',
+    () => 'The chosen columns miss clusters that the others show. Raise option count.',
+  );
   scope.report('done', solved.iterations, 1);
   const model = selectionModel(centres, data.cols, columns, { ...solved, ...fit });
-  return Object.assign(model, { labels, stats, relevance, scores, increase, chunks });
+  return Object.assign(model, {
+    labels,
+    stats,
+    warnings: [...warnOfFit(model, data.weights.total), ...loss],
+    relevance,
+    scores,
+    increase,
+    chunks,
+  });
 }
 
 /** Chooses the columns that matter most to a k-means clustering, and clusters the rows by them. */

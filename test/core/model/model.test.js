@@ -10,7 +10,7 @@ const edited = (changes) => JSON.stringify({ ...JSON.parse(text), ...changes });
 test('a loaded model has the same bits, and no training labels', async () => {
   const loaded = loadModel(text);
   const queries = randomRows(50, 3, 2);
-  expect(loaded).toEqual({ ...model, labels: undefined, stats: undefined });
+  expect(loaded).toEqual({ ...model, labels: undefined, stats: undefined, warnings: undefined });
   expect(loaded.predict(queries)).toEqual(model.predict(queries));
   expect(await loaded.transform.async(queries)).toEqual(model.transform(queries));
   expect(saveModel(loaded)).toBe(text);

@@ -2,7 +2,13 @@ import { describe, expect, it } from 'vitest';
 import { kmeans, minimizeDc, minimizeNonsmooth } from '../../../bindings/index.ts';
 import { BUNDLE_DEFAULTS, minimizeBundle } from '../../../bindings/core/optimize/bundle.ts';
 import { minimizeDifference } from '../../../bindings/core/optimize/difference.ts';
-import { CHAINED, CHAINED_OPTIONS, sparseProjection } from '../../support/nonsmooth.js';
+import {
+  CHAINED,
+  CHAINED_OPTIONS,
+  CLASSIC,
+  errorOn,
+  sparseProjection,
+} from '../../support/nonsmooth.js';
 import { expectClose, expectError, inScope } from '../../support/run.js';
 
 const { LQ } = CHAINED;
@@ -156,4 +162,10 @@ describe('minimizeDc', () => {
     const result = minimizeDc(first, second, [0], { maxNullSteps: 0 });
     expect(result).toMatchObject({ value: 0, reason: 'critical', stats: { dcaSteps: 1 } });
   });
+});
+
+it.each(Object.keys(CLASSIC))('solves %s in 50 variables with its defaults', (name) => {
+  const { error, converged } = errorOn(minimizeNonsmooth, CLASSIC[name], 50);
+  expect(error).toBeLessThan(1e-3);
+  expect(converged).toBe(true);
 });

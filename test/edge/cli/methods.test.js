@@ -115,3 +115,14 @@ test.each([true, false])('the bar is drawn late, and only on a terminal (%s)', (
   const frames = ['\r\x1b[K[############------------]  50% iterating', '\r\x1b[K'];
   expect(written).toEqual(isTTY ? frames : []);
 });
+
+test('warnings go to standard error, and into the JSON', async () => {
+  writeIn(folder, 'glitch.csv', [...noise, [1e6, 0, 0, 0, 0, 0]].join('\n'));
+  const { status, stdout, stderr } = await command('cluster @glitch.csv -k 2');
+  expect([status, stdout.includes('Warning')]).toEqual([0, false]);
+  expect(stderr).toMatch(/^Warning: Cluster \d has only one row, far from the rest/);
+  expect((await json('cluster @glitch.csv -k 2')).warnings).toMatchObject([
+    { code: 'OUTLIER_CLUSTERS' },
+  ]);
+  expect((await command('cluster @noise.csv -k 2')).stderr).toBe('');
+});

@@ -18,7 +18,7 @@ import { squaredDistance } from '../../reference/distance.js';
 import { denseDspgd, outer } from '../../reference/federated.js';
 import { factorsOf, historyOf, uploadOf } from '../../support/federated.js';
 import { expectRefusal } from '../../support/files.js';
-import { blobs, makeRows, rowsOf } from '../../support/generate.js';
+import { blobs, makeRows, randomRows, rowsOf } from '../../support/generate.js';
 import { loadRows, storeRows } from '../../support/matrices.js';
 import { temporaryFolder, writeIn } from '../../support/process.js';
 import { expectClose, expectError, inScope } from '../../support/run.js';
@@ -237,6 +237,42 @@ test('negative weights count in a mean, but seed nothing and move no weightless 
   };
   expect(cluster([0, 1], [3, -1], 1)).toEqual([-0.5]);
   expect(cluster([0, 100, 101], [5, 1, -2], 2)).toEqual([0, 100]);
+});
+
+test('negative weights can make the loop go round, and it then ends at the best of that cycle', () => {
+  let cycles = 0;
+  for (let seed = 0; seed < 60; seed++) {
+    const drawn = randomRows(12, 2, seed);
+    const [points, weights] = [0, 1].map((j) => Float64Array.from(drawn, (row) => row[j] + j / 2));
+    const plan = { k: 3, restarts: 1, maxIterations: 50, tolerance: 0, random: new Random(0) };
+    const { centres, converged } = inScope((scope) =>
+      clusterCoreset(scope, { points, weights }, plan),
+    );
+    expect(converged).toBe(true);
+    const nearest = (all, x) =>
+      all.reduce((best, c, i) => (Math.abs(x - c) < Math.abs(x - all[best]) ? i : best), 0);
+    const costOf = (all) =>
+      points.reduce((sum, x, i) => sum + weights[i] * (x - all[nearest(all, x)]) ** 2, 0);
+    const next = centres.map((centre, c) => {
+      const sumOf = (value) =>
+        points.reduce(
+          (sum, x, i) => sum + (nearest(centres, x) === c ? weights[i] * value(x) : 0),
+          0,
+        );
+      return sumOf(() => 1) > 0 ? sumOf((x) => x) / sumOf(() => 1) : centre;
+    });
+    if (squaredDistance(next, centres) > 1e-20) cycles++;
+    expect(costOf(centres)).toBeLessThanOrEqual(costOf(next) + 1e-9);
+  }
+  expect(cycles).toBeGreaterThan(0);
+});
+
+test('a kernel so narrow that the shrinkage swallows its spectrum is warned of', async () => {
+  const files = split(blobRows(600, 20), [300, 300]);
+  const warningsAt = async (gamma) =>
+    (await federatedKernelKmeans(files, { k: 3, gamma })).warnings;
+  expect(await warningsAt(undefined)).toEqual([]);
+  expect(await warningsAt(3)).toContainEqual(expect.objectContaining({ code: 'POOR_FIT' }));
 });
 
 test('Lanczos goes on after a breakdown', () => {

@@ -195,7 +195,7 @@ describe('a checkpoint', () => {
       await interrupt(options, at);
       const resumed = await distributedKmeans(files, options);
       expect(answerOf(resumed)).toEqual(answerOf(whole));
-      expect(resumed.stats.exchanges).toBeLessThanOrEqual(whole.iterations - at + 4);
+      expect(resumed.stats.exchanges).toBeLessThanOrEqual(whole.iterations - at + 5);
       expect(fs.existsSync(options.checkpoint)).toBe(false);
     }
   });
@@ -299,4 +299,11 @@ test.each([
 ])('centroidal/distributed loads by %s, and its models suit the main entry', async (_, load) => {
   const fit = await (await load('centroidal/distributed')).distributedKmeans([good], { k: 1 });
   expect((await load('centroidal')).saveModel(fit)).toContain('[[2.25,3.25]]');
+});
+
+test('an outlier does not end the fit early, and is warned of', async () => {
+  const line = flat([...Array.from({ length: 100 }, (_, i) => [i]), [99_999]]);
+  const fit = await expectAsOneProcess(line, [40, 61], { k: 3, init: [0, 1, 99_999] });
+  expect(fit.inertia).toBe(20_825);
+  expect(fit.warnings).toMatchObject([{ code: 'OUTLIER_CLUSTERS' }]);
 });

@@ -57,7 +57,7 @@ test('predictions are the sum over the training pairs, before and after saving',
   const kernels = ['left', 'right'].map((side) => gaussianKernel(data[side], fresh[side], gamma));
   const predictions = model.predict(fresh);
   expectClose(
-    predictions,
+    predictions.map((value) => value - model.intercept),
     pairProduct(kernels, data.pairs, fresh.pairs, model.coefficients),
     0,
     1e-11,
@@ -114,11 +114,15 @@ test('the scale of labels and of kernels changes only the scale of the coefficie
   const fit = (labelScale, featureScale, options) => {
     const left = data.left.map((row) => row.map((x) => x * featureScale));
     const labels = data.labels.map((y) => y * labelScale);
-    const model = sparsePkl({ ...data, left, labels }, { ...quick, kernel: 'linear', ...options });
+    const model = sparsePkl(
+      { ...data, left, labels },
+      { ...quick, kernel: 'linear', center: false, ...options },
+    );
     return model.coefficients.map((a) => (a * featureScale ** 2) / labelScale);
   };
   expect(fit(2 ** 40, 1)).toEqual(fit(1, 1));
   expect(fit(2 ** -40, 2 ** 20)).toEqual(fit(1, 1));
+  expect(fit(2 ** 40, 1, { center: true })).toEqual(fit(2 ** -40, 2 ** 20, { center: true }));
   const inUnits = (unit) => ({ epsilon: unit ** 2 / 4, zeroTolerance: unit / 64, start: unit / 8 });
   expect(fit(1024, 1, inUnits(1024))).toEqual(fit(1, 1, inUnits(1)));
 });

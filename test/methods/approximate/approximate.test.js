@@ -199,3 +199,28 @@ describe('a source', () => {
     expect(isClosed).toBe(true);
   });
 });
+
+test('separate clusters each get a centre, though the groups cut through some', () => {
+  const data = blobs({ rows: 10_000, cols: 8, clusters: 250, spread: 0.01 });
+  expect(approximateKmeans(data, { k: 250 }).inertia / (10_000 * 8 * 0.01 ** 2)).toBeLessThan(1.05);
+});
+
+test('rows that are not batches, and batches without their function, are explained', () => {
+  const batches = batchesOf(narrow, 1000);
+  expectError(() => approximateKmeans(() => rowsOf(narrow), { k: K }), 'INVALID_DATA', /\[row\]/);
+  for (const data of [batches(), [...batches()]]) {
+    expectError(() => approximateKmeans(data, { k: K }), 'INVALID_DATA', /must be a function/);
+  }
+});
+
+test('an abort ends a call whose source has stalled', async () => {
+  const controller = new AbortController();
+  async function* stalling() {
+    yield narrow;
+    setTimeout(() => controller.abort('enough'), 20);
+    await new Promise(() => {});
+  }
+  await expect(approximateKmeans.async(stalling, { k: K, signal: controller.signal })).rejects.toBe(
+    'enough',
+  );
+});

@@ -17,7 +17,12 @@ describe.each([
       const model = divisiveClustering(data, options);
       const text = saveModel(model);
       const loaded = loadModel(text);
-      expect(loaded).toEqual({ ...model, labels: undefined, stats: undefined });
+      expect(loaded).toEqual({
+        ...model,
+        labels: undefined,
+        stats: undefined,
+        warnings: undefined,
+      });
       expect(loaded.predict(queries)).toEqual(model.predict(queries));
       expect(loaded.transform(queries)).toEqual(model.transform(queries));
       loaded.tree[0].size = 0;

@@ -63,7 +63,7 @@ describe.each(FAMILIES)('%s', (family) => {
         expect(joints[predicted[i]]).toBeCloseTo(Math.max(...joints), 7);
       });
       const loaded = loadModel(saveModel(fit));
-      expect(loaded).toEqual({ ...fit, labels: undefined, stats: undefined });
+      expect(loaded).toEqual({ ...fit, labels: undefined, stats: undefined, warnings: undefined });
       expect(loaded.predict(queries)).toEqual(predicted);
       expect(loaded.predict([])).toHaveLength(0);
     },
@@ -91,7 +91,7 @@ test('the bound proposal has the same target', () => {
 
 test('hashing finds topics that uniform proposals do not, with few exact values', () => {
   const data = topicDocuments({ k: 60, each: 30 });
-  const fit = (options) => fastEx(data, { k: 60, maxIterations: 15, ...options });
+  const fit = (options) => fastEx(data, { k: 60, init: 'random', maxIterations: 15, ...options });
   const [hashed, uniform] = [fit(), fit({ uniformShare: 1 })];
   expect(variationOfInformation(hashed.labels, data.labels)).toBeLessThan(1);
   expect(variationOfInformation(uniform.labels, data.labels)).toBeGreaterThan(2);
@@ -102,7 +102,14 @@ test('hashing finds topics that uniform proposals do not, with few exact values'
 test.each(['gaussian', 'diagonal-gaussian'])('hashing helps the %s family', (family) => {
   const data = blobs({ rows: 2000, cols: 6, clusters: 50, spread: 0.05 });
   const inertia = (options) =>
-    fastEx(data, { k: 50, family, maxIterations: 15, ...options }).inertia;
+    fastEx(data, {
+      k: 50,
+      family,
+      init: 'random',
+      proposal: 'tempered',
+      maxIterations: 15,
+      ...options,
+    }).inertia;
   expect(inertia()).toBeLessThan(inertia({ uniformShare: 1 }) - data.rows);
 });
 

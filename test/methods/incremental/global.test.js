@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { BoundedScan } from '../../../bindings/methods/incremental/global/scan.ts';
-import { globalKmeans, kmeans } from '../../../bindings/index.ts';
+import { affordableCandidates } from '../../../bindings/methods/incremental/trials.ts';
+import { globalKmeans, incrementalClustering, kmeans } from '../../../bindings/index.ts';
 import { assign, distance, judge, meanOf } from '../../reference/incremental.js';
 import { blobs, makeRows, randomRows, rowsOf } from '../../support/generate.js';
 import { flat, openFrame, stageAt } from '../../support/incremental.js';
@@ -149,4 +150,30 @@ test('a scan can be cancelled part of the way through', async () => {
 test("a baseline refuses MFGKM's options", () => {
   const call = () => globalKmeans([1, 2, 3], { k: 2, algorithm: 'fgkm', passes: 2 });
   expectError(call, 'INVALID_OPTION', /passes.*'mfgkm'/);
+});
+
+describe('with a sample of the rows as candidates', () => {
+  const rows = [
+    ...rowsOf(blobs({ rows: 1500, cols: 5, clusters: 6, spread: 0.1 })),
+    [40, 0, 0, 0, 0],
+  ];
+  const { inertia } = globalKmeans(rows, { k: 7 });
+
+  test.each([{}, { centresPerRound: 2 }, { algorithm: 'fgkm' }, { algorithm: 'mgkm' }])(
+    'globalKmeans with %j ends as with all the rows',
+    (options) => {
+      const fit = globalKmeans(rows, { k: 7, maxCandidates: 32, ...options });
+      expectClose([fit.inertia], [globalKmeans(rows, { k: 7, ...options }).inertia]);
+      expect(fit.stats.candidates).toBe(32);
+    },
+  );
+
+  test('so does incrementalClustering', () => {
+    expectClose([incrementalClustering(rows, { k: 7, maxCandidates: 32 }).inertia], [inertia]);
+  });
+
+  test('the default is about a hundred for 60,000 images', () => {
+    expect(affordableCandidates({ rows: 60_000, cols: 784 })).toBe(106);
+    expect(affordableCandidates({ rows: 1e6, cols: 784 })).toBe(32);
+  });
 });

@@ -27,7 +27,7 @@ test.each([
 ])(
   "%s with %s landmarks and batches of %i equals the paper's equations",
   (algorithm, landmarks, batchSize) => {
-    const model = fit({ algorithm, landmarks, batchSize });
+    const model = fit({ algorithm, landmarks, batchSize, robust: false });
     const { support, coefficients, squares, counts } = savedFormOf(model);
     const settings = { k: 5, seed: 3, epochs: 12, batchSize, tolerance: 1e-4 };
     const expected = referenceCompetition(K, support, settings);

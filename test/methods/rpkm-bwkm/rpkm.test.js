@@ -109,7 +109,7 @@ test('levels with at most k cells are skipped, and the grid deepens until one ha
   expect(levelsRun(rows, { k: 9, levels: 3 })).toEqual([2, 3]);
   expect(levelsRun(rows, { k: 20, levels: 1 })).toEqual([3]);
   expect(levelsRun(rows, { k: 3, levelTolerance: 100 })).toEqual([1, 2]);
-  const stretched = rpkm([...rows, [1e15, 1e15]], { k: 5 });
+  const stretched = rpkm([...rows, [1e15, 1e15]], { k: 5, robust: false });
   expect(stretched.levels[0].cells).toBe(501);
   expect(stretched.sizes).not.toContain(0);
   expectError(() => rpkm(rows, { k: 2, levels: 31 }), 'INVALID_OPTION', /1 to 30/);

@@ -85,7 +85,15 @@ test.each([true, false])(
   'networks are recursive maps, and screens are maps (background dropped: %s)',
   (dropBackground) => {
     const common = { seed: 4, maxIterations: 3 };
-    const model = fit({ ...common, networksPerClass: [2, 9, 1], dropBackground });
+    const thesis = {
+      score: 'one-sided',
+      beta: 0.1,
+      maxRounds: 5,
+      children: 9,
+      screenBeta: [0.01, 0.16, 0.31],
+      screenRounds: [5, 6],
+    };
+    const model = fit({ ...common, ...thesis, networksPerClass: [2, 9, 1], dropBackground });
     const points = (image) => pointsOf(image, shape, 255, dropBackground);
     const learnt = (...indices) =>
       bright(
@@ -190,4 +198,12 @@ test('bad input and damaged models are refused', () => {
       new RegExp(Object.keys(wrong)[0]),
     );
   }
+});
+
+test('an outline is a two-sided match of neurons that are all white', () => {
+  const [outline, twoSided] = ['outline', 'two-sided'].map((score) => fit({ score }));
+  const whitened = (networks) => networks.flat(2).map(([column, row]) => [column, row, 1]);
+  expect(outline.networks.flat(2)).toEqual(whitened(twoSided.networks));
+  expect(twoSided.networks.flat(2)).not.toEqual(whitened(twoSided.networks));
+  expect(saveModel(fit())).toBe(saveModel(outline));
 });

@@ -178,3 +178,9 @@ test('the same bits on any threads', () => {
   });
   assert.deepStrictEqual(fit(3), fit(1));
 });
+
+test('the default epochs fall where they would take hours', () => {
+  const epochsOf = (rows, cols, options) => somSettings(options, { rows, cols }).epochs;
+  expect([epochsOf(60_000, 10), epochsOf(60_000, 784), epochsOf(1e6, 784)]).toEqual([100, 18, 3]);
+  expect(epochsOf(60_000, 784, { maxIterations: 100 })).toBe(100);
+});

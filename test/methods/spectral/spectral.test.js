@@ -110,6 +110,42 @@ describe('shapes', () => {
   });
 });
 
+describe('with default options, a connected graph needs the eigen-solver', () => {
+  function expectSolved({ rows, labels }, k, least) {
+    const model = spectralClustering(rows, { k });
+    expect(model).toMatchObject({ components: 1, converged: true });
+    expect(model.stats.eigenIterations).toBeGreaterThan(0);
+    expect(adjustedRandIndex(model.labels.slice(0, labels.length), labels)).toBeGreaterThan(least);
+  }
+
+  test('rings with a bridge, which k-means cuts across', () => {
+    const bridge = makeRows(12, 2, (i, j) => (j ? 0 : 0.5 + i / 24));
+    expectSolved({ ...rings, rows: [...rings.rows, ...bridge] }, 2, 0.95);
+    expect(adjustedRandIndex(kmeans(rings.rows, { k: 2 }).labels, rings.labels)).toBeLessThan(0.1);
+  });
+
+  test('five blobs that touch', () => {
+    const labels = Array.from({ length: 1000 }, (_, i) => i % 5);
+    expectSolved(
+      { rows: randomRows(1000, 2).map(([x, y], i) => [x + 5 * labels[i], y]), labels },
+      5,
+      0.9,
+    );
+  });
+
+  test('three overlapping clusters in 30 columns', () => {
+    const labels = Array.from({ length: 600 }, (_, i) => i % 3);
+    expectSolved(
+      {
+        rows: randomRows(600, 30).map((row, i) => row.with(labels[i], row[labels[i]] + 4.5)),
+        labels,
+      },
+      3,
+      0.9,
+    );
+  });
+});
+
 describe('eigenvectors', () => {
   const rows = randomRows(60, 3);
 

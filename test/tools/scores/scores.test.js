@@ -115,7 +115,7 @@ test('a sampled silhouette is that of the rows drawn', () => {
   expectClose([sampled], [plain.silhouette(pick(data), pick(labels))], 1e-10);
   expect(silhouette(data, labels, { sampleSize: 5000 })).toBe(silhouette(data, labels));
   const lone = labels.map((_, i) => Number(i === 0));
-  expectError(() => silhouette(data, lone, { sampleSize: 3 }), 'INVALID_DATA', /sampleSize/);
+  expectClose([silhouette(data, lone, { sampleSize: 600 })], [silhouette(data, lone)], 0, 0.03);
 });
 
 describe.each(AGREEMENT)('%s', (name) => {

@@ -9,6 +9,7 @@ import type { Work } from '../../../core/runtime/job.js';
 import { wholeNumber } from '../../../core/runtime/options.js';
 import type { Scope } from '../../../core/runtime/scope.js';
 import { requireInMessage } from '../../../core/runtime/shards.js';
+import { stopRule } from '../../../kmeans/lloyd.js';
 import { clientStep, valuesUpTo } from './client.js';
 
 export const MOST_DRAWS = 10_000_000;
@@ -61,8 +62,7 @@ export const localStep = clientStep<
       k: Math.min(k, data.rows),
       start: placePlusPlus,
       random: new Random(seed),
-      maxIterations: LOCAL_ITERATIONS,
-      leastShift: LOCAL_TOLERANCE * data.summary.variance,
+      ...stopRule(data, { k, maxIterations: LOCAL_ITERATIONS, tolerance: LOCAL_TOLERANCE }),
     });
     return { centres, cost: yield* problem.means.measureCost() };
   },

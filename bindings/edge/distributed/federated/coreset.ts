@@ -50,10 +50,14 @@ export function* gatherCoreset(
   };
 }
 
-/** The common means refuse negative weights. Here a mean whose weight is not positive stays put. */
+/**
+ * The common means refuse negative weights. Here a mean whose weight is not positive stays put. An
+ * assignment can then raise the cost, and the loop can go round a cycle: it ends at the best of that.
+ */
 class SignedMeans implements LloydSteps {
   private labels: Int32Array = new Int32Array(0);
   private readonly cols: number;
+  private readonly visited: { cost: number; centres: Float64Array }[] = [];
 
   constructor(
     private readonly scope: Scope,
@@ -77,6 +81,19 @@ class SignedMeans implements LloydSteps {
   }
 
   *update(): Work<number> {
+    const { visited } = this;
+    const now = { cost: this.measureCost(), centres: this.centres.slice() };
+    const again = visited.findIndex(({ centres }) => centres.every((x, i) => x === now.centres[i]));
+    if (again < 0) {
+      visited.push(now);
+      return yield* this.move();
+    }
+    this.centres.set(visited.slice(again).reduce((a, b) => (b.cost < a.cost ? b : a)).centres);
+    yield* this.assign();
+    return 0;
+  }
+
+  private *move(): Work<number> {
     const {
       coreset: { points, weights },
       centres,

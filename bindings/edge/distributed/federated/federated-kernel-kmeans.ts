@@ -30,6 +30,7 @@ import {
   checkSources,
   shardRules,
 } from '../options.js';
+import { type Warned, warnIf, warnOfFit } from '../../../core/model/warnings.js';
 import type { Client } from './client.js';
 import { MOST_DRAWS, labelStep } from './coreset-steps.js';
 import { clusterCoreset, gatherCoreset } from './coreset.js';
@@ -39,6 +40,9 @@ import { Federation } from './federation.js';
 
 /** The share of the progress that the rounds stand for. */
 const EMBEDDING_SHARE = 0.95;
+
+/** An eigenvalue under this many times the shrinkage is mostly the noise of the random features. */
+const LEAST_LEAD = 1.1;
 
 export interface FederatedKernelKmeansOptions extends ShardOptions, Omit<FitOptions, 'weights'> {
   /** The number of clusters. */
@@ -63,7 +67,7 @@ export interface FederatedKernelKmeansOptions extends ShardOptions, Omit<FitOpti
   restarts?: number | undefined;
 }
 
-export interface FederatedKernelKmeansResult extends FederatedModel {
+export interface FederatedKernelKmeansResult extends FederatedModel, Warned {
   /** The names of the columns that were used. */
   columns: string[];
   /** With option `labelFolder`: the file for each client. */
@@ -168,7 +172,12 @@ function* fitClients(
     traffic: Object.fromEntries(shards.traffic),
   };
   const model = federatedModel(summary, clients.history, centres);
-  return Object.assign(model, { columns, stats }, labelFiles && { labelFiles });
+  const { eigenvalues, shrinkage } = spectrum;
+  const isSwallowed = eigenvalues[(eigenvalues.length - 1) >> 1] < LEAST_LEAD * shrinkage;
+  const swallowed = () =>
+    'Most eigenvalues are hardly above the shrinkage, so they are too high and the embedding is mostly noise. Lower option gamma, or raise features.';
+  const warnings = [...warnOfFit(summary), ...warnIf(isSwallowed, 'POOR_FIT', swallowed)];
+  return Object.assign(model, { columns, stats, warnings }, labelFiles && { labelFiles });
 }
 
 /** k-means under a Gaussian kernel, on rows that stay with their clients. It promises no privacy. */

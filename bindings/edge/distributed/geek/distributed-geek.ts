@@ -6,6 +6,7 @@ import { checkOptions, invalidOption, optional } from '../../../core/runtime/opt
 import { coordinate } from '../coordinator.js';
 import { type ReadingReport, agreeOnLayout, nameList } from '../layout.js';
 import { type ShardOptions, type ShardSource, type ShardStats, shardRules } from '../options.js';
+import type { Warned } from '../../../core/model/warnings.js';
 import { geekFamily } from './family.js';
 
 export interface DistributedGeekOptions
@@ -16,7 +17,7 @@ export interface DistributedGeekOptions
   categorical?: readonly string[] | undefined;
 }
 
-interface Findings extends ReadingReport {
+interface Findings extends ReadingReport, Warned {
   /** The distance from each centre to its farthest row: Euclidean, or 1 - Jaccard. */
   radii: number[];
   /** With option `labelFolder`: the file for each shard. */
@@ -48,7 +49,7 @@ export async function distributedGeek(
       throw invalidOption('missing', expected, settings.missing);
     }
     // The readers have already chosen the columns.
-    const { model, radii, stats } = yield* fitGeek(scope, shards, {
+    const { model, radii, stats, warnings } = yield* fitGeek(scope, shards, {
       ...settings,
       columns: undefined,
     });
@@ -56,7 +57,7 @@ export async function distributedGeek(
     scope.report('done', model.iterations, 1);
     const kind = 'modes' in model ? 'records' : 'centroids' in model ? 'dense' : 'sets';
     const { labelFiles } = shards;
-    const findings = { kind, radii, ...report, stats: { ...stats, ...shards.stats } };
+    const findings = { kind, radii, warnings, ...report, stats: { ...stats, ...shards.stats } };
     return Object.assign(model, findings, labelFiles && { labelFiles }) as DistributedGeekResult;
   });
 }

@@ -6,7 +6,7 @@ import { type FlatMatrix, requireRows } from '../../../core/data/input.js';
 import { summarize } from '../../../core/data/summary.js';
 import { type LeftOut, invalidFile } from '../../io/table.js';
 import { describeCentres, describeInit } from '../../../kmeans/fit.js';
-import { type LloydSteps, runLloyd } from '../../../kmeans/lloyd.js';
+import { type LloydSteps, runLloyd, stopRule } from '../../../kmeans/lloyd.js';
 import { initRule } from '../../../kmeans/options.js';
 import type { KmeansAlgorithm } from '../../../kmeans/strategies/index.js';
 import {
@@ -37,6 +37,7 @@ import {
   someText,
 } from '../options.js';
 import { encode } from '../wire.js';
+import { type Warned, warnOfFit } from '../../../core/model/warnings.js';
 import {
   type Checkpoint,
   readCheckpoint,
@@ -69,7 +70,7 @@ export interface DistributedKmeansOptions extends ShardOptions, Omit<FitOptions,
   checkpoint?: string | undefined;
 }
 
-export interface DistributedKmeansResult extends CentroidModel {
+export interface DistributedKmeansResult extends CentroidModel, Warned {
   /** The names of the columns of `centroids`. */
   columns: string[];
   leftOut: LeftOut[];
@@ -174,6 +175,7 @@ function* fitShards(
   const steps: LloydSteps = {
     assign: (fresh) => means.assign(fresh),
     hasEmpty: () => means.hasEmpty(),
+    measureInertia: () => means.measureInertia(),
     // Saved only once the loop has chosen to go on, so that a resumed fit stops where this one would.
     *update() {
       const state = { identity, iterations: iterations++, centres: means.message.centres };
@@ -182,8 +184,9 @@ function* fitShards(
     },
   };
   const maxIterations = Math.max(settings.maxIterations - before, 0);
-  const leastShift = settings.tolerance * whole.variance;
-  const { converged } = yield* runLloyd(steps, { maxIterations, leastShift }, (_, fraction) =>
+  const data = { cols, weights: { total: whole.weight }, summary: whole };
+  const stop = stopRule(data, { ...settings, maxIterations });
+  const { converged } = yield* runLloyd(steps, stop, (_, fraction) =>
     scope.report('iterating', iterations, SEEDING_SHARE + (1 - SEEDING_SHARE) * fraction),
   );
 
@@ -200,7 +203,11 @@ function* fitShards(
   const { algorithms, distances } = means;
   const stats = { algorithm: [...algorithms].sort().join(', '), distances, ...shards.stats };
   const model = centroidModel('kmeans', means.message.centres, cols, fit);
-  return Object.assign(model, { columns, leftOut, notes, stats }, labelFiles && { labelFiles });
+  return Object.assign(
+    model,
+    { columns, leftOut, notes, stats, warnings: warnOfFit(model, whole.weight) },
+    labelFiles && { labelFiles },
+  );
 }
 
 /** Exact k-means on rows that are split among files: on workers, or here a shard at a time. */

@@ -8,7 +8,7 @@ import type { Step } from '../../../core/runtime/shards.js';
 import { type ShardSummary, loadDense, summaryOf } from '../dense-shards.js';
 import type { Family } from '../family.js';
 import { someText } from '../options.js';
-import { assignStep, farthestStep, finishStep } from './lloyd-steps.js';
+import { assignStep, farthestStep, finishStep, inertiaStep } from './lloyd-steps.js';
 import { oversampleStep } from './oversample.js';
 import { type KmeansShard } from './shard.js';
 
@@ -37,5 +37,5 @@ export const kmeansFamily: Family<KmeansShard, { weights?: string }> = {
       return { ...(yield* store(scope)), releaseState: scope.mark() };
     };
   },
-  steps: [describeStep, oversampleStep, assignStep, farthestStep, finishStep],
+  steps: [describeStep, oversampleStep, assignStep, farthestStep, inertiaStep, finishStep],
 };

@@ -8,7 +8,7 @@ import { listFarthest } from '../../../generated/distributed.js';
 import { kmeansRules } from '../../../kmeans/options.js';
 import { DenseProblem } from '../../../kmeans/problem.js';
 import { type KmeansAlgorithm, STRATEGIES } from '../../../kmeans/strategies/index.js';
-import { denseSteps } from '../../../kmeans/strategy.js';
+import { denseSteps, measureInertia } from '../../../kmeans/strategy.js';
 import type { Block } from '../../../core/runtime/block.js';
 import type { Work } from '../../../core/runtime/job.js';
 import { checkOptions, flag, oneOf, realNumber } from '../../../core/runtime/options.js';
@@ -32,6 +32,8 @@ export interface Assigned {
   sums: Float64Array;
   /** Positive for a cluster that has weight here. */
   members: Int32Array;
+  /** A sum under this is only what rows have left behind. */
+  residue: number;
   algorithm: string;
   distances: number;
 }
@@ -117,7 +119,8 @@ export const assignStep = defineStep('kmeans.assign', function* (_scope, fitting
   const { problem, strategy, distances } = fitting;
   yield;
   const sums = problem.means.sums.load();
-  return { sums, members: readMembers(problem), algorithm: strategy.name, distances };
+  const { residue } = problem.means.state.fields;
+  return { sums, members: readMembers(problem), residue, algorithm: strategy.name, distances };
 });
 
 /** A refill takes a row for each empty cluster and passes over at most one of each other: k in all. */
@@ -151,9 +154,12 @@ export const farthestStep = defineStep(
   },
 );
 
+export const inertiaStep = defineStep('kmeans.inertia', (_scope, { problem, strategy }) =>
+  measureInertia(problem, strategy),
+);
+
 export const finishStep = defineStep('kmeans.finish', function* (_scope, fitting): Work<Finished> {
   const { means } = fitting.problem;
-  if (fitting.strategy.writeLabels) yield* fitting.strategy.writeLabels();
-  const inertia = yield* means.measureCost();
+  const inertia = yield* measureInertia(fitting.problem, fitting.strategy);
   return { labels: means.clusters.readLabels(), sizes: means.clusters.readSizes(), inertia };
 });

@@ -13,7 +13,13 @@ import { CentroidalError } from '../../../core/runtime/errors.js';
 import { type Work, job } from '../../../core/runtime/job.js';
 import type { Scope } from '../../../core/runtime/scope.js';
 import type { Shards } from '../../../core/runtime/shards.js';
-import { type Centres, type FarRows, assignStep, farthestStep } from './lloyd-steps.js';
+import {
+  type Centres,
+  type FarRows,
+  assignStep,
+  farthestStep,
+  inertiaStep,
+} from './lloyd-steps.js';
 import type { KmeansShard } from './shard.js';
 
 /** Kernels count members in int32, and only ask whether a cluster has few. */
@@ -23,6 +29,7 @@ export class MergedMeans implements LloydSteps {
   /** What the shards ran, and the distances that they counted. */
   readonly algorithms = new Set<string>();
   distances = 0;
+  private residue = 0;
   private readonly k: number;
   private readonly sums: Block<Float64Array>;
   private readonly members: Int32Array;
@@ -55,7 +62,14 @@ export class MergedMeans implements LloydSteps {
       this.distances += distances;
       yield;
     }
+    const residues = parts.map(({ residue }) => residue).filter((residue) => residue > 0);
+    this.residue = residues.reduce((a, b) => Math.min(a, b), residues[0] ?? 0);
     this.countMembers(parts);
+  }
+
+  *measureInertia(): Work<number> {
+    const parts = yield* this.shards.each(inertiaStep, () => this.message);
+    return parts.reduce((a, b) => a + b);
   }
 
   hasEmpty(): boolean {
@@ -90,6 +104,7 @@ export class MergedMeans implements LloydSteps {
       membership,
       sums: this.sums,
       exactSums: false,
+      residue: this.residue,
       unit: false,
       stale: scope.arrayOf(Uint8Array, new Uint8Array(k).fill(1)),
       shifts: scope.array(Float64Array, k),

@@ -23,7 +23,7 @@ import { type Work, job } from '../../../core/runtime/job.js';
 import type { Scope } from '../../../core/runtime/scope.js';
 import type { Struct } from '../../../core/runtime/struct.js';
 import type { Frame, Stage } from '../frame.js';
-import { keepApart, rankGains } from '../trials.js';
+import { itemsPerTick, keepApart, rankGains } from '../trials.js';
 
 const MOST_AXES = 7;
 /** The axes taken hold this share of the squared eigenvalues, if so few can. */
@@ -160,13 +160,19 @@ export class BoundedScan {
   }
 
   private *scan(first: number, count: number, wantsCentres: boolean): Work<Float64Array> {
-    const { scope } = this.frame;
-    const { task } = this;
+    const { scope, tick } = this.frame;
+    const { task, gains } = this;
     const { rows, cols } = task.fields.rows.fields;
     const means = wantsCentres ? scope.array(Float64Array, count * cols) : undefined;
-    task.set('first', first);
-    task.set('means', means);
-    yield job(scanCandidates, task, count, task.fields.passes * rows * (2 * this.axisCount + cols));
+    const cost = task.fields.passes * rows * (2 * this.axisCount + cols);
+    const step = itemsPerTick(cost);
+    for (let done = 0; done < count; done += step) {
+      if (done > 0) tick();
+      task.set('first', first + done);
+      task.set('gains', gains.part(done));
+      task.set('means', means?.part(done * cols));
+      yield job(scanCandidates, task, Math.min(step, count - done), cost);
+    }
     return means?.load() ?? new Float64Array(0);
   }
 }

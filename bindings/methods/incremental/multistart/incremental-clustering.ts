@@ -21,10 +21,11 @@ import {
 import { type Frame, type Grower, type Solution, planIncremental } from '../frame.js';
 import { searchRules } from '../k-means.js';
 import type { Norm } from '../points.js';
+import { affordableCandidates } from '../trials.js';
 import type { Minimum } from './objective.js';
 import { SetCentres } from './set-centres.js';
 import { type SolverName, makeSolver } from './solvers.js';
-import { defaultFilters, findStarts } from './starts.js';
+import { affordableStarts, defaultFilters, findStarts } from './starts.js';
 
 /** Starts for centre l count as one within this share, over l, of the first centre's mean cost. */
 const NEARNESS = 1e-4;
@@ -40,15 +41,15 @@ export interface IncrementalOptions extends FitOptions {
   solver?: SolverName | undefined;
   /** A row stays a candidate with this share of the best gain. Default 0.3 to 0.8, by size. */
   rowShare?: number | undefined;
-  /** The same for the centre of the rows that it wins. Default 0.5 to 0.99. */
+  /** The same for the centre of the rows that it wins. Default 0.5 or 0.8. */
   centreShare?: number | undefined;
   /** A start is tried if it leaves at most this times the least objective. Default 2 to 1.05. */
   startRatio?: number | undefined;
   /** Whether rows near their centre, or near a candidate, are passed over. Default: from 500 rows. */
   prune?: boolean | undefined;
-  /** The most rows to score for each new centre. Default: no limit. */
+  /** The most rows to score for each new centre. Default: 5e9 over the data's values, at least 32. */
   maxCandidates?: number | undefined;
-  /** The most runs of the solver on all the centres, for each new one. Default: no limit. */
+  /** The most runs of the solver on all the centres, for each new one. Default: a fiftieth of that, at least 2. */
   maxStarts?: number | undefined;
   /** In one run of the solver. Default 300, 40 for each width of smoothing, or 5000. */
   maxIterations?: number | undefined;
@@ -69,8 +70,8 @@ function incrementalRules() {
     centreShare: optional(realNumber(0, 1)),
     startRatio: optional(realNumber(1)),
     prune: optional(flag()),
-    maxCandidates: withDefault(wholeNumber(1), Infinity),
-    maxStarts: withDefault(wholeNumber(1), Infinity),
+    maxCandidates: optional(wholeNumber(1)),
+    maxStarts: optional(wholeNumber(1)),
   };
 }
 
@@ -95,6 +96,8 @@ function* start(frame: Frame, settings: Settings): Work<Grower> {
     centreShare: settings.centreShare ?? defaults.centreShare,
     startRatio: settings.startRatio ?? defaults.startRatio,
     prune: settings.prune ?? data.rows >= PRUNED_ROWS,
+    maxCandidates: settings.maxCandidates ?? affordableCandidates(data),
+    maxStarts: settings.maxStarts ?? affordableStarts(data),
   };
   let runs = 0;
   return {

@@ -19,7 +19,7 @@ export class SetCentres {
     private readonly frame: Frame,
     private readonly medians: Medians | undefined,
   ) {
-    this.trials = new Trials(frame.scope, frame.points, frame.assigner.distances);
+    this.trials = new Trials(frame.scope, frame.points, frame.assigner.distances, frame.tick);
     this.areClosedForm = medians?.areCentres ?? true;
   }
 

@@ -3,8 +3,8 @@
 import { at, largestFloat32, set } from '../runtime/arrays';
 import { assertArrays, assertScratch } from '../runtime/asserts';
 import { Thread } from '../runtime/thread';
-import { Divisors, Matrix, assertRows, divisorsOf, loadPair, rowAt } from './matrix';
-import { lengthOf } from '../linalg/unit';
+import { Divisors, Matrix, assertRows, divisorsOf, loadPair, rowAt } from '../data/matrix';
+import { lengthOf } from './unit';
 
 export const DIVISOR_VALUES: i32 = 3;
 

@@ -1,7 +1,7 @@
 // A weighted sample that stands for many rows, and does not miss the far ones (after the lightweight
 // coresets of Bachem, Lucic and Krause, 2018).
 
-import type { Random } from '../linalg/random.js';
+import type { Random } from '../core/linalg/random.js';
 
 /** Rows that are sure to be drawn leave their surplus to the others, this many times over. */
 const ROUNDS = 4;
@@ -28,6 +28,19 @@ function addChances(chances: Float64Array, scores: Float64Array, count: number):
   for (let i = 0; i < scores.length; i++) chances[i] += scores[i] / sure;
 }
 
+/** Each row's chance of being among `count` draws, half of them by cost if there are `squares`. */
+export function importanceChances(
+  masses: Float64Array,
+  squares: Float64Array | undefined,
+  count: number,
+): Float64Array {
+  const chances = new Float64Array(masses.length);
+  addChances(chances, masses, squares ? count / 2 : count);
+  const costs = squares?.map((square, i) => masses[i] * square);
+  if (costs?.some(Boolean)) addChances(chances, costs, count / 2);
+  return chances;
+}
+
 /**
  * About `count` of the listed rows. With `squares`, each row's squared distance from a rough centre,
  * half the draws go by those. The arrays are indexed by row.
@@ -40,16 +53,11 @@ export function drawByImportance(
 ): WeightedSample {
   const masses = new Float64Array(rows.length).fill(1);
   for (let i = 0; weights && i < rows.length; i++) masses[i] = weights[rows[i]];
-  const chances = new Float64Array(rows.length).fill(rows.length > count ? 0 : 1);
-  if (rows.length > count) {
-    addChances(chances, masses, squares ? count / 2 : count);
-    if (squares)
-      addChances(
-        chances,
-        masses.map((mass, i) => mass * squares[rows[i]]),
-        count / 2,
-      );
-  }
+  const listed = squares && masses.map((_, i) => squares[rows[i]]);
+  const chances =
+    rows.length > count
+      ? importanceChances(masses, listed, count)
+      : new Float64Array(rows.length).fill(1);
   const picks: number[] = [];
   const standsFor: number[] = [];
   // One draw from each unit of summed chance, which spreads the sample evenly over the list.

@@ -3,8 +3,8 @@
 import { at, get, set } from '../runtime/arrays';
 import { assertArrays, assertOrdered } from '../runtime/asserts';
 import { Thread } from '../runtime/thread';
-import { divideValues } from '../linalg/vectors';
-import { scaleToUnit } from '../linalg/unit';
+import { divideValues } from './vectors';
+import { scaleToUnit } from './unit';
 
 
 @unmanaged
