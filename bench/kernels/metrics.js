@@ -1,6 +1,7 @@
 import { loadDataset } from '../../bindings/core/data/dataset.ts';
 import { describeDense } from '../../bindings/core/data/input.ts';
-import { measureSilhouette, partitionOf } from '../../bindings/tools/scores/silhouette.ts';
+import { encodeLabels } from '../../bindings/kmeans/labels.ts';
+import { measureSilhouette } from '../../bindings/tools/scores/silhouette.ts';
 import { blobs } from '../../test/support/generate.js';
 
 const [ROWS, K] = [4096, 8];
@@ -50,7 +51,7 @@ function silhouetteCase(cols, target) {
     let ours, plain;
     return {
       *wasm() {
-        ours = yield* measureSilhouette(scope, data, partitionOf(labels));
+        ours = yield* measureSilhouette(scope, data, encodeLabels(labels, 'labels'));
       },
       javascript: () => (plain = scoreInJavaScript(matrix, labels)),
       agree: () => Math.abs(ours - plain) < 1e-7,

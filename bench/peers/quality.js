@@ -63,7 +63,7 @@ export async function run({ native, rounds }) {
   for (const [row, excess] of new Map(beaten.map((run) => [run.row, run.excess]))) {
     console.log(`record beaten: ${row}, by ${figure(-100 * excess)}%`);
   }
-  checkAtMost('mean excess, %', table[BEST]['mean, %'], 0.05);
-  checkAtMost('worst excess, %', table[BEST]['worst, %'], 1);
+  checkAtMost('mean excess, %', table[BEST]['mean, %'], 0.02);
+  checkAtMost('worst excess, %', table[BEST]['worst, %'], 0.6);
   if (native) checkAtMost('seconds', table[BEST].seconds, table[TEN_STARTS].seconds);
 }

@@ -1,4 +1,5 @@
 import { kernelKmeans } from '../../bindings/index.ts';
+import { atLeast, atMost } from '../support/claims.js';
 import { SIGMOID, SOURCE, compareWithExact } from '../support/cats.js';
 import { sampleOf, unitRows } from '../support/kernel-methods.js';
 import { median } from '../support/report.js';
@@ -14,7 +15,12 @@ export function* claims() {
   const options = { k: 10, ...SIGMOID, algorithm: 'exact', init: 'random', restarts: 3 };
   const { inertia } = kernelKmeans(test, options);
   const paper = '19.09 to 19.13';
-  yield { claim: 'exact: median distortion of 3 starts', expected: paper, ours: exact.toFixed(2) };
+  yield {
+    claim: 'exact: median distortion of 3 starts',
+    expected: `${paper}, to 2%`,
+    ours: exact.toFixed(2),
+    ...atMost(exact, 1.02 * 19.11, 19.61),
+  };
   yield {
     claim: 'exact, on the test set: least distortion of 3 starts',
     expected: `${paper}, to 2%`,
@@ -31,7 +37,8 @@ export function* claims() {
   yield {
     claim: 'median NMI with exact',
     expected: '0.86 to 0.91',
-    ours: median(all('agreement')),
+    ours: median(all('agreement')).toFixed(4),
+    ...atLeast(median(all('agreement')), 0.86, 0.858),
   };
   const saving = median(all('saving'));
   const claim = "the whole matrix over an iteration's kernel values";

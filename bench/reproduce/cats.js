@@ -31,6 +31,7 @@ export function* claims() {
     ours: ratio.toFixed(4),
     holds: ratio < 1.01,
   };
+  const ours = median(some('agreement'));
   const claim = '4,000 rows, Gaussian: median NMI with exact';
-  yield { claim, expected: 'about 0.98', ours: median(some('agreement')) };
+  yield { claim, expected: 'about 0.98; at least 0.95', ours, holds: ours >= 0.95 };
 }

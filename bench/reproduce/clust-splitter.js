@@ -7,7 +7,10 @@ import { mean } from '../support/report.js';
 export const source =
   'Lampainen, Joki, Karmitsa and Mäkelä, "An efficient incremental algorithm for clustering large datasets" (2026)';
 
-const AS_PUBLISHED = { rescale: false, farthestStart: false };
+const MODES = [
+  ['', {}],
+  [', as published', { rescale: false, farthestStart: false }],
+];
 const COUNTS = [2, 3, 4, 5, 10, 25];
 /** Errors in % at those counts, from tables 23, 18, 11 and 15. */
 const PUBLISHED = {
@@ -56,10 +59,7 @@ export async function* claims() {
     ['d15112', [2, 3, 4, 5, 10], 0.05],
     ['d15112', [15, 20, 25], 1.5],
   ]) {
-    for (const [mode, options] of [
-      ['', {}],
-      [', as published', AS_PUBLISHED],
-    ]) {
+    for (const [mode, options] of MODES) {
       const errors = errorsOn(sets, name, counts, options);
       const claim = `${name}${mode}: error in % at k = ${counts.join(', ')}`;
       yield {
@@ -72,13 +72,14 @@ export async function* claims() {
   }
   // Which local minimum a run finds depends on its draws, so single entries differ in both directions.
   for (const [name, published] of Object.entries(PUBLISHED)) {
-    const [errors, expected] = [errorsOn(sets, name, COUNTS), list(published)];
-    const claim = `${name}: error in % at k = ${COUNTS.join(', ')}, at most 0.25 more on average`;
-    yield { claim, expected, ours: list(errors), holds: mean(errors) <= mean(published) + 0.25 };
-    yield {
-      claim: `${name}, as published`,
-      expected,
-      ours: list(errorsOn(sets, name, COUNTS, AS_PUBLISHED)),
-    };
+    for (const [mode, options] of MODES) {
+      const errors = errorsOn(sets, name, COUNTS, options);
+      yield {
+        claim: `${name}${mode}: error in % at k = ${COUNTS.join(', ')}, at most 0.25 more on average`,
+        expected: list(published),
+        ours: list(errors),
+        holds: mean(errors) <= mean(published) + 0.25,
+      };
+    }
   }
 }

@@ -9,7 +9,13 @@ export const source = 'Ahmed, Ravi, Narayanamurthy and Smola 2012';
 const SWEEPS = 20;
 
 function sample(data, k, options) {
-  const { labels, stats } = fastEx(data, { k, maxIterations: SWEEPS, tolerance: 0, ...options });
+  const { labels, stats } = fastEx(data, {
+    k,
+    maxIterations: SWEEPS,
+    tolerance: 0,
+    init: 'random',
+    ...options,
+  });
   const visits = SWEEPS * data.rows;
   const gap = variationOfInformation(labels, data.labels);
   return { gap, values: stats.distances / visits, moves: stats.moves / visits };

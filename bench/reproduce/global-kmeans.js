@@ -1,9 +1,9 @@
-import fs from 'node:fs';
-import path from 'node:path';
 import { globalKmeans } from '../../bindings/index.ts';
 import { normalSource } from '../../test/support/generate.js';
-import { DATA_FOLDER, readData } from '../support/data.js';
+import { atLeast } from '../support/claims.js';
+import { readData } from '../support/data.js';
 import { timed } from '../support/report.js';
+import { readLandsat } from '../support/tables.js';
 
 export const source = 'Lai and Huang 2010';
 
@@ -25,11 +25,7 @@ const STATLOG = [
 ];
 
 function* statlogClaims() {
-  if (!fs.existsSync(path.join(DATA_FOLDER, 'satellite.npy.gz'))) {
-    yield { claim: 'Tables 8 and 9 need Statlog Landsat (6,435 x 36) as satellite.npy.gz' };
-    return;
-  }
-  const data = readData('satellite');
+  const { rows: data } = readLandsat();
   for (const [name, options, inertia, distances] of STATLOG) {
     const { result, seconds } = timed(() => globalKmeans(data, { k: 64, ...options }));
     yield { ...near(`Statlog, ${name}: inertia`, inertia, result.inertia, 0.01), seconds };
@@ -65,12 +61,16 @@ export function* claims() {
       );
     }
   }
-  yield* statlogClaims();
   const data = gaussMarkov(2500, 16);
   const { inertia } = globalKmeans(data, { k: 64 });
-  for (const options of [{ algorithm: 'fgkm' }, { algorithm: 'mgkm' }, { passes: 1 }]) {
-    const ours = (globalKmeans(data, { k: 64, ...options }).inertia / inertia).toFixed(4);
+  for (const [options, record] of [
+    [{ algorithm: 'fgkm' }],
+    [{ algorithm: 'mgkm' }, 0.996],
+    [{ passes: 1 }],
+  ]) {
+    const ratio = globalKmeans(data, { k: 64, ...options }).inertia / inertia;
     const claim = `Gauss-Markov, 2,500 x 16, k = 64: ${JSON.stringify(options)} over the default`;
-    yield { claim, expected: 'above 1', ours };
+    yield { claim, expected: 'above 1', ours: ratio.toFixed(4), ...atLeast(ratio, 1, record) };
   }
+  yield* statlogClaims();
 }

@@ -1,28 +1,32 @@
 import { incrementalClustering } from '../../bindings/index.ts';
+import { atMost } from '../support/claims.js';
 import { loadRecords } from '../support/records.js';
 import { timed } from '../support/report.js';
 
 export const source = 'Mohebi 2015, chapter 5';
 
-/** The filters for up to 2,500 rows. Those for more leave about one start for each centre. */
-const WIDE = { rowShare: 0.6, centreShare: 0.8, startRatio: 1.25 };
-/** The filters for up to 200 rows. */
-const WIDEST = { rowShare: 0.3, centreShare: 0.5, startRatio: 2 };
-
 /**
- * By k: the thesis's excess over the best known objective, in %. An entry may exceed it by `slack`
- * up to k = `judged`. Beyond that some entries are missed, as docs/incremental.md says, and all are
- * only reported.
+ * By k: the thesis's excess over the best known objective, in %. An entry may exceed it by `slack`.
+ * `misses` has our excess where it is known to be higher.
  */
 const RUNS = [
-  ['u1060', 'l2', 'kmeans', { 2: 0, 5: 0.01, 10: 0.22, 15: 0, 20: 0.14 }, { judged: 15 }],
-  ['segment', 'l2', 'kmeans', { 2: 0, 5: 0, 10: 0.64, 15: 0.47, 20: 0.89 }, { judged: 5 }],
-  ['d15112', 'l2', 'kmeans', { 2: 0, 5: 0, 10: 1.41, 15: 0.26, 20: 0.01 }, { judged: 15 }],
-  ['page-blocks', 'l2', 'kmeans', { 2: 0, 5: 0, 10: 0, 15: 0, 20: 0 }, { judged: 10 }],
-  ['d15112', 'l2', 'smoothing', { 2: 0, 5: 0, 10: 0, 15: 0, 20: 0, 25: 0 }, { judged: 5 }],
-  ['segment', 'l2', 'kmeans', { 10: 0.64, 15: 0.47, 20: 0.89 }, { filters: WIDEST }],
-  ['d15112', 'l2', 'kmeans', { 10: 1.41, 15: 0.26, 20: 0.01 }, { filters: WIDE }],
-  ['d15112', 'l2', 'smoothing', { 10: 0, 15: 0, 20: 0, 25: 0 }, { filters: WIDE, judged: 10 }],
+  ['u1060', 'l2', 'kmeans', { 2: 0, 5: 0.01, 10: 0.22, 15: 0, 20: 0.14 }, { misses: { 20: 0.31 } }],
+  [
+    'segment',
+    'l2',
+    'kmeans',
+    { 2: 0, 5: 0, 10: 0.64, 15: 0.47, 20: 0.89 },
+    { misses: { 10: 1.75, 15: 0.505 } },
+  ],
+  ['d15112', 'l2', 'kmeans', { 2: 0, 5: 0, 10: 1.41, 15: 0.26, 20: 0.01 }, {}],
+  ['page-blocks', 'l2', 'kmeans', { 2: 0, 5: 0, 10: 0, 15: 0, 20: 0 }, {}],
+  [
+    'd15112',
+    'l2',
+    'smoothing',
+    { 2: 0, 5: 0, 10: 0, 15: 0, 20: 0, 25: 0 },
+    { misses: { 15: 0.15 } },
+  ],
   ['u1060', 'l1', 'smoothing', { 2: 0.74, 5: 0.74, 10: 0.74 }, {}],
   ['u1060', 'l1', 'discrete-gradient', { 2: 0, 5: 0, 10: 0 }, {}],
   ['iris', 'l1', 'discrete-gradient', { 2: 0, 3: 0, 4: 0 }, { slack: 0.1 }],
@@ -39,20 +43,18 @@ const LINF = {
 };
 
 function* compare({ name, matrix }, options, records, errors, limits) {
-  const { judged = Infinity, slack = 0.01, filters } = limits;
-  const label = `${name}, ${options.norm}, ${options.algorithm}${filters ? ', wider filters' : ''}`;
+  const { slack = 0.01, misses = {} } = limits;
+  const label = `${name}, ${options.norm}, ${options.algorithm}`;
   const counts = Object.keys(errors).map(Number);
   const k = Math.max(...counts);
-  const { result, seconds } = timed(() =>
-    incrementalClustering(matrix, { k, ...options, ...filters }),
-  );
+  const { result, seconds } = timed(() => incrementalClustering(matrix, { k, ...options }));
   for (const count of counts) {
     const ours = 100 * (result.path[count - 1].inertia / records[count] - 1);
     yield {
       claim: `${label}, k = ${count}: excess, %`,
       expected: errors[count],
       ours: ours.toFixed(2),
-      holds: count <= judged ? ours <= errors[count] + slack : undefined,
+      ...atMost(ours, errors[count] + slack, misses[count]),
       seconds: count === k ? seconds : undefined,
     };
   }
@@ -69,10 +71,6 @@ export async function* claims() {
   for (const [name, records] of Object.entries(LINF)) {
     const errors = Object.fromEntries(Object.keys(records).map((k) => [k, 0]));
     const options = { norm: 'linf', algorithm: 'smoothing' };
-    // On pcb3038 the default filters miss k = 3.
-    const tries = name === 'pcb3038' ? [{ judged: 2 }, { filters: WIDE }] : [{}];
-    for (const limits of tries) {
-      yield* compare(find('l2', name), options, records, errors, { slack: 0.1, ...limits });
-    }
+    yield* compare(find('l2', name), options, records, errors, { slack: 0.1 });
   }
 }

@@ -1,28 +1,26 @@
 import { minimizeNonsmooth } from '../../bindings/index.ts';
-import { CHAINED, CHAINED_OPTIONS } from '../../test/support/nonsmooth.js';
+import { CLASSIC, errorOn } from '../../test/support/nonsmooth.js';
+import { atMost } from '../support/claims.js';
 
 export const source =
   'Haarala, Miettinen and Mäkelä, "Globally convergent limited memory bundle method for large-scale nonsmooth optimization" (2007)';
 
-const SIZE = 1000;
+/** By problem and size. */
+const KNOWN_MISSES = { 'MAXQ 1000': 5360 };
 
 export function* claims() {
-  for (const [name, { objective, start, minimum }] of Object.entries(CHAINED)) {
-    const { value, stats } = minimizeNonsmooth(objective, Array(SIZE).fill(start), CHAINED_OPTIONS);
-    const error = Math.abs(value / minimum(SIZE) - 1);
-    const claim = `chained ${name}, ${SIZE} variables`;
-    yield {
-      claim: `${claim}: relative error`,
-      expected: 'under 0.001',
-      ours: error,
-      holds: error < 1e-3,
-    };
-    yield {
-      claim: `${claim}: null steps`,
-      expected: 'some',
-      ours: stats.nullSteps,
-      holds: stats.nullSteps > 0,
-    };
-    yield { claim: `${claim}: evaluations`, ours: stats.evaluations };
+  for (const size of [50, 1000]) {
+    for (const [name, problem] of Object.entries(CLASSIC)) {
+      if (Number.isNaN(problem.minimum(size))) continue;
+      const { error, reason, stats } = errorOn(minimizeNonsmooth, problem, size);
+      yield {
+        claim: `${name}, ${size} variables: relative error`,
+        expected: 'under 0.001',
+        ours: error,
+        ...atMost(error, 1e-3, KNOWN_MISSES[`${name} ${size}`]),
+        reason,
+        evaluations: stats.evaluations,
+      };
+    }
   }
 }

@@ -1,9 +1,12 @@
 import { modifiedSom, nearestNeighbors } from '../../bindings/index.ts';
 import { readTable } from '../../bindings/edge/io/index.ts';
+import { atMost } from '../support/claims.js';
 import { readData, readDataFile } from '../support/data.js';
 import { mean } from '../support/report.js';
 
 export const source = 'Mohebi 2015, chapter 7';
+
+const KNOWN_MISSES = { d15112: 368 };
 
 export async function* claims() {
   const sets = { Iris: await readTable(readDataFile('iris.csv')) };
@@ -42,12 +45,11 @@ export async function* claims() {
   })) {
     const data = sets[name];
     const { quantizationError: ours, start, centroids } = modifiedSom(data);
-    const isJudged = name === 'Iris' || name === 'u1060';
     yield {
       claim: `Table 7.6, ${name}: error, ${centroids.length} neurons`,
       expected,
       ours,
-      holds: isJudged ? ours <= expected : undefined,
+      ...atMost(ours, expected, KNOWN_MISSES[name]),
     };
     const before = mean(nearestNeighbors(start.parents, { k: 1, queries: data }).distances);
     yield {

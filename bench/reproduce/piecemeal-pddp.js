@@ -1,4 +1,4 @@
-import { divisiveClustering, kmeans, piecemealPddp, tfidf } from '../../bindings/index.ts';
+import { divisiveClustering, piecemealKmeans, piecemealPddp, tfidf } from '../../bindings/index.ts';
 import { rowsOf } from '../../test/support/generate.js';
 import { readCounts, readData } from '../support/data.js';
 import { clusterEntropy } from '../support/entropy.js';
@@ -21,34 +21,12 @@ function squaredError(rows, labels) {
   return groups.reduce((sum, group) => sum + divisiveClustering(group, { k: 1 }).inertia, 0);
 }
 
-/** Repeated entries of a CSR row add up, so each row is its scaled centres one after the other. */
-function multiplyOut({ coefficients: z, centres }) {
-  const starts = [0];
-  for (const c of z.indices) starts.push(starts.at(-1) + centres.indptr[c + 1] - centres.indptr[c]);
-  const [data, indices] = [new Float64Array(starts.at(-1)), new Int32Array(starts.at(-1))];
-  z.indices.forEach((c, p) => {
-    const range = [centres.indptr[c], centres.indptr[c + 1]];
-    indices.set(centres.indices.subarray(...range), starts[p]);
-    data.set(
-      centres.data.subarray(...range).map((value) => z.data[p] * value),
-      starts[p],
-    );
-  });
-  return {
-    data,
-    indices,
-    indptr: z.indptr.map((p) => starts[p]),
-    rows: z.rows,
-    cols: centres.cols,
-  };
-}
-
 function* documentClaims() {
   const { labels: classes, ...counts } = readCounts('k1a');
   const matrix = tfidf(counts, { idf: new Array(counts.cols).fill(1) });
   const options = { k: 50, sections: 5, sectionCentres: 50, centresPerRow: 5 };
   const whole = divisiveClustering(matrix, { k: 50, algorithm: 'pddp' });
-  const { labels, centroids, representation } = piecemealPddp(matrix, options);
+  const { labels, representation } = piecemealPddp(matrix, options);
   const { centres, coefficients, error } = representation;
   const memory = (centres.data.length + coefficients.data.length) / matrix.data.length;
   yield near('k1a: entropy of PDDP', 0.982, clusterEntropy(whole.labels, classes), 0.0005);
@@ -56,14 +34,9 @@ function* documentClaims() {
   // The paper gives one decimal, and does not say how it counts memory.
   yield near('k1a: error of the factors, %', 74.3, 100 * error, 0.1);
   yield near('k1a: their non-zeros, % of the data', 57.2, 100 * memory, 0.15);
-  const refined = kmeans(multiplyOut(representation), {
-    k: 50,
-    init: centroids,
-    maxIterations: 40,
-    tolerance: 0,
-  });
+  const refined = piecemealKmeans(matrix, { ...options, maxIterations: 40, tolerance: 0 });
   yield near(
-    'k1a: entropy of k-means on their product',
+    'k1a: entropy of k-means on the factors',
     0.894,
     clusterEntropy(refined.labels, classes),
     0.0005,

@@ -1,11 +1,24 @@
 import { nearestNeighbors, recursiveSomClassifier } from '../../bindings/index.ts';
+import { atLeast } from '../support/claims.js';
 import { firstRows, readData } from '../support/data.js';
 
 export const source = 'Mohebi 2015, chapter 8';
 
 /** The first so many test images. SOM_TEST_IMAGES=10000 takes them all. */
 const TESTS = Number(process.env.SOM_TEST_IMAGES ?? 1000);
-const THESIS_NETWORKS = [5, 7, 3, 21, 1, 2, 19, 18, 14, 22];
+const RECORD = 80;
+
+/** The thesis's settings, but for its 10 rounds and 30 epochs in training. */
+const AS_PUBLISHED = {
+  networksPerClass: [5, 7, 3, 21, 1, 2, 19, 18, 14, 22],
+  score: 'one-sided',
+  screenBeta: [0.01, 0.16, 0.31],
+  screenRounds: [5, 6],
+  beta: 0.1,
+  maxRounds: 5,
+  children: 9,
+  dropBackground: false,
+};
 
 function firstOfEachDigit(count) {
   const { data, cols } = readData('mnist-train');
@@ -28,28 +41,20 @@ export function* claims() {
     percentRight(recursiveSomClassifier(images, { labels, ...options }).predict(queries));
 
   const nearest = nearestNeighbors(images, { k: 1, queries }).indices.map((row) => labels[row]);
+  const [ours, baseline] = [accuracy(), percentRight(nearest)];
+  yield { claim: `nearest neighbour on raw pixels, % of ${TESTS} right`, ours: baseline };
+  yield { claim: 'the defaults', expected: 'above that', ours, holds: ours > baseline };
   yield {
-    claim: `nearest neighbour on raw pixels, % of ${TESTS} right`,
-    ours: percentRight(nearest),
-  };
-  const oneScreen = { screenBeta: 0.1, screenRounds: 5 };
-  // The bounds are for one screen, where a plain float64 run got 62 and 75.
-  for (const [score, least] of [
-    ['one-sided', 50],
-    ['two-sided', 65],
-  ]) {
-    const ours = accuracy({ score, ...oneScreen });
-    yield {
-      claim: `${score}, one screen`,
-      expected: `${least} or more`,
-      ours,
-      holds: ours >= least,
-    };
-    yield { claim: `${score}, six screens`, ours: accuracy({ score }) };
-  }
-  yield {
-    claim: "Table 8.5: one-sided, six screens, the thesis's networks, all pixels",
+    claim: 'Table 8.5, with the defaults',
     expected: '99.03',
-    ours: accuracy({ networksPerClass: THESIS_NETWORKS, dropBackground: false }),
+    ours,
+    ...atLeast(ours, 99.03, RECORD),
+  };
+  for (const score of ['two-sided', 'one-sided'])
+    yield { claim: `score ${score}`, ours: accuracy({ score }) };
+  yield {
+    claim: "Table 8.5, with the thesis's settings",
+    expected: '99.03',
+    ours: accuracy(AS_PUBLISHED),
   };
 }

@@ -90,6 +90,8 @@ export const CALLS = {
   'divisiveClustering, pddp': () =>
     bound(lib.divisiveClustering, documents(5000), { k: 20, algorithm: 'pddp' }),
   piecemealPddp: () => bound(lib.piecemealPddp, points(20_000, 32), { k: 20 }),
+  piecemealKmeans: () => bound(lib.piecemealKmeans, points(20_000, 32), { k: 20 }),
+  approximateKmeans: () => bound(lib.approximateKmeans, points(50_000, 32), { k: 500 }),
   kernelKmeans: () => bound(lib.kernelKmeans, points(4000, 16), { k: 20 }),
   competitiveLearning: () => bound(lib.competitiveLearning, points(4000, 16), { k: 20 }),
   spectralClustering: () => bound(lib.spectralClustering, points(8000, 8, 10), { k: 10 }),

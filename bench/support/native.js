@@ -27,9 +27,13 @@ function environment() {
   return env;
 }
 
+export function findPython() {
+  return PYTHONS.find((name) => spawnSync(name, ['-c', 'import sklearn']).status === 0);
+}
+
 /** Returns undefined, and says so, where scikit-learn is not installed. */
 export async function startNative() {
-  const python = PYTHONS.find((name) => spawnSync(name, ['-c', 'import sklearn']).status === 0);
+  const python = findPython();
   if (!python) return void console.error('scikit-learn is not installed: no native peers.');
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'centroidal-'));
   const child = spawn(python, [SCRIPT], { env: environment(), stdio: ['pipe', 'pipe', 'inherit'] });
