@@ -12,11 +12,6 @@ const RECORD = 80;
 const AS_PUBLISHED = {
   networksPerClass: [5, 7, 3, 21, 1, 2, 19, 18, 14, 22],
   score: 'one-sided',
-  screenBeta: [0.01, 0.16, 0.31],
-  screenRounds: [5, 6],
-  beta: 0.1,
-  maxRounds: 5,
-  children: 9,
   dropBackground: false,
 };
 

@@ -23,7 +23,15 @@ import type { Scope } from '../../core/runtime/scope.js';
 import { type SomClassifier, classifierModel } from './classifier-model.js';
 import { type FamilyOptions, betaRule, roundsRule } from './families.js';
 import { type TrainingOptions, positiveRule, readNeurons } from './network.js';
-import { SKETCH_BATCH, type Sketch, Sketcher, recognitionRules, shapeRule } from './sketcher.js';
+import {
+  OUTLINE_DEFAULTS,
+  SKETCH_BATCH,
+  type Sketch,
+  Sketcher,
+  THESIS_DEFAULTS,
+  recognitionRules,
+  shapeRule,
+} from './sketcher.js';
 
 export interface SomClassifierOptions extends TrainingOptions, FamilyOptions {
   /** The class of each image. */
@@ -34,12 +42,15 @@ export interface SomClassifierOptions extends TrainingOptions, FamilyOptions {
   white?: number | undefined;
   /** The most networks in each class, or a list in the order of the sorted classes. Default 40. */
   networksPerClass?: number | readonly number[] | undefined;
-  /** As in `modifiedSom`, for training. Default 0.01 and 10. */
+  /** As in `modifiedSom`, for training. Default 0.01 and 10; with another score, 0.1 and 5. */
   beta?: number | undefined;
   maxRounds?: number | undefined;
   /** @deprecated Use `maxRounds`. */
   rounds?: number | undefined;
-  /** An unknown image gets a screen for each pair of these. Default 0.01 and 10. */
+  /**
+   * An unknown image gets a screen for each pair of these. Default 0.01 and 10; with another score,
+   * [0.01, 0.16, 0.31] and [5, 6].
+   */
   screenBeta?: number | readonly number[] | undefined;
   screenRounds?: number | readonly number[] | undefined;
   /** The epochs of each network, up to 100. Default 5. */
@@ -57,7 +68,8 @@ export interface SomClassifierOptions extends TrainingOptions, FamilyOptions {
 
 const isPositiveCount = (value: unknown) => isCount(value) && value > 0;
 
-function classifierRules() {
+function classifierRules(score: unknown = 'outline') {
+  const usual = score === 'outline' ? OUTLINE_DEFAULTS : THESIS_DEFAULTS;
   return {
     labels: anyObject<Labels>('an array with the class of each image'),
     shape: optional(shapeRule()),
@@ -68,9 +80,9 @@ function classifierRules() {
       ),
       40,
     ),
-    beta: withDefault(betaRule(), 0.01),
-    maxRounds: formerly('rounds', withDefault(roundsRule(), 10)),
-    ...recognitionRules(),
+    beta: withDefault(betaRule(), usual.beta),
+    maxRounds: formerly('rounds', withDefault(roundsRule(), usual.rounds)),
+    ...recognitionRules(usual),
     ...runRules(),
   };
 }
@@ -124,7 +136,7 @@ function* learnSequences(
 export const recursiveSomClassifier = /* @__PURE__ */ defineMethod(
   (data: DenseData, given: SomClassifierOptions) => {
     const { labels, networksPerClass, beta, maxRounds, threads, onProgress, signal, ...options } =
-      checkOptions('recursiveSomClassifier', given, classifierRules());
+      checkOptions('recursiveSomClassifier', given, classifierRules(given?.score));
     const source = describeDense(data, 'images');
     const shape = shapeOf(options.shape, source.cols);
     const partition = sortLabels(labels, source.rows);

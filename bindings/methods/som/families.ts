@@ -22,7 +22,7 @@ const MOST_ROUNDS = 10;
 const MOST_CHOICES = 32;
 
 export interface FamilyOptions {
-  /** Neurons scattered around each parent. Default 9, or 1 in the classifier. */
+  /** Neurons scattered around each parent. Default 9, or 1 for the classifier's score 'outline'. */
   children?: number | undefined;
   /** How far they are scattered, in core radii. Default 1.5; 2.5 from 10,000 rows. */
   spread?: number | undefined;

@@ -39,16 +39,32 @@ export const SKETCH_BATCH = 64;
 const MOST_SCREEN_CHOICES = 8;
 const MOST_IMAGE_SIDE = 1024;
 
+/** The score 'outline' does best on many small families. The others keep the thesis's screens. */
+export const OUTLINE_DEFAULTS = {
+  beta: 0.01,
+  rounds: 10,
+  children: 1,
+  screenBeta: [0.01],
+  screenRounds: [10],
+};
+export const THESIS_DEFAULTS = {
+  beta: 0.1,
+  rounds: 5,
+  children: 9,
+  screenBeta: [0.01, 0.16, 0.31],
+  screenRounds: [5, 6],
+};
+
 /** The options that a classifier needs again to predict, and so saves. */
-export function recognitionRules() {
+export function recognitionRules(usual = OUTLINE_DEFAULTS) {
   return {
-    screenBeta: withDefault(choices(betaRule(), MOST_SCREEN_CHOICES), [0.01]),
-    screenRounds: withDefault(choices(roundsRule(), MOST_SCREEN_CHOICES), [10]),
+    screenBeta: withDefault(choices(betaRule(), MOST_SCREEN_CHOICES), usual.screenBeta),
+    screenRounds: withDefault(choices(roundsRule(), MOST_SCREEN_CHOICES), usual.screenRounds),
     score: withDefault(oneOf(['outline', 'one-sided', 'two-sided'] as const), 'outline'),
     minLuminance: withDefault(realNumber(0, 1), 0.5),
     dropBackground: withDefault(flag(), true),
     spread: withDefault(spreadRule(), 1.5),
-    ...familyRules(1),
+    ...familyRules(usual.children),
     ...trainingRules(),
     maxIterations: withDefault(wholeNumber(0, 100), 5),
   };

@@ -85,15 +85,12 @@ test.each([true, false])(
   'networks are recursive maps, and screens are maps (background dropped: %s)',
   (dropBackground) => {
     const common = { seed: 4, maxIterations: 3 };
-    const thesis = {
+    const model = fit({
+      ...common,
       score: 'one-sided',
-      beta: 0.1,
-      maxRounds: 5,
-      children: 9,
-      screenBeta: [0.01, 0.16, 0.31],
-      screenRounds: [5, 6],
-    };
-    const model = fit({ ...common, ...thesis, networksPerClass: [2, 9, 1], dropBackground });
+      networksPerClass: [2, 9, 1],
+      dropBackground,
+    });
     const points = (image) => pointsOf(image, shape, 255, dropBackground);
     const learnt = (...indices) =>
       bright(
@@ -122,7 +119,7 @@ test.each([true, false])(
   },
 );
 
-test.each(['one-sided', 'two-sided'])(
+test.each(['outline', 'one-sided', 'two-sided'])(
   '%s tells strokes apart, and gives a blank image no label',
   (score) => {
     const model = fit({ score });
@@ -201,7 +198,9 @@ test('bad input and damaged models are refused', () => {
 });
 
 test('an outline is a two-sided match of neurons that are all white', () => {
-  const [outline, twoSided] = ['outline', 'two-sided'].map((score) => fit({ score }));
+  const [outline, twoSided] = ['outline', 'two-sided'].map((score) =>
+    fit({ score, beta: 0.01, maxRounds: 10, children: 1 }),
+  );
   const whitened = (networks) => networks.flat(2).map(([column, row]) => [column, row, 1]);
   expect(outline.networks.flat(2)).toEqual(whitened(twoSided.networks));
   expect(twoSided.networks.flat(2)).not.toEqual(whitened(twoSided.networks));
